@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.21)
+project(undula VERSION 0.1.0 DESCRIPTION "Seismic and acoustic waves with mass-lumped finite elements" LANGUAGES C CXX)
+
+option(UNDULA_NATIVE "Compile the kernels for this machine's CPU" ON)
+option(UNDULA_WERROR "Treat compiler warnings as errors" OFF)
+option(UNDULA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(UNDULA_BENCHMARKS "Build the benchmarks in perf/" ${PROJECT_IS_TOP_LEVEL})
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+# In the order of the data flow: a folder includes only from those before it.
+add_subdirectory(src/base)
+add_subdirectory(src/case)
+add_subdirectory(src/model)
+add_subdirectory(src/mesh)
+add_subdirectory(src/element)
+add_subdirectory(kernels)
+add_subdirectory(src/fem)
+add_subdirectory(src/io)
+add_subdirectory(src/driver)
+add_subdirectory(src/cli)
+
+if(UNDULA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(UNDULA_BENCHMARKS)
+  add_subdirectory(perf)
+endif()

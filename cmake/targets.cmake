@@ -1,0 +1,16 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_library(undula_options INTERFACE)
+target_include_directories(undula_options INTERFACE
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
+target_compile_options(undula_options INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
+
+# undula_stage(NAME SOURCES file... [USES target...]) builds one folder as the library undula_NAME.
+function(undula_stage name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  add_library(undula_${name} STATIC ${arg_SOURCES})
+  target_link_libraries(undula_${name} PUBLIC undula_options ${arg_USES})
+endfunction()

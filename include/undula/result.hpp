@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace undula {
+
+/// One quantity at all receivers of a group, as values[(receiver * components + component) * samples + sample].
+struct Traces {
+  std::string unit;
+  std::size_t components = 1;
+  std::vector<double> values;
+};
+
+struct ReceiverGroup {
+  std::vector<std::vector<double>> positions;  ///< m, as used
+  std::map<std::string, Traces> quantities;    ///< by name: "pressure", "displacement" or "velocity"
+};
+
+/// What a result file holds.
+struct Result {
+  std::vector<double> time;                        ///< s
+  std::map<std::string, ReceiverGroup> receivers;  ///< by name
+
+  std::int64_t unknowns = 0;
+  std::int64_t steps = 0;
+  double dt = 0;  ///< s
+  int time_order = 0;
+  double setup_seconds = 0;
+  double stepping_seconds = 0;
+  std::string backend;
+  std::string resolved_case;  ///< TOML, with every default and every choice of the solver filled in
+  std::string program_version;
+};
+
+/// Writes beside `file` and renames, so that `file` is always complete. Throws RunError.
+void write_result(const Result& result, const std::filesystem::path& file);
+
+/// Throws InputError.
+Result read_result(const std::filesystem::path& file);
+
+/// For each group and quantity of the reference, max |result - reference| / max |reference|; then the largest of these.
+/// Throws InputError if the two do not record the same things.
+double relative_error(const Result& result, const Result& reference);
+
+}  // namespace undula

@@ -1,0 +1,1 @@
+undula_stage(base SOURCES suggestion.cpp USES fmt::fmt)

@@ -1,0 +1,134 @@
+// A case file as plain values, validated as far as that is possible without a mesh. Units are SI.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "base/messages.hpp"
+#include "undula/case.hpp"
+
+namespace undula {
+
+/// In the user's coordinates, one number an axis. The last axis points up.
+using Position = std::vector<double>;
+
+/// A value that a later stage may have to refuse, with its place in the input.
+template <typename T>
+struct Given {
+  T value;
+  Place place;
+};
+
+struct Material {
+  double vp = 0;
+  double rho = 1000;
+  Place place;
+};
+
+/// `top = -500` is a plane too. The normal's last component is positive.
+struct Plane {
+  Position point;
+  Position normal;
+};
+
+/// Heights at points: in 2D with strictly ascending x, in 3D scattered or gridded. They continue with their edge values.
+struct HeightTable {
+  std::vector<Position> points;
+};
+
+using SurfaceDescription = std::variant<Plane, HeightTable>;
+
+struct LayerDescription {
+  std::optional<Given<SurfaceDescription>> top;  ///< only the first layer may have none
+  Material material;
+};
+
+struct DomainDescription {
+  Position min;
+  Position max;
+  std::vector<LayerDescription> layers;  ///< from the top down
+  Place place;
+};
+
+struct RegionMaterial {
+  std::optional<Given<std::string>> region;  ///< a physical name, or a number in digits; none for all other cells
+  Material material;
+};
+
+struct MeshDescription {
+  std::filesystem::path file;  ///< .msh or .geo, ready to open
+  double scale = 1;
+  std::vector<RegionMaterial> materials;
+  Place place;
+};
+
+enum class Wall { free, rigid, absorbing };
+
+struct NamedWall {
+  std::string name;  ///< top, bottom, xmin, xmax, ymin or ymax; for a mesh also a physical name or number
+  Wall wall = Wall::free;
+  Place place;
+};
+
+struct BoundaryDescription {
+  std::optional<Wall> fallback;  ///< the key `default`; without it the top is free and the rest absorbing
+  std::vector<NamedWall> walls;
+  Place place;
+};
+
+struct SourceDescription {
+  Position position;
+  double frequency = 0;
+  double delay = 0;
+  double amplitude = 1;
+  Place place;
+};
+
+struct ReceiverGroupDescription {
+  std::string name;
+  std::vector<Position> positions;
+  Place place;
+};
+
+struct TimeDescription {
+  double end = 0;
+  double sample_interval = 0;
+  std::size_t samples = 0;  ///< at 0, sample_interval, ... up to `end`, or within rounding of it
+  Place place;
+};
+
+enum class Precision { single, double_ };
+
+struct SolverDescription {
+  static constexpr double default_tolerance = 1e-2;
+
+  std::optional<Given<double>> tolerance;
+  std::optional<Given<int>> degree;           ///< never together with `element`
+  std::optional<Given<std::string>> element;  ///< the element stage checks both
+  std::optional<Given<int>> time_order;
+  std::optional<Given<double>> size;
+  std::optional<Given<Precision>> precision;
+  std::optional<Given<double>> dt;
+};
+
+struct CaseDescription {
+  Place place;  ///< the file's name
+  int dimension = 0;
+  std::variant<DomainDescription, MeshDescription> geometry;
+  BoundaryDescription boundary;
+  std::vector<SourceDescription> sources;
+  std::vector<ReceiverGroupDescription> receivers;
+  TimeDescription time;
+  SolverDescription solver;
+};
+
+const CaseDescription& description_of(const Case& the_case);
+
+/// TOML that reads back to the same description, with defaults and tables of points written out.
+std::string to_toml(const CaseDescription& description);
+
+}  // namespace undula

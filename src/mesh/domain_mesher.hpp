@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "mesh/mesh.hpp"
+
+namespace undula {
+
+/// Smaller cells around a point: at distance r they are no larger than size + 0.3 r.
+template <int Dim>
+struct FineSpot {
+  Point<Dim> centre;  ///< in the user's coordinates
+  double size = 0;
+};
+
+template <int Dim>
+struct Sizing {
+  /// A cell's size is this times its wave speed, so that it follows the wavelength.
+  double crossing_seconds = 0;
+  std::vector<FineSpot<Dim>> fine_spots;
+};
+
+/// Meshes the layered box with Gmsh. Cells follow the interfaces, and material i is that of layer i.
+template <int Dim>
+Mesh<Dim> mesh_domain(const DomainDescription& domain, const BoundaryDescription& boundary, const Sizing<Dim>& sizing,
+                      const Observer& observer);
+
+}  // namespace undula

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+
+#include "mesh/mesh.hpp"
+
+namespace undula {
+
+/// Reads an MSH file, or meshes a .geo with cells no larger than `geo_size` (m), and gives it its materials and walls.
+template <int Dim>
+Mesh<Dim> load_user_mesh(const MeshDescription& description, const BoundaryDescription& boundary,
+                         std::optional<double> geo_size, const Observer& observer);
+
+}  // namespace undula
