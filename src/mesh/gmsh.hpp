@@ -1,0 +1,28 @@
+// Gmsh runs as a child process, which keeps its licence, its crashes and its many libraries out of ours.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mesh/msh_reader.hpp"
+
+namespace undula {
+
+/// One run of Gmsh in a temporary folder of its own, out of reach of the user's option files.
+struct GmshJob {
+  int dimension = 0;                   ///< of the cells to make
+  std::vector<std::string> arguments;  ///< further options, such as {"-clmax", "20"}
+  std::string epilogue;                ///< commands that Gmsh reads after the geometry
+  Place place;                         ///< what messages begin with
+};
+
+/// Meshes a .geo file where it lies, and writes nothing beside it.
+/// Throws InputError if Gmsh is missing or reports an error, and quotes its error lines.
+MshFile mesh_geo_file(const std::filesystem::path& file, const GmshJob& job);
+
+/// The same for the text of a .geo file.
+MshFile mesh_geo_text(std::string_view text, const GmshJob& job);
+
+}  // namespace undula
