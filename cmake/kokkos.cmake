@@ -1,0 +1,37 @@
+# Takes the first Kokkos among: the user's (Kokkos_ROOT, CMAKE_PREFIX_PATH), the one that scripts/build-kokkos left in
+# the cache, and the system's.
+
+set(UNDULA_BACKEND "" CACHE STRING "The back end that Kokkos must have: openmp, cuda, hip or serial; empty for any parallel one")
+
+if(UNDULA_BACKEND)
+  string(TOLOWER "${UNDULA_BACKEND}" kokkos_build)
+  string(TOUPPER "${UNDULA_BACKEND}" wanted_devices)
+else()
+  set(kokkos_build openmp)
+  set(wanted_devices "OPENMP|THREADS|PTHREAD|CUDA|HIP|SYCL")
+endif()
+
+set(user_cache "$ENV{XDG_CACHE_HOME}")
+if(NOT user_cache)
+  set(user_cache "$ENV{HOME}/.cache")
+endif()
+
+# No version is asked for here, because Kokkos would then turn down every other major version.
+find_package(Kokkos CONFIG QUIET HINTS "${user_cache}/undula/kokkos-${kokkos_build}")
+
+if(NOT Kokkos_FOUND)
+  set(kokkos_problem "Kokkos was not found.")
+elseif(NOT TARGET Kokkos::kokkos OR Kokkos_VERSION VERSION_LESS 3.4)
+  set(kokkos_problem "The Kokkos in ${Kokkos_DIR} is older than 3.4, or lacks the target Kokkos::kokkos.")
+elseif(NOT Kokkos_DEVICES MATCHES "${wanted_devices}")
+  set(kokkos_problem "The Kokkos in ${Kokkos_DIR} has the back ends '${Kokkos_DEVICES}', but not ${kokkos_build}.")
+endif()
+
+if(kokkos_problem)
+  # Makes the next run search afresh, and tells the scripts what is missing.
+  set(Kokkos_DIR Kokkos_DIR-NOTFOUND CACHE PATH "The folder that holds KokkosConfig.cmake" FORCE)
+  message(FATAL_ERROR "${kokkos_problem}\n"
+    "On Debian 12, run 'scripts/build-kokkos ${kokkos_build}' and configure again. Elsewhere install Kokkos 3.4 or later "
+    "with that back end (a module, Spack or conda-forge) and set Kokkos_ROOT to its prefix. See docs/building.md.")
+endif()
+message(STATUS "Found Kokkos ${Kokkos_VERSION} (${Kokkos_DEVICES}): ${Kokkos_DIR}")

@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# What every script needs: where things are, and how to speak to the user.
+
+set -euo pipefail
+
+project_root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
+cache_root=${XDG_CACHE_HOME:-$HOME/.cache}/undula # cmake/kokkos.cmake looks in the same place
+
+say() { printf 'undula: %s\n' "$*" >&2; }
+
+fail() {
+  say "$@"
+  exit 1
+}
+
+has_command() { command -v "$1" >/dev/null; }
+
+# quietly LOG COMMAND... appends the command's output to LOG, and shows the end of it only if the command fails.
+quietly() {
+  local log=$1
+  shift
+  "$@" >>"$log" 2>&1 </dev/null && return
+  tail -n 40 "$log" >&2
+  fail "this failed: $*"
+}
+
+# The number of compilers to run at once: one a core, as far as there are 2 GiB of memory for each.
+build_jobs() {
+  local cores by_memory
+  cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+  by_memory=$(awk '/^MemTotal:/ { print int($2 / 2097152 + 0.5) }' /proc/meminfo 2>/dev/null) || by_memory=$cores
+  ((by_memory > 0)) || by_memory=1
+  echo "${CMAKE_BUILD_PARALLEL_LEVEL:-$((cores < by_memory ? cores : by_memory))}"
+}
