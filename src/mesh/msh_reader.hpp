@@ -18,13 +18,14 @@ namespace undula {
 
 /// Elements of one shape that belong to the same entity and the same physical groups.
 struct MshBlock {
-  int dimension = 0;                ///< 1 to 3; point elements are dropped
-  int corners = 0;                  ///< of each element: 2, 3, or 4 for a quadrilateral or a tetrahedron
-  bool high_order = false;          ///< the file has nodes besides the corners, which are dropped
-  int entity = 0;                   ///< the elementary tag: the number of the curve, surface or volume
-  std::vector<int> groups;          ///< physical tags, ascending
-  std::vector<std::int64_t> tags;   ///< each element's number in the file
-  std::vector<std::int32_t> nodes;  ///< [element * corners + corner], into MshFile::nodes, in the file's order
+  int dimension = 0;                 ///< 1 to 3; point elements are dropped
+  int corners = 0;                   ///< of each element: 2, 3, or 4 for a quadrilateral or a tetrahedron
+  bool high_order = false;           ///< the file has nodes besides the corners, which are dropped
+  int entity = 0;                    ///< the elementary tag: the number of the curve, surface or volume
+  std::vector<int> groups;           ///< physical tags, ascending
+  std::vector<std::int64_t> tags;    ///< each element's number in the file
+  std::vector<std::int32_t> nodes;   ///< [element * corners + corner], into MshFile::nodes, in the file's order
+  std::vector<std::uint32_t> lines;  ///< each element's line; empty for a binary file
 
   [[nodiscard]] std::size_t size() const { return tags.size(); }
   [[nodiscard]] std::span<const std::int32_t> corners_of(std::size_t element) const {

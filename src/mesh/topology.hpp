@@ -3,11 +3,21 @@
 
 #include <array>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "mesh/mesh.hpp"
 
 namespace undula {
+
+/// Puts vertex numbers in ascending order.
+template <std::size_t Vertices>
+constexpr std::array<Index, Vertices> ascending(std::array<Index, Vertices> vertices) {
+  for (std::size_t i = 1; i < Vertices; ++i) {
+    for (std::size_t j = i; j > 0 && vertices[j] < vertices[j - 1]; --j) std::swap(vertices[j], vertices[j - 1]);
+  }
+  return vertices;
+}
 
 /// How many sub-simplices of K vertices a cell has: Dim + 1 choose K.
 template <int K, int Dim>

@@ -1,0 +1,116 @@
+#include "mesh/gmsh.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <fstream>
+#include <system_error>
+
+#include "base/process.hpp"
+#include "base/temporary_folder.hpp"
+
+namespace undula {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The geometry is included rather than opened, so that Gmsh does not read NAME.geo.opt, and our output options come
+// last. Its path arrives as a variable, because a .geo string cannot hold every character.
+constexpr std::string_view script = R"(Include Str(undula_geometry);
+{}
+Mesh.Format = 1;
+Mesh.MshFileVersion = 4.1;
+Mesh.Binary = 1;
+Mesh.NbPartitions = 0;
+)";
+
+/// The first few different errors, each on a line of its own.
+std::string quoted_errors(const fs::path& log) {
+  constexpr std::size_t most = 5;
+  std::vector<std::string> errors;
+  std::ifstream stream(log);
+  for (std::string line; errors.size() < most && std::getline(stream, line);) {
+    if (!line.starts_with("Error") && !line.starts_with("Fatal")) continue;
+    if (line.ends_with("-----") && !errors.empty()) break;  // a summary follows
+    if (std::find(errors.begin(), errors.end(), line) == errors.end()) errors.push_back(line);
+  }
+  std::string text;
+  for (const std::string& error : errors) text.append("\n  ").append(error);
+  return text;
+}
+
+std::string last_words(const fs::path& log) {
+  std::string last;
+  std::ifstream stream(log);
+  for (std::string line; std::getline(stream, line);) {
+    if (!line.empty()) last = "\n  " + line;
+  }
+  return last;
+}
+
+void check_ending(const Ending& ending, const fs::path& log, const Place& place) {
+  const std::string errors = quoted_errors(log);
+  if (ending.signal != 0) {
+    refuse(place, "Gmsh was ended by signal {} ({}); if it ran out of memory, ask for larger cells{}", ending.signal,
+           strsignal(ending.signal), errors);
+  }
+  if (!errors.empty()) refuse(place, "Gmsh could not mesh the geometry; correct what it reports:{}", errors);
+  if (!ending.succeeded()) {
+    refuse(place, "Gmsh failed with exit status {}; check that `gmsh --version` works{}", ending.status,
+           last_words(log));
+  }
+}
+
+Ending start_and_wait(const Command& command, const Place& place) {
+  try {
+    return run_process(command);
+  } catch (const std::system_error& error) {
+    refuse(place, "meshing needs Gmsh ({}); install it (on Debian: apt-get install gmsh) and put it on PATH",
+           error.what());
+  }
+}
+
+MshFile mesh_in(TemporaryFolder& folder, const fs::path& geometry, const GmshJob& job) {
+  const fs::path output = folder.path() / "mesh.msh";
+  Command command{
+      .arguments = {"gmsh", "-setstring", "undula_geometry", geometry,
+                    folder.write("main.geo", fmt::format(script, job.epilogue)), fmt::format("-{}", job.dimension),
+                    "-o", output, "-v", "2", "-nt", "1"},  // one thread gives the same mesh every time
+      .environment = {{"GMSH_HOME", folder.path()}},       // where Gmsh looks for .gmshrc and .gmsh-options
+      .directory = geometry.parent_path(),                 // size fields open their files from here
+      .log = folder.path() / "log"};
+  command.arguments.insert(command.arguments.end(), job.arguments.begin(), job.arguments.end());
+
+  check_ending(start_and_wait(command, job.place), command.log, job.place);
+  if (!fs::exists(output)) {
+    refuse(job.place, "Gmsh ended without writing a mesh; remove any Exit or Abort command from the geometry");
+  }
+  return read_msh(output);
+}
+
+template <typename Action>
+MshFile in_temporary_folder(const Place& place, Action action) {
+  try {
+    TemporaryFolder folder;
+    return action(folder);
+  } catch (const std::system_error& error) {
+    refuse(place, "Gmsh needs temporary files ({}); set TMPDIR to a folder with room that you can write to",
+           error.what());
+  }
+}
+
+}  // namespace
+
+MshFile mesh_geo_file(const fs::path& file, const GmshJob& job) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(file, ignored) || !std::ifstream(file)) {
+    refuse(job.place, "cannot read {}; check the path and the file's permissions", file.string());
+  }
+  return in_temporary_folder(job.place, [&](auto& folder) { return mesh_in(folder, fs::absolute(file), job); });
+}
+
+MshFile mesh_geo_text(std::string_view text, const GmshJob& job) {
+  return in_temporary_folder(job.place,
+                             [&](auto& folder) { return mesh_in(folder, folder.write("model.geo", text), job); });
+}
+
+}  // namespace undula
