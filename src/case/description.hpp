@@ -124,6 +124,7 @@ struct CaseDescription {
   std::vector<ReceiverGroupDescription> receivers;
   TimeDescription time;
   SolverDescription solver;
+  std::vector<std::filesystem::path> files = {};  ///< the case file and all that it names
 };
 
 const CaseDescription& description_of(const Case& the_case);

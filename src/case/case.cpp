@@ -1,0 +1,60 @@
+#include "undula/case.hpp"
+
+#include <utility>
+
+#include "base/text.hpp"
+#include "case/overrides.hpp"
+#include "case/sections.hpp"
+
+namespace undula {
+namespace {
+
+std::variant<DomainDescription, MeshDescription> read_geometry(const Section& root, InputFiles& files) {
+  if (root.find("domain") != nullptr) {
+    root.forbid({"mesh"}, "beside [domain]; keep one of the two");
+    root.forbid({"material"}, "with [domain], whose materials are given by [[layer]]");
+    return read_domain(root, files);
+  }
+  if (root.find("mesh") == nullptr) refuse(root.place(), "the case has no model; add a [domain] or a [mesh]");
+  root.forbid({"layer"}, "with [mesh], whose materials are given by [[material]]");
+  return read_mesh(root, files);
+}
+
+std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Place& name, InputFiles files,
+                                                 const std::vector<std::string>& overrides) {
+  Node document = parse_document(toml, name);
+  for (const std::string& assignment : overrides) apply_override(document, assignment);
+  const Section root(document, "the case",
+                     {"domain", "layer", "mesh", "material", "boundary", "source", "receivers", "time", "solver"});
+
+  CaseDescription description;
+  description.place = name;
+  description.geometry = read_geometry(root, files);
+  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
+  description.boundary = read_boundary(root, domain);
+  description.sources = read_sources(root, domain);
+  description.dimension = static_cast<int>(description.sources.front().position.size());
+  description.time = read_time(root);
+  description.receivers = read_receivers(root, description.dimension, description.time, files);
+  description.solver = read_solver(root);
+  description.files = std::move(files.found);
+  return std::make_shared<const CaseDescription>(std::move(description));
+}
+
+}  // namespace
+
+Case::Case(std::shared_ptr<const CaseDescription> description) : description_(std::move(description)) {}
+
+Case Case::from_file(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  return Case(read_case(read_text(file), file.string(), {.directory = file.parent_path(), .found = {file}}, overrides));
+}
+
+Case Case::from_text(std::string_view toml, const std::filesystem::path& directory,
+                     const std::vector<std::string>& overrides) {
+  const Place name = "case";
+  return Case(read_case(decode_text(toml, name), name, {.directory = directory}, overrides));
+}
+
+const CaseDescription& description_of(const Case& the_case) { return *the_case.description_; }
+
+}  // namespace undula

@@ -1,0 +1,36 @@
+// A TOML document as a tree of plain values that know their place. The parser stays behind this header.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/messages.hpp"
+
+namespace undula {
+
+struct Node {
+  enum class Kind { table, array, string, number, other };
+
+  Kind kind = Kind::table;
+  std::string key;  ///< the entries of an array share its key
+  Place place;
+  double number = 0;
+  std::string text = {};  ///< of a string; for the kind `other`, what it is
+  std::vector<Node> children = {};
+
+  /// The table's entry, or null.
+  [[nodiscard]] const Node* find(std::string_view name) const;
+};
+
+/// Places are "name:line". Throws InputError.
+Node parse_document(std::string_view toml, const Place& name);
+
+/// What `key = text` means in TOML, if anything.
+std::optional<Node> parse_value(const std::string& key, std::string_view text, const Place& place);
+
+/// The value as a message shows it: 12, "free", [0, 1] or a table.
+std::string shown(const Node& node);
+
+}  // namespace undula

@@ -1,0 +1,90 @@
+#include "case/overrides.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "base/text.hpp"
+
+namespace undula {
+namespace {
+
+constexpr std::string_view option = "--set ";
+
+/// The steps of a.b, a[1].b or a."b.c"; none if the path is malformed.
+std::vector<std::string> split_path(std::string_view path) {
+  constexpr std::size_t most_steps = 8;
+  std::vector<std::string> steps(1);
+  bool quoted = false;
+  for (const char letter : path) {
+    if (letter == '"') {
+      quoted = !quoted;
+    } else if (!quoted && (letter == '.' || letter == '[')) {
+      steps.emplace_back();
+    } else if (quoted || letter != ']') {
+      steps.back() += letter;
+    }
+  }
+  if (quoted || steps.size() > most_steps || std::ranges::count(steps, "") > 0) return {};
+  return steps;
+}
+
+std::optional<std::size_t> as_index(const std::string& step) {
+  std::size_t index = 0;
+  const auto [stop, error] = std::from_chars(step.data(), step.data() + step.size(), index);
+  if (error != std::errc() || stop != step.data() + step.size()) return std::nullopt;
+  return index;
+}
+
+Node& table_entry(Node& table, const std::string& key, const Place& place) {
+  // A degree and an element are two ways to make one choice, so either displaces the other in the file.
+  if (table.key == "solver" && (key == "degree" || key == "element")) {
+    std::erase_if(table.children, [](const Node& entry) {
+      return (entry.key == "degree" || entry.key == "element") && !entry.place.starts_with(option);
+    });
+  }
+  const auto found = std::ranges::find(table.children, key, &Node::key);
+  return found != table.children.end() ? *found : table.children.emplace_back(Node{.key = key, .place = place});
+}
+
+Node& step_into(Node& node, const std::string& step, const Place& place) {
+  const std::optional<std::size_t> index = as_index(step);
+  // A new entry is an empty table until an index shows it to be an array. Walls, though, may be named by numbers.
+  if (node.kind == Node::Kind::table && node.children.empty() && index && node.key != "boundary") {
+    node.kind = Node::Kind::array;
+  }
+  if (node.kind == Node::Kind::table) return table_entry(node, step, place);
+  if (node.kind != Node::Kind::array) {
+    refuse(place, "{} is {}, which has no entry {}; set {} as a whole", node.key, shown(node), in_quotes(step),
+           node.key);
+  }
+
+  const std::size_t size = node.children.size();
+  if (!index && size == 1) return step_into(node.children.front(), step, place);
+  if (!index)
+    refuse(place, "{} has {} entries; say which, counting from 0, as in {}.0.{}", node.key, size, node.key, step);
+  if (*index > size) refuse(place, "{} has no entry {}; it has {}, and they count from 0", node.key, *index, size);
+  if (*index == size) node.children.push_back({.key = node.key, .place = place});
+  return node.children[*index];
+}
+
+}  // namespace
+
+void apply_override(Node& root, std::string_view assignment) {
+  if (valid_utf8_length(assignment) < assignment.size()) refuse("--set", "{} is not UTF-8", in_quotes(assignment));
+  const std::size_t equals = assignment.find('=');
+  const std::string_view path = trimmed(assignment.substr(0, equals));
+  const std::vector<std::string> steps = split_path(path);
+  if (equals == std::string_view::npos || steps.empty()) {
+    refuse("--set", "{} should have the form table.key=value, as in solver.degree=3", in_quotes(assignment));
+  }
+
+  const Place place = std::string(option).append(path);
+  Node* node = &root;
+  for (const std::string& step : steps) node = &step_into(*node, step, place);
+
+  const std::string_view text = trimmed(assignment.substr(equals + 1));
+  const Node bare_string{.kind = Node::Kind::string, .key = node->key, .place = place, .text = std::string(text)};
+  *node = parse_value(node->key, text, place).value_or(bare_string);
+}
+
+}  // namespace undula

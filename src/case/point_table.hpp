@@ -1,0 +1,24 @@
+// Tables of points in text files, as people and spreadsheets save them.
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+#include <vector>
+
+#include "case/description.hpp"
+
+namespace undula {
+
+struct PointTable {
+  std::vector<Position> points;    ///< at least one
+  std::vector<std::size_t> lines;  ///< where each stands in the file
+};
+
+/// Reads rows of x z or x y z, each perhaps after a name. A header that names the axes allows other columns, in any
+/// order. Throws InputError for whatever could be read in two ways.
+PointTable read_point_table(const std::filesystem::path& file, int dimension);
+
+/// The same for decoded text.
+PointTable parse_point_table(std::string_view text, int dimension, const Place& name);
+
+}  // namespace undula

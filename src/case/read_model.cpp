@@ -1,0 +1,105 @@
+// The medium and its walls.
+#include <algorithm>
+#include <limits>
+#include <set>
+
+#include "case/sections.hpp"
+
+namespace undula {
+namespace {
+
+double read_property(const Node& node) {
+  if (node.kind == Node::Kind::table) refuse_unavailable(node, "a grid of values", "give one number");
+  return as_positive(node);
+}
+
+Material read_material(const Section& table) {
+  Material material{.vp = read_property(table.require("vp", "1500")), .place = table.place()};
+  if (const Node* rho = table.find("rho")) material.rho = read_property(*rho);
+  if (const Node* vs = table.find("vs")) {
+    if (vs->kind == Node::Kind::table || as_number(*vs) > 0)
+      refuse_unavailable(*vs, "a solid", "remove it for a fluid");
+    if (vs->number < 0) refuse_value(*vs, "should not be negative; a fluid has 0");
+  }
+  return material;
+}
+
+std::string read_region(const Node& node) {
+  if (node.kind != Node::Kind::number) return as_string(node);
+  return std::to_string(as_integer(node, 0, std::numeric_limits<int>::max()));
+}
+
+Wall read_wall(const Node& node) {
+  const std::string& keyword = as_keyword(node, {"free", "rigid", "absorbing"});
+  return keyword == "free" ? Wall::free : keyword == "rigid" ? Wall::rigid : Wall::absorbing;
+}
+
+void check_side_names(const Node& boundary, std::size_t dimension) {
+  const Section table(boundary, "[boundary]", {"default", "top", "bottom", "xmin", "xmax", "ymin", "ymax"});
+  if (dimension == 2) table.forbid({"ymin", "ymax"}, "in 2D, where the sides are xmin, xmax, bottom and top");
+}
+
+}  // namespace
+
+DomainDescription read_domain(const Section& root, InputFiles& files) {
+  const Section table(*root.find("domain"), "[domain]", {"min", "max"});
+  const Node& min = table.require("min", "[0, -1000]");
+  const Node& max = table.require("max", "[1000, 0]");
+  const int dimension = dimension_of(min);
+  DomainDescription domain{as_position(min, dimension), as_position(max, dimension), {}, table.place()};
+  for (int axis = 0; axis < dimension; ++axis) {
+    if (domain.min[axis] < domain.max[axis]) continue;
+    refuse_value(max, fmt::format("should exceed min = {} on every axis{}", shown(min),
+                                  axis == dimension - 1 ? "; the last axis points up, so depths are negative" : ""));
+  }
+
+  for (const Node& node : repeated_tables(root, "layer")) {
+    const Section layer(node, "[[layer]]", {"top", "vp", "vs", "rho"});
+    std::optional<Given<SurfaceDescription>> surface;
+    if (const Node* top = domain.layers.empty() ? layer.find("top") : &layer.require("top", "-500")) {
+      surface = {read_surface(*top, dimension, files), top->place};
+    }
+    domain.layers.push_back({std::move(surface), read_material(layer)});
+  }
+  return domain;
+}
+
+MeshDescription read_mesh(const Section& root, InputFiles& files) {
+  const Section table(*root.find("mesh"), "[mesh]", {"file", "scale"});
+  const Node& file = table.require("file", "\"model.msh\"");
+  MeshDescription mesh{.file = files.locate(file), .materials = {}, .place = file.place};
+  if (const Node* scale = table.find("scale")) mesh.scale = as_positive(*scale);
+
+  std::set<std::string> regions;  // the empty name stands for all other cells
+  for (const Node& node : repeated_tables(root, "material")) {
+    const Section material(node, "[[material]]", {"region", "vp", "vs", "rho"});
+    RegionMaterial& entry = mesh.materials.emplace_back(RegionMaterial{{}, read_material(material)});
+    if (const Node* region = material.find("region")) {
+      entry.region = {read_region(*region), region->place};
+      if (!regions.insert(entry.region->value).second) refuse_value(*region, "already has a material; keep one");
+    } else if (!regions.insert("").second) {
+      refuse(node.place, "a second [[material]] without \"region\" has no effect; name its region");
+    }
+  }
+  return mesh;
+}
+
+BoundaryDescription read_boundary(const Section& root, const DomainDescription* domain) {
+  const Node* table = root.find("boundary");
+  if (table == nullptr) return {.fallback = {}, .walls = {}, .place = root.place()};
+  if (table->kind != Node::Kind::table) refuse_value(*table, "should be a table, as in [boundary] default = \"free\"");
+  if (domain != nullptr) check_side_names(*table, domain->min.size());
+
+  BoundaryDescription boundary{.fallback = {}, .walls = {}, .place = table->place};
+  for (const Node& entry : table->children) {
+    if (entry.key == "default") {
+      boundary.fallback = read_wall(entry);
+    } else {
+      boundary.walls.push_back({entry.key, read_wall(entry), entry.place});
+    }
+  }
+  std::ranges::sort(boundary.walls, {}, &NamedWall::name);
+  return boundary;
+}
+
+}  // namespace undula

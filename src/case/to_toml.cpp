@@ -1,0 +1,141 @@
+#include <fmt/format.h>
+
+#include "case/description.hpp"
+
+namespace undula {
+namespace {
+
+/// The shortest digits that read back to the same number.
+std::string value_text(double number) { return fmt::format("{}", number); }
+std::string value_text(int number) { return std::to_string(number); }
+std::string value_text(const Position& position) { return fmt::format("[{}]", fmt::join(position, ", ")); }
+
+std::string value_text(const std::string& text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') escaped += '\\';
+    const auto code = static_cast<unsigned char>(letter);
+    escaped += code < 0x20 || code == 0x7F ? fmt::format("\\u{:04X}", code) : std::string(1, letter);
+  }
+  return '"' + escaped + '"';
+}
+
+std::string value_text(const std::vector<Position>& points) {
+  std::string text = "[\n";
+  for (const Position& point : points) text += fmt::format("  {},\n", value_text(point));
+  return text + "]";
+}
+
+std::string value_text(const SurfaceDescription& surface) {
+  if (const auto* table = std::get_if<HeightTable>(&surface)) return value_text(table->points);
+  const auto& plane = std::get<Plane>(surface);
+  return fmt::format("{{ point = {}, normal = {} }}", value_text(plane.point), value_text(plane.normal));
+}
+
+std::string value_text(Wall wall) {
+  return value_text(wall == Wall::free ? "free" : wall == Wall::rigid ? "rigid" : "absorbing");
+}
+
+std::string value_text(Precision precision) { return value_text(precision == Precision::single ? "single" : "double"); }
+
+class Writer {
+ public:
+  void table(std::string_view heading) { text_ += fmt::format("{}{}\n", text_.empty() ? "" : "\n", heading); }
+
+  template <typename T>
+  void entry(const std::string& key, const T& value) {
+    const bool bare = !key.empty() && key.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") == std::string::npos;
+    text_ += fmt::format("{} = {}\n", bare ? key : value_text(key), value_text(value));
+  }
+
+  template <typename T>
+  void entry(const std::string& key, const std::optional<Given<T>>& choice) {
+    if (choice) entry(key, choice->value);
+  }
+
+  [[nodiscard]] const std::string& text() const { return text_; }
+
+ private:
+  std::string text_;
+};
+
+void write(Writer& out, const Material& material) {
+  out.entry("vp", material.vp);
+  out.entry("rho", material.rho);
+}
+
+void write(Writer& out, const DomainDescription& domain) {
+  out.table("[domain]");
+  out.entry("min", domain.min);
+  out.entry("max", domain.max);
+  for (const LayerDescription& layer : domain.layers) {
+    out.table("[[layer]]");
+    out.entry("top", layer.top);
+    write(out, layer.material);
+  }
+}
+
+void write(Writer& out, const MeshDescription& mesh) {
+  out.table("[mesh]");
+  out.entry("file", std::filesystem::absolute(mesh.file).string());
+  out.entry("scale", mesh.scale);
+  for (const RegionMaterial& material : mesh.materials) {
+    out.table("[[material]]");
+    out.entry("region", material.region);
+    write(out, material.material);
+  }
+}
+
+void write(Writer& out, const BoundaryDescription& boundary) {
+  out.table("[boundary]");
+  if (boundary.fallback) out.entry("default", *boundary.fallback);
+  for (const NamedWall& wall : boundary.walls) out.entry(wall.name, wall.wall);
+}
+
+void write(Writer& out, const SourceDescription& source) {
+  out.table("[[source]]");
+  out.entry("type", "pressure");
+  out.entry("position", source.position);
+  out.entry("frequency", source.frequency);
+  out.entry("delay", source.delay);
+  out.entry("amplitude", source.amplitude);
+}
+
+void write(Writer& out, const ReceiverGroupDescription& group) {
+  out.table("[[receivers]]");
+  out.entry("name", group.name);
+  out.entry("positions", group.positions);
+}
+
+void write(Writer& out, const TimeDescription& time) {
+  out.table("[time]");
+  out.entry("end", time.end);
+  out.entry("sample_interval", time.sample_interval);
+}
+
+void write(Writer& out, const SolverDescription& solver) {
+  out.table("[solver]");
+  out.entry("method", "fem");
+  out.entry("tolerance", solver.tolerance ? solver.tolerance->value : SolverDescription::default_tolerance);
+  out.entry("degree", solver.degree);
+  out.entry("element", solver.element);
+  out.entry("time_order", solver.time_order);
+  out.entry("size", solver.size);
+  out.entry("precision", solver.precision);
+  out.entry("dt", solver.dt);
+}
+
+}  // namespace
+
+std::string to_toml(const CaseDescription& description) {
+  Writer out;
+  std::visit([&](const auto& geometry) { write(out, geometry); }, description.geometry);
+  write(out, description.boundary);
+  for (const SourceDescription& source : description.sources) write(out, source);
+  for (const ReceiverGroupDescription& group : description.receivers) write(out, group);
+  write(out, description.time);
+  write(out, description.solver);
+  return out.text();
+}
+
+}  // namespace undula
