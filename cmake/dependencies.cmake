@@ -1,3 +1,8 @@
+# The scripts discard a build folder that was made on another machine.
+if(NOT EXISTS ${PROJECT_BINARY_DIR}/fingerprint)
+  execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/lib/fingerprint OUTPUT_FILE ${PROJECT_BINARY_DIR}/fingerprint)
+endif()
+
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)

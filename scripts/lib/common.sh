@@ -4,6 +4,7 @@
 set -euo pipefail
 
 project_root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
+export HOME=${HOME:-~}
 cache_root=${XDG_CACHE_HOME:-$HOME/.cache}/undula # cmake/kokkos.cmake looks in the same place
 
 say() { printf 'undula: %s\n' "$*" >&2; }

@@ -1,0 +1,10 @@
+# Lets the scripts list every missing library at once: cmake -S cmake/probe -B FOLDER -DPACKAGES="fmt;HDF5"
+cmake_minimum_required(VERSION 3.21)
+project(undula_probe LANGUAGES C CXX)
+
+foreach(package IN LISTS PACKAGES)
+  find_package(${package} QUIET)
+  if(NOT ${package}_FOUND)
+    message(STATUS "Missing: ${package}")
+  endif()
+endforeach()

@@ -1,0 +1,88 @@
+# shellcheck shell=bash
+# Installs what is missing on Debian 12, and lists it elsewhere.
+# shellcheck disable=SC2034 # the lists are for the scripts that source this file
+
+# Each entry is "Debian package:sign". The sign shows on any system that the thing is there: a command, or @Name for a
+# CMake package.
+build_needs=(g++:c++ cmake:cmake ninja-build:ninja gmsh:gmsh libcli11-dev:@CLI11 libeigen3-dev:@Eigen3
+  libfmt-dev:@fmt libhdf5-dev:@HDF5 libtomlplusplus-dev:@tomlplusplus)
+test_needs=(libgtest-dev:@GTest libgmock-dev:@GTest)
+lint_needs=(clang-format:clang-format clang-tidy:clang-tidy libomp-dev:clang-tidy)
+
+on_debian_12() { grep -qsx 'ID=debian' /etc/os-release && grep -qsx 'VERSION_ID="12"' /etc/os-release; }
+
+is_installed() { [[ $(dpkg-query --show --showformat '${Status}' "$1" 2>/dev/null) == *"ok installed"* ]]; }
+
+# as_root COMMAND... runs the command, through sudo if need be.
+as_root() {
+  if ((EUID == 0)); then
+    "$@"
+  elif has_command sudo; then
+    sudo "$@"
+  else
+    fail "there is no sudo here; run this as root, and then try again: $*"
+  fi
+}
+
+update_package_lists() {
+  # An unrelated source that is out of reach makes this fail, and need not stop the installation.
+  as_root apt-get update -qq >&2 || say "some package lists could not be updated; trying with the others"
+}
+
+# Prints a deb-src line for each of the mirrors from which this machine takes Debian 12.
+debian_source_list() {
+  has_command apt-get || return 0
+  local keyring=/usr/share/keyrings/debian-archive-keyring.gpg
+  apt-get indextargets --format "deb-src [signed-by=$keyring] \$(REPO_URI) \$(RELEASE) main" \
+    'Identifier: Packages' 'Origin: Debian' 'Codename: bookworm' 'Component: main' | sort -u
+}
+
+install_packages() {
+  local need missing=()
+  for need in "$@"; do
+    is_installed "${need%%:*}" || missing+=("${need%%:*}")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  say "installing with apt-get: ${missing[*]}"
+  update_package_lists
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    -o DPkg::Lock::Timeout=300 -o Acquire::Retries=3 "${missing[@]}" >&2 </dev/null ||
+    fail "could not install ${missing[*]}; install them as root, and then try again"
+}
+
+# Prints those of the given CMake packages that CMake cannot find.
+missing_libraries() {
+  local folder names=$*
+  folder=$(mktemp -d)
+  cmake -S "$project_root/cmake/probe" -B "$folder" -G Ninja "-DPACKAGES=${names// /;}" 2>/dev/null |
+    sed -n 's/^-- Missing: //p' || true
+  rm -rf "$folder"
+}
+
+list_missing() {
+  local need sign missing=() libraries=()
+  for need in "$@"; do
+    sign=${need#*:}
+    if [[ $sign == @* ]]; then
+      libraries+=("${sign#@}")
+    elif ! has_command "$sign"; then
+      missing+=("$sign")
+    fi
+  done
+  if has_command cmake && has_command ninja && has_command c++; then
+    while read -r sign; do missing+=("$sign"); done < <(missing_libraries ${libraries[@]+"${libraries[@]}"} Kokkos)
+  else
+    missing+=("(and these, which could not be looked for: ${libraries[*]-} Kokkos)")
+  fi
+  ((${#missing[@]} > 0)) || return 0
+
+  say "packages are installed for you only on Debian 12. This system lacks:"
+  printf '  %s\n' "${missing[@]}" | uniq >&2
+  fail "install them with your package manager, Spack or conda-forge, and then try again; see docs/building.md"
+}
+
+# require NEED... makes sure of each entry, in the form of the lists above.
+require() {
+  if on_debian_12; then install_packages "$@"; else list_missing "$@"; fi
+}
