@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2034 # the variables are for the scripts that source this file
 # What every script needs: where things are, and how to speak to the user.
 
 set -euo pipefail

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Installs what is missing on Debian 12, and lists it elsewhere.
-# shellcheck disable=SC2034 # the lists are for the scripts that source this file
+# shellcheck disable=SC2034,SC2154 # variables are shared with common.sh and the scripts
 
 # Each entry is "Debian package:sign". The sign shows on any system that the thing is there: a command, or @Name for a
 # CMake package.

@@ -5,6 +5,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "base/text.hpp"
 #include "mesh/msh/sections.hpp"
 
 namespace undula {
@@ -31,12 +32,12 @@ class Parser {
     const std::string_view word = cursor_.word("a section");
     if (word == "$NOD") cursor_.fail("this is MSH version 1, and only 2.2 and 4.1 are read; {}", how_to_convert);
     if (version_ == 0 && word != "$MeshFormat" && !word.starts_with("$Comment")) {
-      cursor_.fail("found {} where an MSH file has $MeshFormat; if it is a mesh in another format, {}", excerpt(word),
+      cursor_.fail("found {} where an MSH file has $MeshFormat; if it is a mesh in another format, {}", in_quotes(word),
                    how_to_convert);
     }
     if (!word.starts_with('$') || word.starts_with("$End")) {
       cursor_.fail("found {} where a section such as $Nodes should begin; remove it, or export the mesh again",
-                   excerpt(word));
+                   in_quotes(word));
     }
     cursor_.rest_of_line();
     return word.substr(1);
@@ -87,7 +88,7 @@ class Parser {
     double number = 0;
     std::from_chars(version.data(), version.data() + version.size(), number);
     if (number != 2.2 && number != 4.1) {
-      cursor_.fail("this is MSH version {}, and only 2.2 and 4.1 are read; {}", excerpt(version), how_to_convert);
+      cursor_.fail("this is MSH version {}, and only 2.2 and 4.1 are read; {}", in_quotes(version), how_to_convert);
     }
     version_ = static_cast<int>(number);
     if (binary == 0) return;
@@ -104,7 +105,7 @@ class Parser {
       const std::string_view rest = cursor_.rest_of_line();
       const std::size_t open = rest.find('"');
       const std::size_t close = rest.rfind('"');
-      if (open == close) cursor_.fail("the name {} of group {} needs a pair of double quotes", excerpt(rest), group);
+      if (open == close) cursor_.fail("the name {} of group {} needs a pair of double quotes", in_quotes(rest), group);
       builder_.name_group(dimension, group, rest.substr(open + 1, close - open - 1));
     }
   }
@@ -119,7 +120,11 @@ class Parser {
 }  // namespace
 }  // namespace msh
 
-MshFile parse_msh(std::string_view bytes, const Place& name) { return msh::Parser(bytes, name).parse(); }
+MshFile parse_msh(std::string_view bytes, const Place& name) {
+  const bool utf16 = bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
+  if (utf16) return msh::Parser(decode_text(bytes, name), name).parse();
+  return msh::Parser(bytes, name).parse();
+}
 
 MshFile read_msh(const std::filesystem::path& file) {
   std::error_code error;

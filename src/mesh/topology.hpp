@@ -11,8 +11,8 @@
 namespace undula {
 
 /// Puts vertex numbers in ascending order.
-template <std::size_t Vertices>
-constexpr std::array<Index, Vertices> ascending(std::array<Index, Vertices> vertices) {
+template <typename Number, std::size_t Vertices>
+constexpr std::array<Number, Vertices> ascending(std::array<Number, Vertices> vertices) {
   for (std::size_t i = 1; i < Vertices; ++i) {
     for (std::size_t j = i; j > 0 && vertices[j] < vertices[j - 1]; --j) std::swap(vertices[j], vertices[j - 1]);
   }

@@ -98,6 +98,10 @@ TEST(MshReader, ReadsFilesSavedOnWindows) {
   const MshFile file = parse_msh("\xEF\xBB\xBF" + replaced(two_triangles(), "\n", "\r\n"), "m.msh");
   expect_two_triangles(file);
   EXPECT_THAT(file.blocks[0].lines, ElementsAre(13, 14));
+
+  std::string utf16 = "\xFF\xFE";
+  for (const char letter : two_triangles()) utf16 += {letter, '\0'};
+  expect_two_triangles(parse_msh(utf16, "m.msh"));
 }
 
 TEST(MshReader, SkipsUnknownSectionsAndKeepsCountingLines) {

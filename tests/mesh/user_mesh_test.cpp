@@ -30,7 +30,7 @@ class UserMesh : public testing::Test {
     return refusal([&] { load<Dim>(text); });
   }
 
-  /// As f, r or a. For the unit square the order is bottom, left, right, top.
+  /// As f, r or a. For the unit square the order is left, bottom, top, right.
   template <int Dim = 2>
   std::string walls(const std::string& text, const std::vector<NamedWall>& named) {
     boundary.walls = named;
@@ -45,7 +45,8 @@ class UserMesh : public testing::Test {
 
   static NamedWall rigid(const std::string& name) { return {name, Wall::rigid, "case:3"}; }
 
-  /// The second triangle is clockwise. The lines are the bottom, the diagonal and the left side.
+  /// The second triangle is clockwise, and becomes the first cell. The lines are the bottom, the diagonal and the left
+  /// side.
   const std::string named_square =
       msh2(unit_square(), {"1 2 2 1 7 1 2 3", "2 2 2 2 8 1 4 3", "3 1 2 1 1 2 1", "4 1 2 3 2 1 3", "5 1 2 4 3 1 4"},
            {"2 1 \"rock\"", "2 2 \"water\"", "1 1 \"floor\"", "1 3 \"seam\""});
@@ -69,6 +70,13 @@ TEST_F(UserMesh, IsScaledAboutALocalOriginWithoutUnusedNodes) {
   EXPECT_EQ(messages, "");
 }
 
+TEST_F(UserMesh, DoesNotDependOnTheNumberingInTheFile) {
+  const Mesh<2> mesh = load(msh2(unit_square(), bare_triangles));
+  const Mesh<2> other = load(msh2({"8 1 1 0", "5 0 1 0", "7 1 0 0", "6 0 0 0"}, {"1 2 0 5 6 8", "2 2 0 8 7 6"}));
+  EXPECT_TRUE(other.vertices == mesh.vertices);
+  EXPECT_EQ(other.cells, mesh.cells);
+}
+
 TEST_F(UserMesh, MayLieInTheXzPlaneButInNoOther) {
   EXPECT_EQ(load(msh2({"1 0 5 0", "2 2 5 0", "3 0 5 -6"}, {"1 2 0 1 2 3"})).origin, Point<2>(1, -3));
   EXPECT_THAT(refused(msh2({"1 0 0 0", "2 2 0 0", "3 0 1 1"}, {"1 2 0 1 2 3"})), HasSubstr("spans (2, 1, 1) m"));
@@ -82,9 +90,9 @@ TEST_F(UserMesh, MustHaveCellsOfTheDimensionOfTheCase) {
 
 TEST_F(UserMesh, RegionsGoByNameOrNumberAndTheRestToTheUnnamedMaterial) {
   regions = {"water", "1"};
-  EXPECT_THAT(load(named_square).cell_material, ElementsAre(1, 0));
-  regions = {"", "water"};
   EXPECT_THAT(load(named_square).cell_material, ElementsAre(0, 1));
+  regions = {"", "water"};
+  EXPECT_THAT(load(named_square).cell_material, ElementsAre(1, 0));
   regions = {"rock", "water", ""};
   load(named_square);
   EXPECT_THAT(messages, HasSubstr("no cell has this material"));
@@ -92,7 +100,7 @@ TEST_F(UserMesh, RegionsGoByNameOrNumberAndTheRestToTheUnnamedMaterial) {
 
 TEST_F(UserMesh, ElementaryTagsServeOnlyWithoutGroups) {
   regions = {"8", "7"};
-  EXPECT_THAT(load(msh2(unit_square(), bare_triangles)).cell_material, ElementsAre(1, 0));
+  EXPECT_THAT(load(msh2(unit_square(), bare_triangles)).cell_material, ElementsAre(0, 1));
   EXPECT_THAT(refused(named_square), HasSubstr("has no region \"8\""));
 }
 
@@ -108,20 +116,20 @@ TEST_F(UserMesh, EveryCellNeedsExactlyOneMaterial) {
 
 TEST_F(UserMesh, SidesGoByOutwardNormal) {
   const std::string square = msh2(unit_square(), bare_triangles);
-  EXPECT_EQ(walls(square, {}), "aaaf");
-  EXPECT_EQ(walls(square, {rigid("xmax"), rigid("bottom")}), "rarf");
+  EXPECT_EQ(walls(square, {}), "aafa");
+  EXPECT_EQ(walls(square, {rigid("xmax"), rigid("bottom")}), "arfr");
   EXPECT_EQ(walls<3>(tetrahedron, {rigid("ymin")}), "araf");  // the slanted face is a tie, which the top wins
 }
 
 TEST_F(UserMesh, GroupsGoByNameOrNumberAndBeatSides) {
-  EXPECT_EQ(walls(named_square, {rigid("floor"), rigid("4")}), "rraf");
-  EXPECT_EQ(walls(named_square, {rigid("floor"), {"bottom", Wall::free, ""}, rigid("xmax")}), "rarf");
+  EXPECT_EQ(walls(named_square, {rigid("floor"), rigid("4")}), "rrfa");
+  EXPECT_EQ(walls(named_square, {rigid("floor"), {"bottom", Wall::free, ""}, rigid("xmax")}), "arfr");
 }
 
 TEST_F(UserMesh, AGroupNamedAfterASideIsThatSide) {
   const std::string upside_down = replaced(named_square, "floor", "Top");
-  EXPECT_EQ(walls(upside_down, {}), "faaa");
-  EXPECT_EQ(walls(upside_down, {rigid("top")}), "raaa");
+  EXPECT_EQ(walls(upside_down, {}), "afaa");
+  EXPECT_EQ(walls(upside_down, {rigid("top")}), "araa");
 }
 
 TEST_F(UserMesh, AWallMustMatchOuterFacets) {
@@ -130,7 +138,7 @@ TEST_F(UserMesh, AWallMustMatchOuterFacets) {
   EXPECT_THAT(refused_walls(named_square, {rigid("seam")}), HasSubstr("case:3: \"seam\" lies inside"));
   EXPECT_THAT(refused_walls(named_square, {rigid("1"), {"floor", Wall::free, ""}}), HasSubstr("another wall"));
 
-  EXPECT_EQ(walls(replaced(named_square, "5 1 2 4", "5 1 2 3"), {rigid("seam")}), "araf");
+  EXPECT_EQ(walls(replaced(named_square, "5 1 2 4", "5 1 2 3"), {rigid("seam")}), "rafa");
   EXPECT_THAT(messages, HasSubstr("1 facets of \"seam\" lie inside"));
 }
 

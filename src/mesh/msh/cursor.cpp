@@ -7,6 +7,8 @@
 #include <cmath>
 #include <limits>
 
+#include "base/text.hpp"
+
 namespace undula::msh {
 namespace {
 
@@ -15,20 +17,9 @@ bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
 }  // namespace
 
-std::string excerpt(std::string_view text) {
-  constexpr std::size_t longest = 40;
-  std::string shown(text.substr(0, longest));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return fmt::format("\"{}{}\"", shown, text.size() > longest ? "..." : "");
-}
-
 Cursor::Cursor(std::string_view bytes, Place name) : bytes_(bytes), name_(std::move(name)) {
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
   if (bytes.starts_with(byte_order_mark)) next_ = byte_order_mark.size();
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
-    fail("the file is UTF-16 text, which the MSH format does not allow; save it as UTF-8");
-  }
 }
 
 void Cursor::switch_to_binary(int bytes_per_size) {
@@ -96,14 +87,14 @@ void Cursor::end_section(std::string_view name) {
   const std::string_view found = word(end);
   if (found == end) return;
   if (next_ == bytes_.size() && end.starts_with(found)) fail_at_end(end);
-  fail("found {} where {} should be; correct the section's count, or export the mesh again", excerpt(found), end);
+  fail("found {} where {} should be; correct the section's count, or export the mesh again", in_quotes(found), end);
 }
 
 void Cursor::skip_section(std::string_view name) {
   const std::string end = fmt::format("$End{}", name);
   const std::size_t found = bytes_.find(end, next_);
   if (found == std::string_view::npos) {
-    fail("this section has no {}; the file is truncated, so copy or export it again", excerpt(end));
+    fail("this section has no {}; the file is truncated, so copy or export it again", in_quotes(end));
   }
   line_ += std::count(bytes_.begin() + next_, bytes_.begin() + found, '\n');
   next_ = found + end.size();
@@ -117,10 +108,10 @@ T Cursor::text_number(std::string_view what) {
   const auto [stop, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), end, value);
   if (error == std::errc() && stop == end) return value;
   if (text.starts_with('$')) {
-    fail("found {} where {} should be; correct the section's count, or export the mesh again", excerpt(text), what);
+    fail("found {} where {} should be; correct the section's count, or export the mesh again", in_quotes(text), what);
   }
   if (next_ == bytes_.size()) fail_at_end(what);
-  fail("found {} where {} should be; correct it, or export the mesh again", excerpt(text), what);
+  fail("found {} where {} should be; correct it, or export the mesh again", in_quotes(text), what);
 }
 
 template <typename T>
@@ -188,7 +179,7 @@ void Cursor::begin_record() {
 void Cursor::end_record() {
   if (binary_) return;
   if (!at_end() && !is_line_end(bytes_[next_])) {
-    fail("{} is one value too many for this line; remove it, or export the mesh again", excerpt(word("a value")));
+    fail("{} is one value too many for this line; remove it, or export the mesh again", in_quotes(word("a value")));
   }
   in_record_ = false;
 }

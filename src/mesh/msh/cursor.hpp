@@ -73,7 +73,4 @@ class Cursor {
   int bytes_per_size_ = 8;
 };
 
-/// The start of `text` in quotes, safe to print.
-std::string excerpt(std::string_view text);
-
 }  // namespace undula::msh

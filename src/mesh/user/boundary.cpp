@@ -1,10 +1,11 @@
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "base/suggestion.hpp"
+#include "base/text.hpp"
 #include "mesh/user/groups.hpp"
 #include "mesh/user/phases.hpp"
 #include "mesh/walls.hpp"
@@ -22,11 +23,6 @@ std::string_view side_towards(const Point<Dim>& normal) {
   return side_name(Dim, axis, normal[axis] > 0);
 }
 
-bool spells(std::string_view name, std::string_view side) {
-  return std::equal(name.begin(), name.end(), side.begin(), side.end(),
-                    [](unsigned char a, unsigned char b) { return std::tolower(a) == b; });
-}
-
 struct Members {
   std::vector<std::size_t> outer;  ///< places among the outer facets
   std::size_t inner = 0;
@@ -39,9 +35,7 @@ Members members_of(const std::vector<int>& wanted, const Groups& groups, const S
   for (const MshBlock& block : source.file.blocks) {
     if (block.corners != Dim || !groups.contains(wanted, block)) continue;
     for (std::size_t element = 0; element < block.size(); ++element) {
-      Simplex<Dim> vertices;
-      for (int i = 0; i < Dim; ++i) vertices[i] = source.vertex_of_node[block.corners_of(element)[i]];
-      vertices = ascending(vertices);
+      const Simplex<Dim> vertices = ascending(source.vertices_of<Dim>(block, element));
       const auto found =
           std::partition_point(outer.begin(), outer.end(), [&](auto& f) { return f.vertices < vertices; });
       if (found != outer.end() && found->vertices == vertices) {
@@ -84,7 +78,7 @@ class Labeller {
   void prefer_group_as_side(std::string_view side) {
     std::vector<int> groups;
     for (const std::string& name : groups_.names()) {
-      if (!spells(name, side)) continue;
+      if (lower_case(name) != side) continue;
       for (const int group : groups_.find(name)) groups.push_back(group);
     }
     const Members members = members_of(groups, groups_, source_, outer_);

@@ -1,28 +1,19 @@
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
+#include <tuple>
 
 #include "mesh/user/phases.hpp"
 
 namespace undula::user_mesh {
 namespace {
 
-/// Gmsh prints 16 digits, which is one too few for a double. Rounding every coordinate that way changes nothing that
-/// was printed so, and makes the ASCII and binary files of one mesh agree in every bit.
-double as_gmsh_prints(double coordinate) {
-  std::array<char, 32> text{};
-  const char* end = std::to_chars(text.begin(), text.end(), coordinate, std::chars_format::scientific, 15).ptr;
-  std::from_chars(text.data(), end, coordinate);
-  return coordinate + 0.0;  // -0 becomes 0
-}
-
 std::vector<Point<3>> positions_in_metres(const Source& source, double scale) {
   constexpr double farthest = 1e15;  // m; beyond this a double no longer tells metres apart
   std::vector<Point<3>> positions(source.node_of_vertex.size());
   for (Index vertex = 0; vertex < std::ssize(positions); ++vertex) {
     for (int axis = 0; axis < 3; ++axis) {
-      const double metres = scale * as_gmsh_prints(source.file.nodes[source.node_of_vertex[vertex]][axis]);
+      const double metres = scale * source.file.nodes[source.node_of_vertex[vertex]][axis];
       if (std::abs(metres) > farthest) {
         refuse(source.name, "node {} has a coordinate of {:g} m, beyond the limit of {:g} m; correct it, or `scale`",
                source.tag_of_vertex(vertex), metres, farthest);
@@ -88,13 +79,6 @@ void split_quadrilateral(const Source& source, const Mesh<2>& mesh, const Simple
   for (const Simplex<3>& half : best.halves) add(half);
 }
 
-template <int Corners>
-Simplex<Corners> vertices_of(const Source& source, const MshBlock& block, std::size_t element) {
-  Simplex<Corners> vertices;
-  for (int i = 0; i < Corners; ++i) vertices[i] = source.vertex_of_node[block.corners_of(element)[i]];
-  return vertices;
-}
-
 }  // namespace
 
 template <int Dim>
@@ -117,22 +101,28 @@ void place_vertices(const Source& source, double scale, Mesh<Dim>& mesh) {
 
 template <int Dim>
 void add_cells(const Source& source, const std::vector<int>& material_of_block, Mesh<Dim>& mesh) {
+  std::vector<std::tuple<Simplex<Dim + 1>, std::int64_t, Index>> cells;
   for (std::size_t b = 0; b < source.file.blocks.size(); ++b) {
     const MshBlock& block = source.file.blocks[b];
     if (block.dimension != Dim) continue;
     for (std::size_t element = 0; element < block.size(); ++element) {
       const auto add = [&](const Simplex<Dim + 1>& corners) {
-        mesh.cells.push_back(ascending(corners));
-        mesh.cell_tags.push_back(block.tags[element]);
-        mesh.cell_material.push_back(material_of_block[b]);
+        cells.emplace_back(ascending(corners), block.tags[element], material_of_block[b]);
       };
       if (block.corners == Dim + 1) {
-        add(vertices_of<Dim + 1>(source, block, element));
+        add(source.vertices_of<Dim + 1>(block, element));
       } else if constexpr (Dim == 2) {
-        split_quadrilateral(source, mesh, vertices_of<4>(source, block, element), block.tags[element], add);
+        split_quadrilateral(source, mesh, source.vertices_of<4>(block, element), block.tags[element], add);
       }
     }
   }
+
+  std::sort(cells.begin(), cells.end());  // so that the file's order does not matter
+  mesh.cells.resize(cells.size());
+  mesh.cell_tags.resize(cells.size());
+  mesh.cell_material.resize(cells.size());
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    std::tie(mesh.cells[i], mesh.cell_tags[i], mesh.cell_material[i]) = cells[i];
 }
 
 template void place_vertices(const Source&, double, Mesh<2>&);

@@ -16,10 +16,9 @@ std::string where(const Mesh<Dim>& mesh, Index cell) {
 
 template <std::size_t Vertices>
 std::string node_list(const Source& source, const std::array<Index, Vertices>& vertices) {
-  std::string text;
-  for (const Index vertex : vertices)
-    text += fmt::format("{}{}", text.empty() ? "" : ", ", source.tag_of_vertex(vertex));
-  return text;
+  std::array<std::int64_t, Vertices> tags{};
+  for (std::size_t i = 0; i < Vertices; ++i) tags[i] = source.tag_of_vertex(vertices[i]);
+  return fmt::format("{}", fmt::join(ascending(tags), ", "));
 }
 
 /// Whether a height is lost in the cell's length, or in the rounding of the file's coordinates.
@@ -54,6 +53,7 @@ template <int Dim>
     tags.push_back(mesh.cell_tags[cell]);
   }
 
+  std::sort(tags.begin(), tags.end());
   const Place place = source.place_of_cell(tags.back());
   const std::string shared = fmt::format("the {} with nodes {}, near {} m", Dim == 2 ? "edge" : "face",
                                          node_list(source, facets.vertices[facet]), where(mesh, cells.back()));
