@@ -40,6 +40,18 @@ std::string_view line_of(std::string_view text, std::size_t number) {
   return text.substr(0, text.find('\n'));
 }
 
+/// The parser limits the nesting of brackets, but follows a dotted key until the stack runs out.
+void check_dotted_keys(std::string_view toml, const PlaceOfLine& place_of) {
+  constexpr int most_dots = 1000;
+  std::size_t line = 1;
+  int dots = 0;
+  for (const char letter : toml) {
+    if (letter == '\n') ++line;
+    if (letter == '\n' || letter == ',') dots = 0;
+    if (letter == '.' && ++dots > most_dots) refuse(place_of(line), "more than {} dots in one key or value", most_dots);
+  }
+}
+
 /// The usual causes of a syntax error, which the parser's own words do not name.
 std::string_view likely_cause(std::string_view line) {
   const auto has = [line](std::string_view part) { return line.find(part) != std::string_view::npos; };
@@ -65,6 +77,7 @@ Node parse_document(std::string_view toml, const Place& name) {
     const std::size_t line = 1 + std::count(toml.begin(), toml.begin() + valid, '\n');
     refuse(place_of(line), "{} is not UTF-8; save the file in that encoding", in_quotes(line_of(toml, line)));
   }
+  check_dotted_keys(toml, place_of);
   try {
     Node root = convert(toml::parse(toml), "", place_of);
     root.place = name;
@@ -77,10 +90,12 @@ Node parse_document(std::string_view toml, const Place& name) {
 }
 
 std::optional<Node> parse_value(const std::string& key, std::string_view text, const Place& place) {
+  const PlaceOfLine place_of = [&](std::size_t) { return place; };
+  check_dotted_keys(text, place_of);
   try {
     const toml::table table = toml::parse("value = " + std::string(text));
     if (table.size() != 1) return std::nullopt;
-    return convert(*table.get("value"), key, [&](std::size_t) { return place; });
+    return convert(*table.get("value"), key, place_of);
   } catch (const toml::parse_error&) {
     return std::nullopt;
   }

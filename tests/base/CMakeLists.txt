@@ -1,0 +1,1 @@
+undula_tests(base SOURCES text_test.cpp USES undula_base)
