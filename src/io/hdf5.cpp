@@ -1,0 +1,181 @@
+#include "io/hdf5.hpp"
+
+#include <atomic>
+#include <utility>
+
+namespace undula::hdf5 {
+namespace {
+
+template <typename Status>
+Status checked(Status status, const std::string& failure) {
+  if (status < 0) throw Error(failure);
+  return status;
+}
+
+std::string unreadable(const char* attribute) { return std::string("the attribute ") + attribute + " cannot be read"; }
+
+void write_scalar(hid_t object, const char* name, hid_t type, const void* value) {
+  const std::string failure = std::string("the attribute ") + name + " cannot be written";
+  const Handle space(H5Screate(H5S_SCALAR), failure);
+  const Handle attribute(H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT), failure);
+  checked(H5Awrite(attribute, type, value), failure);
+}
+
+Handle open_scalar(hid_t object, const char* name) {
+  Handle attribute(H5Aopen(object, name, H5P_DEFAULT), unreadable(name));
+  const Handle space(H5Aget_space(attribute), unreadable(name));
+  if (H5Sget_simple_extent_npoints(space) != 1) throw Error(unreadable(name) + " as one value");
+  return attribute;
+}
+
+void read_number(hid_t object, const char* name, hid_t type, void* value) {
+  if (has_attribute(object, name)) {
+    checked(H5Aread(open_scalar(object, name), type, value), unreadable(name) + " as a number");
+  }
+}
+
+}  // namespace
+
+Silence::Silence() {
+  H5Eget_auto2(H5E_DEFAULT, &handler_, &handler_data_);
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+Silence::~Silence() { H5Eset_auto2(H5E_DEFAULT, handler_, handler_data_); }
+
+Handle::Handle(hid_t id, const std::string& failure) : id_(checked(id, failure)) {}
+
+Handle::Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+
+Handle::~Handle() {
+  if (id_ >= 0) H5Idec_ref(id_);
+}
+
+Handle create_file_in_memory() {
+  const std::string failure = "there is no memory for the file";
+  constexpr std::size_t growth = 1 << 20;
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS), failure);
+  checked(H5Pset_fapl_core(access, growth, /*backing_store=*/false), failure);
+  // HDF5 tells open files apart by name, and first looks for the name on disk, where this one cannot exist.
+  static std::atomic<unsigned> files_created = 0;
+  const std::string name = "/dev/null/" + std::to_string(files_created++);
+  return {H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), failure};
+}
+
+std::vector<char> file_image(hid_t file) {
+  const std::string failure = "there is no memory to complete the file";
+  checked(H5Fflush(file, H5F_SCOPE_GLOBAL), failure);
+  std::vector<char> image(checked(H5Fget_file_image(file, nullptr, 0), failure));
+  checked(H5Fget_file_image(file, image.data(), image.size()), failure);
+  return image;
+}
+
+Handle create_group(hid_t parent, const std::string& name) {
+  const std::string failure = "the group \"" + name + "\" cannot be created";
+  const Handle link(H5Pcreate(H5P_LINK_CREATE), failure);
+  checked(H5Pset_char_encoding(link, H5T_CSET_UTF8), failure);
+  return {H5Gcreate2(parent, name.c_str(), link, H5P_DEFAULT, H5P_DEFAULT), failure};
+}
+
+Handle write_dataset(hid_t parent, const std::string& name, const Shape& shape, std::span<const double> values) {
+  const std::string failure = "the dataset \"" + name + "\" cannot be written";
+  const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr), failure);
+  if (H5Sget_simple_extent_npoints(space) != std::ssize(values))
+    throw Error(failure + ": its values do not fit its shape");
+  Handle dataset(H5Dcreate2(parent, name.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
+                 failure);
+  checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), failure);
+  return dataset;
+}
+
+void write_attribute(hid_t object, const char* name, std::int64_t value) {
+  write_scalar(object, name, H5T_NATIVE_INT64, &value);
+}
+
+void write_attribute(hid_t object, const char* name, double value) {
+  write_scalar(object, name, H5T_NATIVE_DOUBLE, &value);
+}
+
+void write_attribute(hid_t object, const char* name, const std::string& value) {
+  // A string of variable length is free of the 64 kB limit on attributes, and h5py reads it as str.
+  const std::string failure = "there is no memory for a string";
+  const Handle type(H5Tcopy(H5T_C_S1), failure);
+  checked(H5Tset_size(type, H5T_VARIABLE), failure);
+  checked(H5Tset_cset(type, H5T_CSET_UTF8), failure);
+  const char* const text = value.c_str();
+  write_scalar(object, name, type, &text);
+}
+
+Handle open_file(const std::filesystem::path& file) {
+  if (H5Fis_hdf5(file.c_str()) <= 0) throw Error("it is not an HDF5 file");
+  return {H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT),
+          "it is truncated or damaged, or another program has it open for writing"};
+}
+
+bool has_member(hid_t parent, const std::string& name) {
+  return checked(H5Lexists(parent, name.c_str(), H5P_DEFAULT), name + " cannot be looked up") > 0;
+}
+
+bool has_attribute(hid_t object, const char* name) { return checked(H5Aexists(object, name), unreadable(name)) > 0; }
+
+std::vector<std::string> member_names(hid_t file, const std::string& group) {
+  const std::string failure = "it has no readable group " + group;
+  const Handle parent(H5Gopen2(file, group.c_str(), H5P_DEFAULT), failure);
+  std::vector<std::string> names;
+  const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return 0;
+  };
+  checked(H5Literate(parent, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &names), failure);
+  return names;
+}
+
+Handle open_dataset(hid_t file, const std::string& path) {
+  return {H5Dopen2(file, path.c_str(), H5P_DEFAULT), "it has no readable dataset " + path};
+}
+
+Shape shape_of(hid_t dataset) {
+  const std::string failure = "the shape of a dataset cannot be read";
+  const Handle space(H5Dget_space(dataset), failure);
+  Shape shape(checked(H5Sget_simple_extent_ndims(space), failure));
+  checked(H5Sget_simple_extent_dims(space, shape.data(), nullptr), failure);
+  return shape;
+}
+
+std::vector<double> read_values(hid_t dataset, const std::string& path) {
+  const std::string failure = path + " cannot be read as numbers";
+  const Handle space(H5Dget_space(dataset), failure);
+  std::vector<double> values(checked(H5Sget_simple_extent_npoints(space), failure));
+  checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), failure);
+  return values;
+}
+
+void read_attribute(hid_t object, const char* name, int& value) { read_number(object, name, H5T_NATIVE_INT, &value); }
+
+void read_attribute(hid_t object, const char* name, std::int64_t& value) {
+  read_number(object, name, H5T_NATIVE_INT64, &value);
+}
+
+void read_attribute(hid_t object, const char* name, double& value) {
+  read_number(object, name, H5T_NATIVE_DOUBLE, &value);
+}
+
+void read_attribute(hid_t object, const char* name, std::string& value) {
+  if (!has_attribute(object, name)) return;
+  const std::string failure = unreadable(name) + " as text";
+  const Handle attribute = open_scalar(object, name);
+  const Handle type(H5Aget_type(attribute), failure);
+  if (H5Tget_class(type) != H5T_STRING) throw Error(failure);
+  if (H5Tis_variable_str(type) > 0) {
+    char* text = nullptr;
+    checked(H5Aread(attribute, type, &text), failure);
+    value = text != nullptr ? text : "";
+    H5free_memory(text);
+  } else {
+    std::string padded(H5Tget_size(type), '\0');
+    checked(H5Aread(attribute, type, padded.data()), failure);
+    value = padded.substr(0, padded.find('\0'));
+  }
+}
+
+}  // namespace undula::hdf5
