@@ -1,0 +1,17 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+
+namespace undula::cli {
+
+Exit check_command(const CaseOptions& options) {
+  const Case the_case = Case::from_file(options.file, options.overrides);
+  if (options.threads) use_threads(*options.threads);
+  Terminal terminal;
+  const std::string plan = check(the_case, terminal.observer());
+  fmt::print("{}{}", plan, plan.ends_with('\n') ? "" : "\n");
+  return Exit::done;
+}
+
+}  // namespace undula::cli

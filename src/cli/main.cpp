@@ -1,0 +1,119 @@
+// Parses the command line, and turns every outcome into an exit status.
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <csignal>
+#include <cstdio>
+#include <iostream>
+#include <new>
+
+#include "base/suggestion.hpp"
+#include "base/text.hpp"
+#include "cli/commands.hpp"
+#include "undula/run.hpp"
+
+namespace undula::cli {
+namespace {
+
+void add_case_options(CLI::App& command, CaseOptions& options) {
+  constexpr int most_threads = 4096;
+  command.add_option("case", options.file, "The case file (TOML)")->required()->type_name("FILE");
+  command.add_option("--set", options.overrides, "Override a key, as in solver.degree=3 or source.0.frequency=10")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  command.add_option("--threads", options.threads, "CPU threads; by default OMP_NUM_THREADS, or else every core")
+      ->type_name("N")
+      ->check(CLI::Range(1, most_threads).description(""));
+}
+
+void add_run(CLI::App& app, RunOptions& options, Exit& status) {
+  CLI::App& command = *app.add_subcommand("run", "Simulate a case and write its seismograms");
+  add_case_options(command, options.input);
+  command.add_option("-o,--output", options.output, "The result; by default the case's name with .h5, in this folder")
+      ->type_name("FILE");
+  command.callback([&] { status = run_command(options); });
+}
+
+void add_check(CLI::App& app, CaseOptions& options, Exit& status) {
+  CLI::App& command = *app.add_subcommand("check", "Validate a case and print the plan, without stepping");
+  add_case_options(command, options);
+  command.callback([&] { status = check_command(options); });
+}
+
+void add_compare(CLI::App& app, CompareOptions& options, Exit& status) {
+  CLI::App& command = *app.add_subcommand("compare", "Print the error of a result relative to a reference");
+  command.add_option("result", options.result, "The result (HDF5)")->required()->type_name("FILE");
+  command.add_option("reference", options.reference, "The reference (HDF5)")->required()->type_name("FILE");
+  command.add_option("--tolerance", options.tolerance, "Exit with status 1 if the error is above this")->type_name("E");
+  command.callback([&] { status = compare_command(options); });
+}
+
+/// What to say when the arguments name no command.
+std::string missing_command(const CLI::App& app, const std::string& first_argument) {
+  if (lower_case(first_argument).ends_with(".toml"))
+    return "no command; did you mean undula run " + first_argument + "?";
+  if (first_argument.starts_with('-')) return "a command must come first, not " + in_quotes(first_argument);
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  return "unknown command " + in_quotes(first_argument) + "; did you mean " + nearest_word(first_argument, names) + "?";
+}
+
+Exit explain_usage(const CLI::App& app, const CLI::ParseError& error, int argc, char** argv) {
+  if (argc < 2) {
+    std::cerr << app.help();
+  } else if (const auto chosen = app.get_subcommands(); chosen.empty()) {
+    std::cerr << "error: " << missing_command(app, argv[1]) << "\nSee undula --help.\n";
+  } else {
+    std::cerr << "error: " << error.what() << "\nSee undula " << chosen.front()->get_name() << " --help.\n";
+  }
+  return Exit::refused;
+}
+
+Exit dispatch(int argc, char** argv) {
+  CLI::App app("Seismic and acoustic waves with mass-lumped finite elements.", "undula");
+  app.set_version_flag("--version", "undula " + std::string(version()));
+  app.require_subcommand(1);
+
+  Exit status = Exit::done;
+  RunOptions run_options;
+  CaseOptions check_options;
+  CompareOptions compare_options;
+  add_run(app, run_options, status);
+  add_check(app, check_options, status);
+  add_compare(app, compare_options, status);
+  app.footer("Exit status: 0 done, 1 the run or the comparison failed, 2 the input was refused.");
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    return explain_usage(app, error, argc, argv);
+  }
+  if (!std::cout.flush() || std::fflush(stdout) != 0) throw RunError("cannot write to standard output");
+  return status;
+}
+
+int report(const char* message, Exit status) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return static_cast<int>(status);
+}
+
+}  // namespace
+}  // namespace undula::cli
+
+int main(int argc, char** argv) {
+  using undula::cli::Exit;
+  using undula::cli::report;
+  // Past a limit on file size, a write then fails and is cleaned up, instead of ending the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return static_cast<int>(undula::cli::dispatch(argc, argv));
+  } catch (const undula::InputError& error) {
+    return report(error.what(), Exit::refused);
+  } catch (const std::bad_alloc&) {
+    return report("out of memory; undula check gives an estimate, and a looser tolerance needs less", Exit::failed);
+  } catch (const std::exception& error) {
+    return report(error.what(), Exit::failed);
+  }
+}

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+#include <string_view>
+
+#include "undula/run.hpp"
+
+namespace undula::cli {
+
+/// Shows messages and progress: a bar that redraws itself on a terminal, and occasional plain lines elsewhere.
+class Terminal {
+ public:
+  /// On standard error.
+  Terminal();
+
+  /// `columns` is the terminal's width, or 0 for plain lines.
+  Terminal(std::FILE* stream, int columns);
+
+  Terminal(const Terminal&) = delete;
+  Terminal& operator=(const Terminal&) = delete;
+  ~Terminal();
+
+  void say(std::string_view line);
+  void show(const Progress& progress);
+
+  /// Refers to this object.
+  Observer observer();
+
+ private:
+  void put(std::string_view text);
+  void erase_bar();
+
+  std::FILE* stream_;
+  int columns_;
+  bool bar_visible_ = false;
+  double next_report_;  ///< in seconds of stepping
+};
+
+/// "0.25 s", "42 s", "3 min 20 s" or "2 h 05 min".
+std::string duration_text(double seconds);
+
+}  // namespace undula::cli

@@ -1,0 +1,167 @@
+// The program as a user meets it.
+#include <algorithm>
+#include <limits>
+
+#include "base/process.hpp"
+#include "base/text.hpp"
+#include "tests/support/scratch.hpp"
+#include "undula/result.hpp"
+
+namespace undula {
+namespace {
+
+namespace fs = std::filesystem;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+constexpr std::string_view pond = R"([domain]
+min = [0, -300]
+max = [400, 0]
+[[layer]]
+vp = 1500
+[boundary]
+default = "free"
+[[source]]
+position = [150, -150]
+frequency = 10
+[[receivers]]
+name = "line"
+from = [250, -150]
+to = [300, -100]
+count = 2
+[time]
+end = 0.3
+sample_interval = 0.01
+)";
+
+struct Outcome {
+  int status;
+  std::string output;
+  std::string messages;
+};
+
+class Program : public testing::Test {
+ protected:
+  Program() { scratch.write("pond.toml", pond); }
+
+  /// The shell serves only to keep the two streams apart.
+  Outcome undula(std::vector<std::string> arguments) {
+    arguments.insert(arguments.begin(), {"sh", "-c", R"(exec "$0" "$@" 2>messages)", UNDULA_PROGRAM});
+    const Ending ending = run_process({arguments, {}, scratch.path(), path("output")});
+    EXPECT_EQ(ending.signal, 0);
+    return {ending.status, read_text(path("output")), read_text(path("messages"))};
+  }
+
+  void expect_refusal(const std::vector<std::string>& arguments, const std::string& message) {
+    const Outcome outcome = undula(arguments);
+    EXPECT_EQ(outcome.status, 2) << message;
+    EXPECT_EQ(outcome.output, "");
+    EXPECT_THAT(outcome.messages, HasSubstr(message));
+  }
+
+  void write_trace(const std::string& name, double last_value) const {
+    Result result;
+    result.time = {0, 1};
+    result.receivers["a"] = {{{0, 0}}, {{"pressure", {"Pa", 1, {4, last_value}}}}};
+    write_result(result, path(name));
+  }
+
+  [[nodiscard]] fs::path path(const std::string& name) const { return scratch.path() / name; }
+
+  [[nodiscard]] std::vector<double> pressure_in(const std::string& name) const {
+    return read_result(path(name)).receivers.at("line").quantities.at("pressure").values;
+  }
+
+  test::Scratch scratch;
+};
+
+TEST_F(Program, PrintsHelpAndVersion) {
+  const Outcome help = undula({"run", "--help"});
+  EXPECT_EQ(help.status, 0);
+  EXPECT_THAT(help.output, HasSubstr("--threads"));
+  const Outcome version = undula({"--version"});
+  EXPECT_EQ(version.status, 0);
+  EXPECT_THAT(version.output, testing::MatchesRegex("undula [0-9]+\\.[0-9]+\\.[0-9]+.*"));
+}
+
+TEST_F(Program, RefusesWrongUsage) {
+  expect_refusal({}, "compare");
+  expect_refusal({"chek", "pond.toml"}, "did you mean check?");
+  expect_refusal({"pond.toml"}, "did you mean undula run pond.toml?");
+  expect_refusal({"run"}, "case is required");
+  expect_refusal({"run", "pond.toml", "--fast"}, "--fast");
+  expect_refusal({"run", "pond.toml", "--threads", "0"}, "--threads");
+  expect_refusal({"run", "lake.toml"}, "lake.toml: cannot open the file");
+  expect_refusal({"run", "pond.toml", "-o", "gone/a.h5"}, "there is no folder gone");
+  expect_refusal({"run", "pond.toml", "-o", "./pond.toml"}, "would replace the input");
+  expect_refusal({"compare", "pond.toml", "pond.toml"}, "not an HDF5 file");
+  expect_refusal({"compare", "a.h5", "b.h5", "--tolerance", "nan"}, "--tolerance");
+}
+
+TEST_F(Program, RunsACaseIntoAFileOfTheSameName) {
+  write_trace("pond.h5", 0);
+  const Outcome outcome = undula({"run", "--set", "solver.time_order=4", "pond.toml", "--set", "time.end=0.25"});
+  ASSERT_EQ(outcome.status, 0) << outcome.messages;
+  EXPECT_EQ(outcome.output, "");
+  EXPECT_THAT(outcome.messages, HasSubstr("wrote pond.h5: 2 receivers, 26 samples"));
+  const Result result = read_result(path("pond.h5"));
+  EXPECT_EQ(result.time_order, 4);
+  EXPECT_THAT(result.resolved_case, HasSubstr("delay = 0.15"));
+}
+
+TEST_F(Program, GivesTheSameBitsOnOneThreadAndTwo) {
+  for (const std::string threads : {"1", "2"}) {
+    const Outcome outcome =
+        undula({"run", "pond.toml", "--set", "solver={degree=2, size=5}", "--threads", threads, "-o", threads + ".h5"});
+    ASSERT_EQ(outcome.status, 0) << outcome.messages;
+  }
+  EXPECT_GT(std::ranges::max(pressure_in("1.h5")), 0.01);
+  EXPECT_EQ(pressure_in("1.h5"), pressure_in("2.h5"));
+}
+
+TEST_F(Program, ReplacesAForeignFileOnlyIfItIsNamed) {
+  scratch.write("pond.h5", "a reference");
+  EXPECT_THAT(undula({"run", "pond.toml"}).messages, HasSubstr("the result goes to pond.result.h5"));
+  EXPECT_EQ(read_text(path("pond.h5")), "a reference");
+  EXPECT_EQ(pressure_in("pond.result.h5").size(), 62);
+
+  scratch.write("pond.result.h5", "another");
+  expect_refusal({"run", "pond.toml"}, "name the output with -o");
+  EXPECT_EQ(undula({"run", "pond.toml", "-o", "pond.h5"}).status, 0);
+  EXPECT_EQ(pressure_in("pond.h5").size(), 62);
+}
+
+TEST_F(Program, KeepsAnEarlierResultWhenARunIsRefused) {
+  write_trace("pond.h5", 7);
+  expect_refusal({"run", "pond.toml", "--set", "solver.dt=0.1"}, "--set solver.dt");
+  expect_refusal({"run", "pond.toml", "--set", "receivers.0.to=[300, 12]"}, "\"line\"");
+  EXPECT_EQ(read_result(path("pond.h5")).receivers.at("a").quantities.at("pressure").values.back(), 7);
+}
+
+TEST_F(Program, ChecksACaseWithoutWriting) {
+  const Outcome outcome = undula({"check", "pond.toml", "--set", "solver.degree=3"});
+  EXPECT_EQ(outcome.status, 0) << outcome.messages;
+  EXPECT_THAT(outcome.output, HasSubstr("tri3n12"));
+  EXPECT_FALSE(fs::exists(path("pond.h5")));
+}
+
+TEST_F(Program, ComparesAgainstATolerance) {
+  write_trace("reference.h5", 1);
+  write_trace("result.h5", 1.5);
+  const Outcome plain = undula({"compare", "result.h5", "reference.h5"});
+  EXPECT_EQ(plain.status, 0);
+  EXPECT_EQ(plain.output, "1.250000e-01\n");
+  EXPECT_EQ(undula({"compare", "result.h5", "reference.h5", "--tolerance", "0.125"}).status, 0);
+  EXPECT_EQ(undula({"compare", "result.h5", "reference.h5", "--tolerance", "0.12"}).status, 1);
+}
+
+TEST_F(Program, NeverPassesNaN) {
+  write_trace("reference.h5", 1);
+  write_trace("result.h5", std::numeric_limits<double>::quiet_NaN());
+  const Outcome outcome = undula({"compare", "result.h5", "reference.h5"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.messages, StartsWith("failed: the result holds NaN"));
+}
+
+}  // namespace
+}  // namespace undula
