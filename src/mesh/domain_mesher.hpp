@@ -18,6 +18,9 @@ struct Sizing {
   /// A cell's size is this times its wave speed, so that it follows the wavelength.
   double crossing_seconds = 0;
   std::vector<FineSpot<Dim>> fine_spots;
+  /// How far a surface may be moved, as a share of the smallest layer's cell size, to thin a dense table or to close a
+  /// gap that would hold only tiny cells.
+  double geometric_tolerance = 1e-4;
 };
 
 /// Meshes the layered box with Gmsh. Cells follow the interfaces, and material i is that of layer i.

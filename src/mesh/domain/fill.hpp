@@ -1,0 +1,18 @@
+// Gmsh's part of the work.
+#pragma once
+
+#include <vector>
+
+#include "mesh/domain/editable_mesh.hpp"
+#include "mesh/domain/layer_stack.hpp"
+#include "mesh/domain/outline.hpp"
+
+namespace undula {
+
+/// Triangles in the outlines, each in its layer. Their size grows with `gradient` away from slower layers.
+EditableMesh<2> fill_outlines(const std::vector<Outline>& outlines, const LayerStack<2>& stack, double gradient);
+
+/// Tetrahedra in the whole box, of the layers' sizes but all in layer 0 and heedless of the interfaces.
+EditableMesh<3> fill_box(const LayerStack<3>& stack);
+
+}  // namespace undula

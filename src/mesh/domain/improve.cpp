@@ -1,0 +1,292 @@
+#include "mesh/domain/improve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "mesh/domain/cell_cost.hpp"
+#include "mesh/domain/seams.hpp"
+
+namespace undula {
+namespace {
+
+constexpr int most_sweeps = 24;
+
+/// A change must lower the cost around it to this share.
+constexpr double least_gain = 0.97;
+
+/// Cells are worked on if their stiffness is above this share of the worst, within the two bounds.
+constexpr double share_of_worst = 0.75;
+template <int Dim>
+constexpr double always_good = Dim == 2 ? 1.1 : 1.45;
+constexpr double always_poor = 2.2;
+
+/// They are also worked on above this stretch.
+constexpr double poor_stretch = 1.6;
+
+/// No change stretches a cell beyond this, however much a thin one would gain, unless one was longer before.
+constexpr double most_stretch = 2.2;
+
+template <int Dim>
+class Improver {
+ public:
+  Improver(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack) : mesh_(mesh), stack_(stack) {
+    for (Index vertex = 0; vertex < mesh.vertex_count(); ++vertex)
+      notes_.push_back({stack.spot_size(mesh.point(vertex))});
+    costs_.resize(mesh.cell_count());
+    for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+      if (mesh.cell(cell).layer >= 0) costs_[cell] = shape(mesh.cell(cell)).cost();
+    }
+  }
+
+  /// Visits the vertices of the poor cells, and returns whether there is any point in doing so again.
+  bool sweep() {
+    double worst = 0;
+    for (const CellCost& cell : costs_) worst = std::max(worst, cell.stiffness);
+    poor_stiffness_ = std::clamp(share_of_worst * worst, always_good<Dim>, always_poor);
+    bool changed = false;
+    for (Index vertex = 0; vertex < mesh_.vertex_count(); ++vertex) {
+      if (notes_[vertex].settled || !any_poor(mesh_.star(vertex))) continue;
+      notes_[vertex].settled = true;
+      changed |= visit(vertex);
+    }
+    return changed;
+  }
+
+ private:
+  using Cell = typename EditableMesh<Dim>::Cell;
+  using Matrix = Eigen::Matrix<double, Dim, Dim>;
+
+  struct VertexNotes {
+    double spot_size = 0;
+    bool inside = false;   ///< known to be on no seam
+    bool settled = false;  ///< nothing has changed around it since its last visit
+  };
+
+  /// What the cells after a change must stay within.
+  struct Budget {
+    double cost = 0;
+    double stretch = most_stretch;
+    double spent = 0;
+  };
+
+  bool visit(Index vertex) {
+    const Seams<Dim> seams = seams_at(std::array{vertex});
+    notes_[vertex].inside = seams.empty();
+    const Matrix tangents = seams.tangents(mesh_.point(vertex));
+    const bool is_free = !tangents.isZero();
+    bool changed = is_free && relax(vertex, seams, tangents);
+    if (!any_poor(mesh_.star(vertex))) return changed;
+    if (is_free && remove(std::array{vertex}, seams)) return true;
+
+    std::vector<Index> poor = mesh_.star(vertex);
+    std::erase_if(poor, [this](Index cell) { return !is_poor(cell); });
+    std::vector<Index> ends = mesh_.vertices_of(poor);
+    std::erase_if(ends, [vertex](Index other) { return other <= vertex; });
+    for (const Index end : ends) {
+      const std::array edge = {vertex, end};
+      if (!any_poor(mesh_.star(edge))) continue;
+      const Seams<Dim> edge_seams = seams_at(edge);
+      changed |= remove(edge, edge_seams) || split(edge, edge_seams);
+    }
+    if constexpr (Dim == 3) changed |= flip_a_face(vertex);
+    return changed;
+  }
+
+  /// One step of Newton's method on the cost of the vertex's cells, along its seams.
+  bool relax(Index vertex, const Seams<Dim>& seams, const Matrix& tangents) {
+    const std::vector<Index>& star = mesh_.star(vertex);
+    const Point<Dim> start = mesh_.point(vertex);
+    const Point<Dim> step = newton_step(vertex, tangents);
+    if (!step.allFinite()) return false;
+    const int overhangs = seams.overhangs();
+    Budget budget = budget_for(star);
+    const double before = budget.cost;
+    Point<Dim> best = start;
+    const auto gains = [&](double length) {
+      const auto point = seams.project(start + length * step);
+      if (!point) return false;
+      place(vertex, *point);
+      Budget trial = budget;
+      const auto affordable = [&](Index cell) { return spend(trial, mesh_.cell(cell)); };
+      if (!std::ranges::all_of(star, affordable) || seams.overhangs() > overhangs) return false;
+      budget.cost = trial.spent;
+      best = *point;
+      return true;
+    };
+    double length = 1.5;
+    while (length < 1e6 && gains(length)) length *= 2;
+    if (best == start && !gains(0.7)) gains(0.25);
+    place(vertex, best);
+    if (best == start) return false;
+
+    for (const Index cell : star) costs_[cell] = shape(mesh_.cell(cell)).cost();
+    if (budget.cost > least_gain * before) return false;
+    for (const Index cell : star) unsettle(cell);
+    return true;
+  }
+
+  [[nodiscard]] Point<Dim> newton_step(Index vertex, const Matrix& tangents) const {
+    Point<Dim> gradient = Point<Dim>::Zero();
+    Matrix hessian = Matrix::Zero();
+    for (const Index number : mesh_.star(vertex)) {
+      const Cell& cell = mesh_.cell(number);
+      shape(cell).add_derivatives(std::ranges::find(cell.corners, vertex) - cell.corners.begin(), gradient, hessian);
+    }
+    const double scale = hessian.trace();
+    const Matrix reduced = tangents * (hessian / scale) * tangents + (Matrix::Identity() - tangents);
+    return -(tangents * (reduced.inverse() * (tangents * gradient / scale)));
+  }
+
+  /// Removes a vertex, an edge or a face by joining all around it to the best vertex nearby, if that pays.
+  /// For a vertex this is the collapse of an edge, and otherwise a flip.
+  bool remove(std::span<const Index> simplex, const Seams<Dim>& seams) {
+    const std::vector<Index> star = mesh_.star(simplex);
+    Budget budget = budget_for(star);
+    budget.cost *= least_gain;
+    std::optional<Index> best;
+    for (const Index apex : mesh_.vertices_of(star)) {
+      if (std::ranges::find(simplex, apex) != simplex.end() || !seams.allow_joining(simplex, apex)) continue;
+      if (const auto cost = cost_of_joining(simplex, star, apex, budget)) {
+        budget.cost = *cost;
+        best = apex;
+      }
+    }
+    if (best) join(simplex, star, *best);
+    return best.has_value();
+  }
+
+  /// Halves a long edge, if that pays.
+  bool split(const std::array<Index, 2>& edge, const Seams<Dim>& seams) {
+    const std::vector<Index> star = mesh_.star(edge);
+    if (std::ranges::none_of(star, [this](Index cell) { return costs_[cell].stretch > 1; })) return false;
+    const auto middle = seams.project((mesh_.point(edge[0]) + mesh_.point(edge[1])) / 2);
+    if (!middle) return false;
+    if (!spare_) {
+      spare_ = mesh_.add_vertex(*middle);
+      notes_.emplace_back();
+    }
+    place(*spare_, *middle);
+    Budget budget = budget_for(star);
+    budget.cost *= least_gain;
+    if (!cost_of_joining(edge, star, *spare_, budget)) return false;
+    join(edge, star, *spare_);
+    spare_.reset();
+    return true;
+  }
+
+  /// Turns two tetrahedra into three, at a face of a poor cell whose lowest vertex is the given one.
+  bool flip_a_face(Index vertex) {
+    for (const Index cell : mesh_.star(vertex)) {
+      if (!is_poor(cell)) continue;
+      const auto corners = mesh_.cell(cell).corners;
+      for (const Index second : corners) {
+        for (const Index third : corners) {
+          const std::array face = {vertex, second, third};
+          if (vertex < second && second < third && remove(face, seams_at(face))) return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /// The cost of the cells that `join` would make, if it is within the budget.
+  [[nodiscard]] std::optional<double> cost_of_joining(std::span<const Index> simplex, const std::vector<Index>& star,
+                                                      Index apex, Budget budget) const {
+    for (const Index number : star) {
+      const auto& [corners, layer] = mesh_.cell(number);
+      if (has_corner(corners, apex)) continue;
+      for (const Index vertex : simplex) {
+        if (!spend(budget, {with_corner(corners, vertex, apex), layer})) return std::nullopt;
+      }
+    }
+    return budget.spent;
+  }
+
+  void join(std::span<const Index> simplex, const std::vector<Index>& star, Index apex) {
+    for (const Index number : star) {
+      const auto [corners, layer] = mesh_.cell(number);
+      unsettle(number);
+      mesh_.remove_cell(number);
+      costs_[number] = {};
+      if (has_corner(corners, apex)) continue;
+      for (const Index vertex : simplex) {
+        const Index added = mesh_.add_cell({with_corner(corners, vertex, apex), layer});
+        costs_.resize(mesh_.cell_count());
+        costs_[added] = shape(mesh_.cell(added)).cost();
+      }
+    }
+  }
+
+  [[nodiscard]] CellShape<Dim> shape(const Cell& cell) const {
+    std::array<Point<Dim>, Dim + 1> corners;
+    double spot_size = 0;
+    for (int i = 0; i <= Dim; ++i) {
+      corners[i] = mesh_.point(cell.corners[i]);
+      spot_size += notes_[cell.corners[i]].spot_size;
+    }
+    return {corners, std::min(stack_.sizes[cell.layer], spot_size / (Dim + 1))};
+  }
+
+  [[nodiscard]] Budget budget_for(const std::vector<Index>& cells) const {
+    Budget budget;
+    for (const Index cell : cells) {
+      budget.cost += costs_[cell].cost;
+      budget.stretch = std::max(budget.stretch, costs_[cell].stretch);
+    }
+    return budget;
+  }
+
+  /// Takes a cell's cost out of the budget, and returns whether it fitted.
+  bool spend(Budget& budget, const Cell& cell) const {
+    const CellCost price = shape(cell).cost();
+    budget.spent += price.cost;
+    return budget.spent < budget.cost && price.stretch <= budget.stretch;
+  }
+
+  [[nodiscard]] Seams<Dim> seams_at(std::span<const Index> simplex) const {
+    const bool inside = std::ranges::any_of(simplex, [this](Index vertex) { return notes_[vertex].inside; });
+    return inside ? Seams<Dim>(mesh_, stack_) : Seams<Dim>(mesh_, stack_, simplex);
+  }
+
+  [[nodiscard]] bool is_poor(Index cell) const {
+    return costs_[cell].stiffness > poor_stiffness_ || costs_[cell].stretch > poor_stretch;
+  }
+
+  [[nodiscard]] bool any_poor(const std::vector<Index>& cells) const {
+    return std::ranges::any_of(cells, [this](Index cell) { return is_poor(cell); });
+  }
+
+  void place(Index vertex, const Point<Dim>& point) {
+    mesh_.move(vertex, point);
+    notes_[vertex].spot_size = stack_.spot_size(point);
+  }
+
+  void unsettle(Index cell) {
+    for (const Index vertex : mesh_.cell(cell).corners) notes_[vertex].settled = false;
+  }
+
+  EditableMesh<Dim>& mesh_;
+  const LayerStack<Dim>& stack_;
+  std::vector<VertexNotes> notes_;
+  std::vector<CellCost> costs_;
+  std::optional<Index> spare_;  ///< a vertex without cells, for trying splits
+  double poor_stiffness_ = 0;
+};
+
+}  // namespace
+
+template <int Dim>
+void improve(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack) {
+  Improver<Dim> improver(mesh, stack);
+  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+    if (!improver.sweep()) return;
+  }
+}
+
+template void improve(EditableMesh<2>&, const LayerStack<2>&);
+template void improve(EditableMesh<3>&, const LayerStack<3>&);
+
+}  // namespace undula

@@ -1,0 +1,112 @@
+#include "mesh/domain/layer_stack.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+namespace undula {
+namespace {
+
+/// Lengths below this are taken for rounding errors, whatever the tolerance.
+constexpr double least_snap = 1e-8;
+
+/// Rounded to 2^-36, so that a plane gives the same mesh however it was written down.
+template <int Dim>
+Surface<Dim> canonical_plane(const Elevation<Dim>& plane) {
+  const auto round = [](double value) { return std::ldexp(std::round(std::ldexp(value, 36)), -36); };
+  return Surface<Dim>(Elevation<Dim>{round(plane.height), plane.slope.unaryExpr(round)});
+}
+
+/// The plane through the table's heights at the corners of the box, if the table follows it throughout.
+template <int Dim>
+std::optional<Elevation<Dim>> plane_of_table(const LayerStack<Dim>& stack, const Surface<Dim>& surface,
+                                             const HeightTable& table) {
+  const Point<Dim - 1> low = stack.low.template head<Dim - 1>();
+  const Point<Dim - 1> high = stack.high.template head<Dim - 1>();
+  Elevation<Dim> plane;
+  for (int axis = 0; axis < Dim - 1; ++axis) {
+    Point<Dim - 1> corner = low;
+    corner[axis] = high[axis];
+    plane.slope[axis] = (surface.height(corner) - surface.height(low)) / (high[axis] - low[axis]);
+  }
+  plane.height = surface.height(low) - plane.slope.dot(low);
+
+  const auto on_plane = [&](const Point<Dim - 1>& where, double height) {
+    return std::abs(plane.height + plane.slope.dot(where) - height) <= stack.snap / 2;
+  };
+  for (const Position& position : table.points) {
+    const Point<Dim> point = (to_point<Dim>(position) - stack.origin) / stack.unit;
+    if (!on_plane(point.template head<Dim - 1>(), point[Dim - 1])) return std::nullopt;
+  }
+  return on_plane(high, surface.height(high)) ? std::optional(plane) : std::nullopt;
+}
+
+template <int Dim>
+Surface<Dim> top_of(const LayerStack<Dim>& stack, const LayerDescription& layer) {
+  if (!layer.top) return Surface<Dim>(Elevation<Dim>{stack.high[Dim - 1]});
+  Surface<Dim> surface(layer.top->value, stack.origin, stack.unit);
+  const auto* table = std::get_if<HeightTable>(&layer.top->value);
+  if (table == nullptr) return canonical_plane(surface.at(Point<Dim - 1>::Zero()));
+  if (const auto plane = plane_of_table(stack, surface, *table)) return canonical_plane(*plane);
+  return surface;
+}
+
+}  // namespace
+
+template <int Dim>
+std::vector<double> LayerStack<Dim>::column(const Point<Dim - 1>& where) const {
+  std::vector<double> heights(tops.size() + 1, low[Dim - 1]);
+  double roof = high[Dim - 1];
+  for (int i = 0; i < layers(); ++i) heights[i] = roof = std::clamp(tops[i].height(where), low[Dim - 1], roof);
+  return heights;
+}
+
+template <int Dim>
+double LayerStack<Dim>::spot_size(const Point<Dim>& point) const {
+  double size = std::numeric_limits<double>::infinity();
+  for (const auto& spot : fine_spots) size = std::min(size, spot.size + size_gradient * (point - spot.centre).norm());
+  return size;
+}
+
+template <int Dim>
+LayerStack<Dim> LayerStack<Dim>::coarsened(double factor) const {
+  LayerStack coarse = *this;
+  for (double& size : coarse.sizes) size *= factor;
+  for (auto& spot : coarse.fine_spots) spot.size *= factor;
+  return coarse;
+}
+
+template <int Dim>
+LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>& sizing) {
+  const Point<Dim> low = to_point<Dim>(domain.min);
+  const Point<Dim> high = to_point<Dim>(domain.max);
+  LayerStack<Dim> stack;
+  stack.place = domain.place;
+  stack.origin = (low + high) / 2;
+  stack.unit = std::ldexp(1.0, std::ilogb((high - low).maxCoeff()));
+  stack.low = (low - stack.origin) / stack.unit;
+  stack.high = (high - stack.origin) / stack.unit;
+
+  // No cell can be larger than the box, so sizes beyond it would only make all cells look bad.
+  const double diagonal = (stack.high - stack.low).norm();
+  for (const LayerDescription& layer : domain.layers) {
+    stack.sizes.push_back(std::min(diagonal, sizing.crossing_seconds * layer.material.vp / stack.unit));
+  }
+  for (const auto& [centre, size] : sizing.fine_spots) {
+    stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit});
+  }
+
+  // A surface may move by `snap` to close a gap, and by half as much again when it is thinned.
+  const double smallest = std::min(std::ranges::min(stack.sizes), (stack.high - stack.low).minCoeff());
+  stack.snap = std::max(least_snap, sizing.geometric_tolerance * smallest / 1.5);
+  for (const LayerDescription& layer : domain.layers) stack.tops.push_back(top_of(stack, layer));
+  return stack;
+}
+
+template struct LayerStack<2>;
+template struct LayerStack<3>;
+template LayerStack<2> stack_layers(const DomainDescription&, const Sizing<2>&);
+template LayerStack<3> stack_layers(const DomainDescription&, const Sizing<3>&);
+
+}  // namespace undula

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "mesh/domain_mesher.hpp"
+#include "model/surface.hpp"
+
+namespace undula {
+
+/// Growth of the cell size with distance from a fine spot or a slower layer.
+inline constexpr double size_gradient = 0.3;
+
+/// A domain and its cell sizes in local coordinates, (user's - origin) / unit, in which the box is about 1 across.
+/// Layer i is what lies below the tops 0 to i and above top i + 1.
+template <int Dim>
+struct LayerStack {
+  Point<Dim> origin;
+  double unit = 1;  ///< m; a power of two, so that scaling back is exact
+  Point<Dim> low;
+  Point<Dim> high;
+  std::vector<Surface<Dim>> tops;  ///< not clipped; without topography, the first is the top of the box
+  std::vector<double> sizes;       ///< by layer
+  std::vector<FineSpot<Dim>> fine_spots;
+  double snap = 0;  ///< surfaces that are closer than this coincide
+  Place place;
+
+  [[nodiscard]] int layers() const { return static_cast<int>(tops.size()); }
+
+  /// The clipped tops over a place, and last the bottom of the box.
+  [[nodiscard]] std::vector<double> column(const Point<Dim - 1>& where) const;
+
+  /// The largest size that the fine spots allow; infinite without any.
+  [[nodiscard]] double spot_size(const Point<Dim>& point) const;
+
+  /// The same model with cells `factor` times as large, away from the fine spots and at their centres.
+  [[nodiscard]] LayerStack coarsened(double factor) const;
+};
+
+/// A table that is flat over the whole box becomes a plane.
+template <int Dim>
+LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>& sizing);
+
+}  // namespace undula

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "model/surface.hpp"
+
+namespace undula {
+
+/// The layers of a [domain] as they are described, without a mesh, in the user's coordinates.
+template <int Dim>
+class LayerStack {
+ public:
+  explicit LayerStack(const DomainDescription& domain)
+      : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
+    for (const LayerDescription& layer : domain.layers) {
+      tops_.push_back(layer.top ? Surface<Dim>(layer.top->value) : Surface<Dim>(Elevation<Dim>{high_[Dim - 1]}));
+    }
+  }
+
+  /// The top of each layer, no higher than the one before, and then the bottom of the box.
+  [[nodiscard]] std::vector<double> heights_at(const Point<Dim - 1>& place) const {
+    std::vector<double> heights;
+    for (const Surface<Dim>& top : tops_) {
+      heights.push_back(
+          std::clamp(top.height(place), low_[Dim - 1], heights.empty() ? high_[Dim - 1] : heights.back()));
+    }
+    heights.push_back(low_[Dim - 1]);
+    return heights;
+  }
+
+  /// The nearest layer, for a point outside.
+  [[nodiscard]] std::size_t layer_at(const Point<Dim>& point) const {
+    const std::vector<double> heights = heights_at(point.template head<Dim - 1>());
+    return std::count_if(heights.begin() + 1, heights.end() - 1, [&](double top) { return top > point[Dim - 1]; });
+  }
+
+  /// Whether the point is in the box and not above the topography, give or take `slack`.
+  [[nodiscard]] bool holds(const Point<Dim>& point, double slack) const {
+    if ((low_ - point).maxCoeff() > slack || (point - high_).maxCoeff() > slack) return false;
+    return point[Dim - 1] <= tops_.front().height(point.template head<Dim - 1>()) + slack;
+  }
+
+  /// Of each layer, to about a percent.
+  [[nodiscard]] std::vector<double> volumes() const {
+    constexpr int side = Dim == 2 ? 1024 : 32;
+    const Point<Dim - 1> spacing = (high_ - low_).template head<Dim - 1>() / side;
+    std::vector<double> volumes(tops_.size());
+    for (int column = 0; column < 1024; ++column) {
+      const Eigen::Vector2d index(column % side, column / side);
+      const auto heights =
+          heights_at(low_.template head<Dim - 1>().array() + (index.head<Dim - 1>().array() + 0.5) * spacing.array());
+      for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i] += (heights[i] - heights[i + 1]) * spacing.prod();
+    }
+    return volumes;
+  }
+
+ private:
+  Point<Dim> low_;
+  Point<Dim> high_;
+  std::vector<Surface<Dim>> tops_;
+};
+
+}  // namespace undula
