@@ -1,0 +1,60 @@
+// Allocating device arrays, and copying them to and from the host.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "kernels/backend.hpp"
+
+#if defined(__linux__) && !defined(UNDULA_GPU)
+#include <sys/mman.h>
+#endif
+
+namespace undula::kernels {
+
+/// Large pages spare the CPU most page faults and TLB misses. The advice may be ignored, and that does no harm.
+inline void prefer_large_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE) && !defined(UNDULA_GPU)
+  constexpr std::size_t page = 4096;
+  if (std::align(page, page, data, bytes) != nullptr) madvise(data, bytes / page * page, MADV_HUGEPAGE);
+#endif
+}
+
+/// Zeroed by all threads, so that each page lies near the thread that will use it.
+template <typename T>
+Array<T> zeros(const std::string& label, std::size_t size) {
+  const Array<T> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, "undula::" + label), size);
+  prefer_large_pages(array.data(), size * sizeof(T));
+  Kokkos::parallel_for(
+      "undula::zero", Range(0, size), KOKKOS_LAMBDA(std::int64_t i) { array(i) = T{}; });
+  return array;
+}
+
+/// Converts `values` into the first entries of `array`.
+template <typename T, typename Source>
+void upload(const Array<T>& array, std::span<const Source> values) {
+  const auto part = Kokkos::subview(array, std::pair<std::size_t, std::size_t>(0, values.size()));
+  const auto mirror = Kokkos::create_mirror_view(part);
+  std::transform(values.begin(), values.end(), mirror.data(), [](const Source& x) { return static_cast<T>(x); });
+  Kokkos::deep_copy(part, mirror);
+}
+
+template <typename T, typename Source>
+Array<T> to_device(const std::string& label, const std::vector<Source>& values) {
+  Array<T> array = zeros<T>(label, values.size());
+  upload(array, std::span(values));
+  return array;
+}
+
+/// Converts the first entries of `array` into `values`.
+template <typename T>
+void download(const Array<T>& array, std::span<double> values) {
+  const auto part = Kokkos::subview(array, std::pair<std::size_t, std::size_t>(0, values.size()));
+  const auto mirror = Kokkos::create_mirror_view(part);
+  Kokkos::deep_copy(mirror, part);
+  std::copy_n(mirror.data(), values.size(), values.begin());
+}
+
+}  // namespace undula::kernels

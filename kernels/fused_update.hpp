@@ -1,0 +1,171 @@
+// The fused kernel: gather, stiffness, inverse mass and time update, in one pass over memory.
+#pragma once
+
+#include "elements.hpp"
+#include "kernels/acoustic_law.hpp"
+#include "kernels/lanes.hpp"
+#include "kernels/patch_update.hpp"
+
+namespace undula::kernels {
+
+/// A team updates a patch. Each of its threads takes `Width` cells at a time.
+template <typename Element, typename Real, int Width>
+class FusedUpdate {
+ public:
+  FusedUpdate(const DeviceOperator<Real>& wave_operator, const DeviceUpdate<Real>& update)
+      : operator_(wave_operator), update_(update) {}
+
+  static void launch(const DeviceOperator<Real>& wave_operator, const DeviceUpdate<Real>& update) {
+    TeamPolicy policy(static_cast<int>(wave_operator.patches.size()), patch_team_size);
+    policy.set_scratch_size(scratch_level, Kokkos::PerTeam(scratch_bytes(wave_operator.largest_patch)));
+    Kokkos::parallel_for("undula::update::patches", policy, FusedUpdate(wave_operator, update));
+  }
+
+  KOKKOS_FUNCTION void operator()(const Team& team) const {
+    [[maybe_unused]] const FlushDenormals flush_denormals;
+    const Patch patch = operator_.patches(team.league_rank());
+    const Blend blend(update_);
+    const int mine = team.team_rank() * Width;
+    const int stride = team.team_size() * Width;
+
+    Real* const force = scratch(team, patch);
+    for (int slot = mine; slot < patch.slots; slot += stride) Simd::store(force + slot, Value{});
+    team.team_barrier();
+
+    for (int first = 0; first < patch.cells; first += stride) {
+      const int cell = patch.first_cell + first + mine;
+      const bool busy = Width > 1 || first + mine < patch.cells;
+      Value f[Element::nodes];
+      if (busy) apply_stiffness(patch, cell, blend, f);
+      if constexpr (Width > 1) {
+        scatter(cell, f, force);
+      } else {
+        // Threads add their forces a colour at a time, which needs no atomics and fixes the order of the sums.
+        const int last = first + stride < patch.cells ? first + stride - 1 : patch.cells - 1;
+        const int last_colour = operator_.colours(patch.first_cell + last);
+        for (int colour = operator_.colours(patch.first_cell + first); colour <= last_colour; ++colour) {
+          if (busy && operator_.colours(cell) == colour) scatter(cell, f, force);
+          team.team_barrier();
+        }
+      }
+    }
+
+    const Real* const inverse_mass = operator_.inverse_mass.data() + patch.first_slot;
+    for (int slot = mine; slot < patch.slots; slot += stride) {
+      const Value acceleration = Simd::load(inverse_mass + slot) * Simd::load(force + slot);
+      blend.write(patch.first_slot + slot, acceleration, slot < patch.primary_slots);
+    }
+  }
+
+ private:
+  using Simd = Lanes<Real, Width>;
+  using Value = typename Simd::Value;
+  using Law = AcousticLaw<Value, Element::dimension>;
+
+  static constexpr int lanes = layout_lanes(sizeof(Real));
+  static constexpr int vertices = Element::dimension + 1;
+  static constexpr int edges = Element::edge_nodes == 0 ? 0 : vertices * Element::dimension / 2;
+  static constexpr int faces = Element::face_nodes == 0 ? 0 : 4;
+  static constexpr int skeleton_nodes = Element::nodes - Element::interior_nodes;
+  static constexpr std::size_t cache_line = 64;
+
+  /// The update's factors and fields, held by value so that no store can seem to change them.
+  class Blend {
+   public:
+    KOKKOS_FORCEINLINE_FUNCTION explicit Blend(const DeviceUpdate<Real>& update)
+        : out_(update.out.data()),
+          base_(update.base.data()),
+          out_factor_(update.out_factor),
+          base_factor_(update.base_factor),
+          force_factor_(-update.operator_factor) {}
+
+    /// `acceleration` is M^-1 K in. Only a node's primary copy carries the terms that are not sums over cells.
+    KOKKOS_FORCEINLINE_FUNCTION void write(Slot slot, Value acceleration, bool primary) const {
+      Value value = force_factor_ * acceleration;
+      if (primary) value += base_factor_ * Simd::load(base_ + slot);
+      if (primary && out_factor_ != 0) value += out_factor_ * Simd::load(out_ + slot);
+      Simd::store(out_ + slot, value);
+    }
+
+   private:
+    Real* out_;
+    const Real* base_;
+    Real out_factor_;
+    Real base_factor_;
+    Real force_factor_;
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION static std::size_t scratch_bytes(int slots) { return slots * sizeof(Real) + cache_line; }
+
+  KOKKOS_FORCEINLINE_FUNCTION static Real* scratch(const Team& team, const Patch& patch) {
+    auto* const bytes = static_cast<char*>(team.team_scratch(scratch_level).get_shmem(scratch_bytes(patch.slots)));
+    return reinterpret_cast<Real*>(bytes + -reinterpret_cast<std::uintptr_t>(bytes) % cache_line);
+  }
+
+  /// Where a cell's first item lies; the next ones follow `lanes` apart.
+  KOKKOS_FORCEINLINE_FUNCTION static std::size_t first_item(std::size_t cell, std::size_t items) {
+    return cell / lanes * items * lanes + cell % lanes;
+  }
+
+  /// Calls visit(count, start, node) for each vertex, edge and face: its `count` nodes begin at `start` in the patch,
+  /// and at `node` in the element.
+  template <typename Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void for_each_entity(int cell, const Visit& visit) const {
+    const std::uint16_t* const starts = operator_.connectivity.data() + first_item(cell, vertices + edges + faces);
+    unrolled<vertices>([&](auto i) UNDULA_INLINE { visit(std::integral_constant<int, 1>{}, starts + i * lanes, i); });
+    unrolled<edges>([&](auto i) UNDULA_INLINE {
+      visit(std::integral_constant<int, Element::edge_nodes>{}, starts + (vertices + i) * lanes,
+            vertices + i * Element::edge_nodes);
+    });
+    unrolled<faces>([&](auto i) UNDULA_INLINE {
+      visit(std::integral_constant<int, Element::face_nodes>{}, starts + (vertices + edges + i) * lanes,
+            vertices + edges * Element::edge_nodes + i * Element::face_nodes);
+    });
+  }
+
+  /// f = K in on the cell. Its interior nodes belong to no other cell, so they are updated at once.
+  KOKKOS_FORCEINLINE_FUNCTION void apply_stiffness(const Patch& patch, int cell, const Blend& blend, Value* f) const {
+    const Real* const in = update_.in.data();
+    const Slot interior = operator_.skeleton_slots + first_item(cell, Element::interior_nodes);
+    Value u[Element::nodes];
+    for_each_entity(cell, [&](auto count, const std::uint16_t* start, int node) UNDULA_INLINE {
+      Simd::template gather<decltype(count)::value>(in + patch.first_slot, start, u + node);
+    });
+    unrolled<Element::interior_nodes>(
+        [&](auto i) UNDULA_INLINE { u[skeleton_nodes + i] = Simd::load(in + interior + i * lanes); });
+
+    Law law;
+    const Real* const metric = operator_.metric.data() + first_item(cell, Law::entries);
+    unrolled<Law::entries>([&](auto i) UNDULA_INLINE { law.m[i] = Simd::load(metric + i * lanes); });
+    Element::stiffness(u, f, law, typename Simd::template Coefficients<Element>{});
+
+    const Value inverse_mass = Simd::load(operator_.cell_inverse_mass.data() + cell);
+    unrolled<Element::interior_nodes>([&](auto i) UNDULA_INLINE {
+      constexpr auto inverse_weight = static_cast<Real>(1 / Element::interior_weight(decltype(i)::value));
+      blend.write(interior + i * lanes, inverse_weight * inverse_mass * f[skeleton_nodes + i], true);
+    });
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void scatter(int cell, const Value* f, Real* force) const {
+    for_each_entity(cell, [&](auto count, const std::uint16_t* start, int node) UNDULA_INLINE {
+      Simd::template scatter_add<decltype(count)::value>(force, start, f + node);
+    });
+  }
+
+  DeviceOperator<Real> operator_;
+  DeviceUpdate<Real> update_;
+};
+
+template <typename Real, typename... Element>
+PatchUpdate<Real> find_among(elements::List<Element...> /*elements*/, std::string_view name) {
+  PatchUpdate<Real> found = nullptr;
+  ((found = name == Element::name ? &FusedUpdate<Element, Real, simd_width(sizeof(Real))>::launch : found), ...);
+  return found;
+}
+
+template <typename Real, int Dim>
+PatchUpdate<Real> find_patch_update(std::string_view element) {
+  return find_among<Real>(std::conditional_t<Dim == 2, elements::Triangles, elements::Tetrahedra>{}, element);
+}
+
+}  // namespace undula::kernels

@@ -1,0 +1,83 @@
+// How a discretised mesh lies in the device's memory. The host fills these in, and needs no Kokkos to do so.
+//
+// Cells are cut into patches. A field holds, patch by patch, the nodes on vertices, edges and faces (the skeleton), and
+// after those the interior nodes of all cells. A node between patches has a copy in each, so a patch is one block of
+// memory that no other patch touches. One copy is the primary; between updates all copies are equal.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace undula {
+
+/// A position in a field.
+using Slot = std::int64_t;
+
+/// Blocks of nodes are padded to multiples of this, which every SIMD width divides.
+inline constexpr int block_alignment = 16;
+
+struct Patch {
+  Slot first_slot = 0;
+  std::int32_t primary_slots = 0;  ///< primary copies come first
+  std::int32_t slots = 0;          ///< includes padding, so that a wide load at the last node stays inside
+  std::int32_t first_cell = 0;
+  std::int32_t cells = 0;  ///< a multiple of the lanes: the last patch is filled up with cells of no stiffness
+};
+
+/// All nodes that one set of patches shares. They lie together, and in the same order, in each of those patches.
+struct Interface {
+  std::int32_t nodes = 0;
+  std::int32_t first_copy = 0;  ///< into PatchLayout::copies
+  std::int32_t copies = 0;
+};
+
+/// Data of cells is stored a group of `lanes` cells at a time, so that SIMD lanes or GPU threads read side by side.
+constexpr std::size_t lane_position(std::size_t cell, std::size_t item, std::size_t items, std::size_t lanes) {
+  return (cell / lanes * items + item) * lanes + cell % lanes;
+}
+
+struct PatchLayout {
+  int lanes = 1;
+  std::vector<Patch> patches;
+  std::vector<Interface> interfaces;
+  std::vector<Slot> copies;  ///< where each copy of an interface begins, the primary first
+
+  /// By lane_position: where in its patch the nodes of each vertex, edge and face of a cell begin.
+  std::vector<std::uint16_t> connectivity;
+  /// Ascending within a patch. Cells of one colour and patch share no node.
+  std::vector<std::uint16_t> colours;
+
+  Slot skeleton_slots = 0;  ///< interior nodes follow, by lane_position
+  Slot slots = 0;
+};
+
+/// The operator A = -M^-1 K of the acoustic equation.
+struct AcousticOperator {
+  std::vector<double> metric;             ///< by lane_position: the upper triangle of each cell's, over its density
+  std::vector<double> inverse_mass;       ///< of the skeleton's slots; zero holds a node at rest
+  std::vector<double> cell_inverse_mass;  ///< over an interior node's weight, this is its inverse mass
+};
+
+/// A matrix by compressed rows.
+struct SparseRows {
+  std::vector<std::int64_t> starts{0};
+  std::vector<std::int64_t> columns;
+  std::vector<double> weights;
+
+  void add(std::int64_t column, double weight) {
+    columns.push_back(column);
+    weights.push_back(weight);
+  }
+  void end_row() { starts.push_back(std::ssize(columns)); }
+};
+
+/// Where sources enter a field and receivers read it.
+struct PointOperators {
+  std::size_t sources = 0;
+  std::vector<Slot> source_slots;  ///< distinct; any one copy of a node serves
+  SparseRows injection;            ///< M^-1 f: a row for each of those slots, a column for each source
+  SparseRows sampling;             ///< a row for each receiver, a column for each slot
+};
+
+}  // namespace undula

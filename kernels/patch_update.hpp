@@ -1,0 +1,43 @@
+// What the fused kernel is given, and the table that finds it for an element.
+#pragma once
+
+#include <string_view>
+
+#include "kernels/backend.hpp"
+#include "kernels/layout.hpp"
+
+namespace undula::kernels {
+
+/// A PatchLayout and an AcousticOperator on the device.
+template <typename Real>
+struct DeviceOperator {
+  Array<Patch> patches;
+  Array<std::uint16_t> connectivity;
+  Array<std::uint16_t> colours;
+  Array<Real> metric;
+  Array<Real> inverse_mass;
+  Array<Real> cell_inverse_mass;
+  Slot skeleton_slots = 0;
+  int largest_patch = 0;  ///< in slots
+};
+
+/// out = out_factor out + base_factor base + operator_factor A in. Any of the three fields may be the same.
+template <typename Real>
+struct DeviceUpdate {
+  Array<Real> out;
+  Array<Real> base;
+  Array<Real> in;
+  Real out_factor = 0;
+  Real base_factor = 0;
+  Real operator_factor = 0;
+};
+
+/// Does the update within every patch. The copies of a shared node are left with parts that add up to its value.
+template <typename Real>
+using PatchUpdate = void (*)(const DeviceOperator<Real>&, const DeviceUpdate<Real>&);
+
+/// Null if no element of that dimension has this name.
+template <typename Real, int Dim>
+PatchUpdate<Real> find_patch_update(std::string_view element);
+
+}  // namespace undula::kernels

@@ -1,0 +1,122 @@
+#include "kernels/wave_fields.hpp"
+
+#include <array>
+#include <numeric>
+#include <stdexcept>
+
+#include "kernels/device.hpp"
+#include "kernels/patch_update.hpp"
+#include "kernels/small_kernels.hpp"
+
+namespace undula {
+namespace kernels {
+namespace {
+
+template <typename Real>
+PatchUpdate<Real> patch_update_of(std::string_view element) {
+  if (const auto triangle = find_patch_update<Real, 2>(element)) return triangle;
+  if (const auto tetrahedron = find_patch_update<Real, 3>(element)) return tetrahedron;
+  throw std::logic_error("no kernel was built for " + std::string(element));
+}
+
+template <typename Real>
+DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const AcousticOperator& wave_operator) {
+  const auto fewer_slots = [](const Patch& a, const Patch& b) { return a.slots < b.slots; };
+  return {.patches = to_device<Patch>("layout::patches", layout.patches),
+          .connectivity = to_device<std::uint16_t>("layout::connectivity", layout.connectivity),
+          .colours = to_device<std::uint16_t>("layout::colours", layout.colours),
+          .metric = to_device<Real>("operator::metric", wave_operator.metric),
+          .inverse_mass = to_device<Real>("operator::inverse_mass", wave_operator.inverse_mass),
+          .cell_inverse_mass = to_device<Real>("operator::cell_inverse_mass", wave_operator.cell_inverse_mass),
+          .skeleton_slots = layout.skeleton_slots,
+          .largest_patch = std::max_element(layout.patches.begin(), layout.patches.end(), fewer_slots)->slots};
+}
+
+template <typename Real>
+class KokkosFields final : public WaveFields {
+ public:
+  KokkosFields(std::string_view element, const PatchLayout& layout, const AcousticOperator& wave_operator,
+               const PointOperators& points, BufferRows rows)
+      : update_patches_(patch_update_of<Real>(element)),
+        operator_(operator_on_device<Real>(layout, wave_operator)),
+        interfaces_(to_device<Interface>("layout::interfaces", layout.interfaces)),
+        copies_(to_device<Slot>("layout::copies", layout.copies)),
+        sources_(points.sources),
+        source_slots_(to_device<Slot>("sources::slots", points.source_slots)),
+        injection_("sources", points.injection),
+        amplitudes_(zeros<double>("sources::amplitudes", rows.amplitudes * sources_)),
+        sampling_("receivers", points.sampling),
+        records_(zeros<double>("receivers::records", rows.records * sampling_.size())),
+        partial_sums_(zeros<double>("algebra::partial_sums", layout.slots / slots_per_sum + 1)) {
+    for (auto& field : fields_) field = zeros<Real>("field", layout.slots);
+  }
+
+  void update(const Update& update) override {
+    const Array<Real>& out = fields_[update.out];
+    update_patches_(operator_, {.out = out,
+                                .base = fields_[update.base],
+                                .in = fields_[update.in],
+                                .out_factor = static_cast<Real>(update.out_factor),
+                                .base_factor = static_cast<Real>(update.base_factor),
+                                .operator_factor = static_cast<Real>(update.operator_factor)});
+    if (update.source_row) {
+      inject(source_slots_, injection_, amplitudes_, *update.source_row * sources_, update.operator_factor, out);
+    }
+    if (interfaces_.size() > 0) sum_copies(interfaces_, copies_, out);
+  }
+
+  void set_amplitudes(std::span<const double> rows) override { upload(amplitudes_, rows); }
+  void record(int field, int row) override { sample(sampling_, fields_[field], records_, row * sampling_.size()); }
+  void fetch_records(std::span<double> rows) override { download(records_, rows); }
+
+  void assign(int field, std::span<const double> values) override { upload(fields_[field], values); }
+  void fetch(int field, std::span<double> values) override { download(fields_[field], values); }
+  void clear(int field) override { Kokkos::deep_copy(fields_[field], Real{0}); }
+
+  void add(int field, double factor, int other) override {
+    add_scaled(fields_[field], static_cast<Real>(factor), fields_[other]);
+  }
+
+  double dot(int a, int b, int weight) override {
+    partial_dots(fields_[a], fields_[b], fields_[weight], partial_sums_);
+    std::vector<double> sums(partial_sums_.size());
+    download(partial_sums_, sums);
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
+  }
+
+  bool is_bounded(int field, double limit) override {
+    return count_beyond(fields_[field], static_cast<Real>(limit)) == 0;
+  }
+
+ private:
+  static constexpr int slots_per_sum = 256 * simd_width(sizeof(Real));
+
+  PatchUpdate<Real> update_patches_;
+  DeviceOperator<Real> operator_;
+  Array<Interface> interfaces_;
+  Array<Slot> copies_;
+  std::size_t sources_;
+  Array<Slot> source_slots_;
+  DeviceRows injection_;
+  Array<double> amplitudes_;
+  DeviceRows sampling_;
+  Array<double> records_;
+  Array<double> partial_sums_;
+  std::array<Array<Real>, count> fields_;
+};
+
+}  // namespace
+}  // namespace kernels
+
+template <typename Real>
+std::unique_ptr<WaveFields> make_wave_fields(std::string_view element, const PatchLayout& layout,
+                                             const AcousticOperator& wave_operator, const PointOperators& points,
+                                             BufferRows rows) {
+  start_device();
+  return std::make_unique<kernels::KokkosFields<Real>>(element, layout, wave_operator, points, rows);
+}
+
+template decltype(make_wave_fields<float>) make_wave_fields<float>;
+template decltype(make_wave_fields<double>) make_wave_fields<double>;
+
+}  // namespace undula

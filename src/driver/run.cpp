@@ -1,0 +1,95 @@
+#include "undula/run.hpp"
+
+#include <cmath>
+
+#include "base/memory.hpp"
+#include "base/stopwatch.hpp"
+#include "driver/time_loop.hpp"
+#include "fem/finite_elements.hpp"
+#include "kernels/device.hpp"
+#include "stepping/error_budget.hpp"
+#include "stepping/resampler.hpp"
+
+namespace undula {
+namespace {
+
+/// A wavelet that is switched on abruptly holds frequencies that no mesh resolves.
+void warn_about_wavelets(const CaseDescription& description, double tolerance, const Observer& observer) {
+  for (const SourceDescription& source : description.sources) {
+    const Wavelet wavelet(source);
+    double start = 0;
+    for (int i = 0; i < 8; ++i) start = std::max(start, std::abs(wavelet(-i * wavelet.half_length() / 16)));
+    if (start <= tolerance * std::abs(wavelet.peak())) continue;
+    warn(observer,
+         "{}: delay = {} s cuts the wavelet off at {:.2g} of its peak, so the tolerance may not hold; use {:.3g} s or "
+         "more",
+         source.place, source.delay, start / std::abs(wavelet.peak()), 1.5 / source.frequency);
+  }
+}
+
+std::unique_ptr<Method> set_up(const CaseDescription& description, const Observer& observer) {
+  const double tolerance = ErrorBudget(description).tolerance();
+  warn_about_wavelets(description, tolerance, observer);
+  std::unique_ptr<Method> method = set_up_finite_elements(description, observer);
+  // The estimate is cautious, and a mesh is never quite as planned: a small excess means nothing.
+  if (const double error = method->plan().expected_error; error > 1.5 * tolerance) {
+    warn(observer,
+         "{}: the error may reach {:.1g}, above the tolerance of {}; leave more of [solver] to the program, and keep "
+         "receivers away from sources",
+         description.place, error, tolerance);
+  }
+  return method;
+}
+
+std::string duration_to_text(double seconds) {
+  if (seconds < 100) return fmt::format("{:.2g} s", seconds);
+  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+}  // namespace
+
+Result run(const Case& the_case, const Observer& observer) {
+  const Stopwatch stopwatch;
+  const std::unique_ptr<Method> method = set_up(description_of(the_case), observer);
+  const double setup_seconds = stopwatch.seconds();
+  Result result = record_traces(*method, observer);
+  result.setup_seconds = setup_seconds;
+  return result;
+}
+
+std::string check(const Case& the_case, const Observer& observer) {
+  const Stopwatch stopwatch;
+  const CaseDescription& description = description_of(the_case);
+  const std::unique_ptr<Method> method = set_up(description, observer);
+  const double setup_seconds = stopwatch.seconds();
+
+  const Plan& plan = method->plan();
+  const Report common{
+      {"unknowns", fmt::format("{}", plan.unknowns)},
+      {"time step",
+       fmt::format("{:.4g} s at order {}, {:.0f}% of the stable limit; {} steps", plan.scheme.dt(), plan.scheme.order(),
+                   100 * plan.scheme.dt() / plan.stable_dt, steps_needed(description.time, plan.scheme.dt()))},
+      {"expected error",
+       fmt::format("below {:.1e}, for a tolerance of {}", plan.expected_error, ErrorBudget(description).tolerance())},
+      {"memory", "about " + bytes_to_text(plan.bytes)},
+      {"expected time", fmt::format("{} to set up and {} to step", duration_to_text(setup_seconds),
+                                    duration_to_text(expected_stepping_seconds(*method)))},
+      {"back end", plan.backend}};
+  std::string text;
+  for (const Report* report : {&plan.report, &common}) {
+    for (const auto& [label, line] : *report) text += fmt::format("{:<16}{}\n", label, line);
+  }
+  return text;
+}
+
+void use_threads(int count) {
+  constexpr int most_threads = 512;  // the limit of Kokkos's OpenMP back end
+  if (count < 1 || count > most_threads) throw InputError(fmt::format("{} threads: use 1 to {}", count, most_threads));
+  if (const int running = start_device(count); running != count) {
+    throw InputError(fmt::format("{} threads: this process runs on {}, which cannot change", count, running));
+  }
+}
+
+std::string_view version() { return UNDULA_VERSION; }
+
+}  // namespace undula

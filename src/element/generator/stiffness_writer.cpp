@@ -1,0 +1,96 @@
+#include "element/generator/stiffness_writer.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace undula {
+namespace {
+
+/// Value i of the program is called g<i>, and its counterpart in the transposed program t<i>.
+class Writer {
+ public:
+  explicit Writer(const ModalGradient& gradient)
+      : sums_(gradient.program.sums()), computed_(sums_.size()), begun_(sums_.size()), uses_left_(sums_.size()) {
+    for (const auto& multiplet : gradient.multiplets) {
+      for (const auto& mode : multiplet) {
+        for (const int value : mode) count_use(value);
+      }
+    }
+  }
+
+  void write_multiplet(const std::vector<ModalGradient::Mode>& modes) {
+    for (const auto& mode : modes) {
+      for (const int value : mode) compute(value);
+    }
+    for (const auto& mode : modes) apply_law(mode);
+  }
+
+  StiffnessSource finish() { return std::move(source_); }
+
+ private:
+  void count_use(int value) {
+    if (value == LinearProgram::zero || uses_left_[value]++ > 0) return;
+    for (const auto& term : sums_[value]) count_use(term.value);
+  }
+
+  std::string times(double factor, const std::string& name) {
+    if (std::abs(factor) == 1) return fmt::format("{} {}", factor < 0 ? '-' : '+', name);
+    source_.coefficients.push_back(factor);
+    return fmt::format("+ k({}, {}) * {}", source_.coefficients.size() - 1, factor, name);
+  }
+
+  void line(const std::string& statement) { source_.body += "    " + statement + ";\n"; }
+
+  void compute(int value) {
+    if (value == LinearProgram::zero || computed_[value]) return;
+    computed_[value] = true;
+    LinearProgram::Sum terms = sums_[value];
+    std::stable_partition(terms.begin(), terms.end(), [](const auto& term) { return term.factor == 1; });
+    for (const auto& term : terms) compute(term.value);
+    std::string sum = terms.empty() ? fmt::format(" u[{}]", value) : "";
+    for (const auto& term : terms) sum += " " + times(term.factor, fmt::format("g{}", term.value));
+    line(fmt::format("const Value g{} ={}", value, sum));
+  }
+
+  void apply_law(const ModalGradient::Mode& mode) {
+    std::vector<std::string> arguments;
+    for (const int value : mode)
+      arguments.push_back(value == LinearProgram::zero ? "Value{}" : fmt::format("g{}", value));
+    const int number = modes_++;
+    line(fmt::format("const auto flux{} = law({})", number, fmt::join(arguments, ", ")));
+    for (std::size_t axis = 0; axis < mode.size(); ++axis) {
+      if (mode[axis] != LinearProgram::zero)
+        add_transposed(mode[axis], 1, fmt::format("flux{}.along[{}]", number, axis));
+    }
+  }
+
+  /// Adds to t<value>, and passes it on once it is complete.
+  void add_transposed(int value, double factor, const std::string& name) {
+    const std::string target = fmt::format("t{}", value);
+    const std::string term = times(factor, name);
+    line(begun_[value] ? fmt::format("{0} = {0} {1}", target, term) : fmt::format("Value {} = {}", target, term));
+    begun_[value] = true;
+    if (--uses_left_[value] > 0) return;
+    if (sums_[value].empty()) line(fmt::format("f[{}] = {}", value, target));
+    for (const auto& part : sums_[value]) add_transposed(part.value, part.factor, target);
+  }
+
+  const std::vector<LinearProgram::Sum>& sums_;
+  std::vector<bool> computed_;
+  std::vector<bool> begun_;
+  std::vector<int> uses_left_;
+  int modes_ = 0;
+  StiffnessSource source_;
+};
+
+}  // namespace
+
+StiffnessSource write_stiffness(const ModalGradient& gradient) {
+  Writer writer(gradient);
+  for (const auto& multiplet : gradient.multiplets) writer.write_multiplet(multiplet);
+  return writer.finish();
+}
+
+}  // namespace undula

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <vector>
+
+#include "element/catalogue.hpp"
+
+namespace undula {
+
+/// The nodal basis of an element, on the simplex of volume 1 / dimension!.
+///
+/// Nodes are ordered by what they lie on: vertices, edges, faces, interior. Edges and faces come in lexicographic order
+/// of their corners, and their nodes in an order that two cells agree on if both list their vertices ascending.
+class ReferenceElement {
+ public:
+  explicit ReferenceElement(const ElementDefinition& definition);
+
+  [[nodiscard]] const ElementDefinition& definition() const { return *definition_; }
+  [[nodiscard]] int dimension() const { return definition_->dimension; }
+  [[nodiscard]] int size() const { return static_cast<int>(weights_.size()); }
+
+  /// Nodes inside each sub-simplex with that many corners: 1 for a vertex, up to dimension + 1 for the cell itself.
+  [[nodiscard]] int nodes_inside(int corners) const { return nodes_inside_[corners - 1]; }
+  [[nodiscard]] int interior_nodes() const { return nodes_inside(dimension() + 1); }
+
+  /// A row of barycentric coordinates a node.
+  [[nodiscard]] const Eigen::MatrixXd& nodes() const { return nodes_; }
+  [[nodiscard]] const Eigen::VectorXd& weights() const { return weights_; }
+
+  /// The value of every basis function at a point.
+  [[nodiscard]] Eigen::VectorXd basis_at(const Eigen::VectorXd& barycentric) const;
+
+  /// Entry (a n + i, b n + j) is the integral of d_a phi_i d_b phi_j, where d_a differentiates along reference axis a.
+  [[nodiscard]] const Eigen::MatrixXd& derivative_products() const { return derivative_products_; }
+
+  /// The stiffness matrix of a cell with this metric; see `reference_axes`.
+  [[nodiscard]] Eigen::MatrixXd stiffness(const Eigen::MatrixXd& metric) const;
+
+ private:
+  const ElementDefinition* definition_;
+  std::array<int, 4> nodes_inside_{};
+  Eigen::MatrixXd nodes_;
+  Eigen::VectorXd weights_;
+  std::vector<Polynomial> polynomials_;
+  Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic> inverse_vandermonde_;
+  Eigen::MatrixXd derivative_products_;
+};
+
+/// Every node with its weight, in the order of ReferenceElement.
+std::vector<Orbit> ordered_nodes(const ElementDefinition& definition);
+
+/// Orthonormal combinations A of d/dl0 ... d/dld, a row each, along which the simplex's symmetries are simplest.
+/// A cell with Jacobian J, whose barycentric coordinates have the gradients g as rows, has the metric J (A g) (A g)^T.
+Eigen::MatrixXd reference_axes(int dimension);
+
+}  // namespace undula

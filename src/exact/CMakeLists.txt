@@ -1,0 +1,1 @@
+undula_stage(exact SOURCES uniform.cpp USES undula_stepping)

@@ -1,0 +1,24 @@
+// What a user should know about a plan.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fem/meshed_case.hpp"
+
+namespace undula {
+
+struct StepLimit {
+  std::vector<std::string> cells;  ///< the sharpest, each with its place and the step that it would allow alone
+  double cost = 1;                 ///< how many times longer a step the median cell would allow
+};
+
+template <int Dim>
+StepLimit find_step_limit(const MeshedCase<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
+                          double highest_omega);
+
+/// Warns of sources and receivers that cannot give what is expected of them.
+template <int Dim>
+void warn_about_survey(const CaseDescription& description, const MeshedCase<Dim>& meshed, const Observer& observer);
+
+}  // namespace undula

@@ -1,0 +1,140 @@
+#include "fem/domain_sizing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fem/resolution.hpp"
+#include "mesh/walls.hpp"
+#include "model/layer_stack.hpp"
+
+namespace undula {
+namespace {
+
+/// Cells around a source shrink by no more than this factor, since the time step shrinks with them.
+constexpr double most_refinement = 40;
+
+/// A source or a receiver, and how far it is from the nearest of the other kind.
+template <int Dim>
+struct Station {
+  Point<Dim> point;
+  double distance;
+  double vp;
+};
+
+/// What the choice needs to know of the model and the survey, found without a mesh.
+template <int Dim>
+class DomainPlanner {
+ public:
+  DomainPlanner(const CaseDescription& description, const ErrorBudget& budget)
+      : description_(description),
+        domain_(std::get<DomainDescription>(description.geometry)),
+        budget_(budget),
+        layers_(domain_),
+        volumes_(layers_.volumes()),
+        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
+    for (const LayerDescription& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.vp);
+    std::vector<Point<Dim>> sources;
+    std::vector<Point<Dim>> receivers;
+    for (const auto& source : description.sources) sources.push_back(to_point<Dim>(source.position));
+    for (const auto& group : description.receivers) {
+      for (const Position& position : group.positions) receivers.push_back(to_point<Dim>(position));
+    }
+    const std::vector<double> source_gaps = add_stations(sources, receivers);
+    wall_gap_ = smallest_wall_gap(description, source_gaps, add_stations(receivers, sources));
+  }
+
+  [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element) const {
+    const ElementModel& model = model_of(element);
+    const auto& size = description_.solver.size;
+    const double crossing = size ? size->value / slowest_ : accurate_crossing(model);
+    DomainPlan<Dim> plan{.element = &element, .sizing = {}, .size = size ? size->value : crossing * slowest_};
+    plan.sizing.crossing_seconds = plan.size / slowest_;
+    // Moving a surface by d shifts the phase of its echo by 2 d omega / vp.
+    plan.sizing.geometric_tolerance = std::min(0.05 * budget_.tolerance() / (budget_.typical_omega() * crossing), 0.01);
+
+    double shortest_crossing = crossing;
+    for (const Station<Dim>& station : stations_) {
+      const double wanted = std::max(model.nearness_for(budget_.space_share()) * station.distance,
+                                     crossing * station.vp / most_refinement);
+      if (size || wanted >= crossing * station.vp) continue;
+      plan.sizing.fine_spots.push_back({station.point, wanted});
+      shortest_crossing = std::min(shortest_crossing, wanted / station.vp);
+    }
+
+    const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
+    for (std::size_t i = 0; i < volumes_.size(); ++i) {
+      plan.cells += volumes_[i] / (regular_volume * std::pow(crossing * domain_.layers[i].material.vp, Dim));
+    }
+    const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
+    plan.cells += graded_cells * description_.sources.size();
+    plan.cost = plan.cells * cost_per_cell(element, description_.solver, budget_, shortest_crossing);
+    return plan;
+  }
+
+  [[nodiscard]] double wave_error(const ElementModel& model, double crossing) const {
+    return model.error(budget_, {.path_crossing = crossing, .point_crossing = crossing, .wall_gap = wall_gap_});
+  }
+
+ private:
+  [[nodiscard]] double accurate_crossing(const ElementModel& model) const {
+    return largest_within([&](double crossing) { return wave_error(model, crossing); }, budget_.space_share(),
+                          diameter_ / 6 / slowest_);
+  }
+
+  /// Returns their gaps to the free walls.
+  std::vector<double> add_stations(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others) {
+    const double rounding = relative_rounding * diameter_;
+    const std::vector<double> distances = nearest_distances(points, others, rounding);
+    std::vector<double> gaps;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp;
+      if (layers_.holds(points[i], rounding)) stations_.push_back({points[i], distances[i], vp});
+      const double gap = distance_to_free_wall(points[i]);
+      gaps.push_back(gap > rounding ? gap / vp : 0);
+    }
+    return gaps;
+  }
+
+  [[nodiscard]] double distance_to_free_wall(const Point<Dim>& point) const {
+    Point<Dim> high = to_point<Dim>(domain_.max);
+    high[Dim - 1] = layers_.heights_at(point.template head<Dim - 1>()).front();
+    double distance = std::numeric_limits<double>::infinity();
+    for (int axis = 0; axis < Dim; ++axis) {
+      for (const bool at_high : {false, true}) {
+        if (wall_of_side(description_.boundary, side_name(Dim, axis, at_high)) != Wall::free) continue;
+        distance = std::min(distance, at_high ? high[axis] - point[axis] : point[axis] - domain_.min[axis]);
+      }
+    }
+    return distance;
+  }
+
+  const CaseDescription& description_;
+  const DomainDescription& domain_;
+  const ErrorBudget& budget_;
+  LayerStack<Dim> layers_;
+  std::vector<double> volumes_;
+  double diameter_;
+  double slowest_ = std::numeric_limits<double>::infinity();
+  std::vector<Station<Dim>> stations_;
+  double wall_gap_ = 0;
+};
+
+}  // namespace
+
+template <int Dim>
+DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget) {
+  const DomainPlanner<Dim> planner(description, budget);
+  std::vector<DomainPlan<Dim>> plans;
+  for (const ElementDefinition* element : candidate_elements(description)) plans.push_back(planner.plan_for(*element));
+  // With a given size some elements may fall short; then the least shortfall comes first.
+  const auto rank = [&](const DomainPlan<Dim>& plan) {
+    const double error = planner.wave_error(model_of(*plan.element), plan.sizing.crossing_seconds);
+    return std::pair(std::max(error, 1.001 * budget.space_share()), plan.cost);
+  };
+  return *std::min_element(plans.begin(), plans.end(), [&](auto& a, auto& b) { return rank(a) < rank(b); });
+}
+
+template decltype(plan_domain<2>) plan_domain<2>;
+template decltype(plan_domain<3>) plan_domain<3>;
+
+}  // namespace undula

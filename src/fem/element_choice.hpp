@@ -1,0 +1,30 @@
+// Which element, and which precision, serve a case best.
+#pragma once
+
+#include <vector>
+
+#include "fem/element_model.hpp"
+
+namespace undula {
+
+using Elements = std::vector<const ElementDefinition*>;
+
+/// The one that the case asks for, or else the preferred one of every degree. Refuses unknown names and degrees.
+Elements candidate_elements(const CaseDescription& description);
+
+/// The work of a simulated second for each cell, in rough nanoseconds, if the smallest cells have this crossing.
+double cost_per_cell(const ElementDefinition& element, const SolverDescription& solver, const ErrorBudget& budget,
+                     double shortest_crossing);
+
+/// Single, unless its rounding errors would take more than their share of the tolerance.
+Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega);
+
+/// An estimate of the peak, in bytes.
+double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
+                     double cells);
+
+/// Refuses a job that does not fit, and gives the estimate.
+void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
+                  double cells);
+
+}  // namespace undula

@@ -1,0 +1,42 @@
+// What an element achieves and costs on meshes from Gmsh. docs/accuracy.md says how the constants were fitted.
+#pragma once
+
+#include <string_view>
+
+#include "element/catalogue.hpp"
+#include "stepping/error_budget.hpp"
+
+namespace undula {
+
+/// How finely a mesh resolves a case. A crossing is the time that a wave takes to cross a cell.
+struct Resolution {
+  double path_crossing = 0;   ///< s, along the way from sources to receivers
+  double point_crossing = 0;  ///< s, in the cells that hold them
+  double nearness = 0;        ///< the cell size over the distance from a source to its nearest receiver
+  double wall_gap = 1e9;      ///< s, from a free wall to the sources, or to a receiver group
+
+  [[nodiscard]] Resolution refined(double factor) const {
+    return {path_crossing / factor, point_crossing / factor, nearness / factor, wall_gap};
+  }
+};
+
+struct ElementModel {
+  std::string_view name;
+  int phase_order;       ///< the relative phase error is (omega crossing / phase_scale) ^ phase_order
+  double phase_scale;    ///< radians
+  int local_order;       ///< putting a wave in and reading it off errs by (omega crossing / local_scale) ^ local_order
+  double local_scale;    ///< radians
+  double near_scale;     ///< the field around a source errs by (nearness / near_scale) ^ local_order
+  double highest_omega;  ///< times the crossing
+  double cell_cost;      ///< of one application of the operator, in rough nanoseconds
+
+  /// The error that the mesh adds to the traces.
+  [[nodiscard]] double error(const ErrorBudget& budget, const Resolution& resolution) const;
+
+  /// The nearness at which the field around a source has that error.
+  [[nodiscard]] double nearness_for(double error) const;
+};
+
+const ElementModel& model_of(const ElementDefinition& element);
+
+}  // namespace undula

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "stepping/method.hpp"
+
+namespace undula {
+
+/// Sets a case up for mass-lumped elements, choosing whatever it leaves open. Throws InputError.
+std::unique_ptr<Method> set_up_finite_elements(const CaseDescription& description, const Observer& observer);
+
+}  // namespace undula

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "mesh/mesh.hpp"
+
+namespace undula {
+
+template <int Dim>
+struct CellPoint {
+  Index cell = 0;
+  Eigen::Matrix<double, Dim + 1, 1> barycentric;
+};
+
+/// For each point, given from the mesh's origin, all cells that hold it or come within `slack` of it; the cell that
+/// holds it best comes first. None for a point outside.
+template <int Dim>
+std::vector<std::vector<CellPoint<Dim>>> locate(const Mesh<Dim>& mesh, const std::vector<Point<Dim>>& points,
+                                                double slack);
+
+template <int Dim>
+struct BoundaryPoint {
+  Point<Dim> point;
+  double distance = 0;
+};
+
+/// The nearest point on the walls, or only on those of one kind, if there is one closer than `reach`.
+template <int Dim>
+std::optional<BoundaryPoint<Dim>> nearest_wall(const Mesh<Dim>& mesh, const Point<Dim>& point, double reach,
+                                               std::optional<Wall> kind = std::nullopt);
+
+}  // namespace undula

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include "fem/element_choice.hpp"
+#include "fem/survey.hpp"
+
+namespace undula {
+
+/// A case with its mesh, and the element and precision that suit both.
+template <int Dim>
+struct MeshedCase {
+  Mesh<Dim> mesh;
+  Survey<Dim> survey;
+  Resolution resolution;
+  std::vector<float> sharpness;  ///< see cell_sharpness
+  const ElementDefinition* element = nullptr;
+  Precision precision = Precision::single;
+  std::optional<double> size;  ///< the key that would give the same mesh again, if there is one
+};
+
+/// Makes or loads the mesh. Refuses a job that is too large before it tries.
+template <int Dim>
+MeshedCase<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer);
+
+}  // namespace undula

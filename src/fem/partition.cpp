@@ -1,0 +1,123 @@
+#include "fem/partition.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <span>
+
+#include "mesh/geometry.hpp"
+
+namespace undula {
+namespace {
+
+template <int Dim>
+struct Site {
+  Eigen::Matrix<float, Dim, 1> centroid;
+  Index cell;
+};
+
+/// Moves the `count` sites that come first along the widest axis to the front.
+template <int Dim>
+void split(std::span<Site<Dim>> sites, std::size_t count) {
+  auto low = sites.front().centroid;
+  auto high = low;
+  for (const Site<Dim>& site : sites) {
+    low = low.cwiseMin(site.centroid);
+    high = high.cwiseMax(site.centroid);
+  }
+  int axis = 0;
+  (high - low).maxCoeff(&axis);
+  std::nth_element(sites.begin(), sites.begin() + count, sites.end(),
+                   [axis](const auto& a, const auto& b) { return a.centroid[axis] < b.centroid[axis]; });
+}
+
+/// Orders the sites so that neighbours in the list are near in space.
+template <int Dim>
+void order_by_bisection(std::span<Site<Dim>> sites) {
+  if (sites.size() <= 16) return;
+  const std::size_t half = sites.size() / 2;
+  split(sites, half);
+  order_by_bisection(sites.first(half));
+  order_by_bisection(sites.subspan(half));
+}
+
+/// `starts` are those of the patches to be cut apart, and the end of the last.
+template <int Dim>
+void cut_patches(std::vector<Site<Dim>>& all, std::span<const Index> starts) {
+  const std::span sites(all.begin() + starts.front(), all.begin() + starts.back());
+  if (starts.size() == 2) return order_by_bisection(sites);
+  const std::size_t middle = starts.size() / 2;
+  split(sites, starts[middle] - starts.front());
+  cut_patches(all, starts.first(middle + 1));
+  cut_patches(all, starts.subspan(middle));
+}
+
+/// Equal patches, enough of them to share among the threads of a small machine even if the mesh is small.
+std::vector<Index> patch_starts(std::int64_t cells, PartitionShape shape) {
+  const auto divided_up = [](std::int64_t a, std::int64_t b) { return (a + b - 1) / b; };
+  const std::int64_t groups = divided_up(cells, shape.lanes);
+  const std::int64_t needed = divided_up(groups, std::max(shape.patch_cells / shape.lanes, 1));
+  const std::int64_t patches = std::max(needed, std::min(divided_up(needed, 16) * 16, divided_up(cells, 128)));
+  std::vector<Index> starts;
+  for (std::int64_t patch = 0; patch < patches; ++patch) starts.push_back(groups * patch / patches * shape.lanes);
+  starts.push_back(cells);
+  return starts;
+}
+
+/// Gives the leading cells the first colour that none of their vertices has, and sorts them by it. Stops early at a
+/// cell that would need more than 64 colours. Returns the colours; `taken` is zero before and after.
+template <int Dim>
+std::vector<int> colour_run(const Mesh<Dim>& mesh, std::span<Index> cells, std::vector<std::uint64_t>& taken) {
+  std::vector<std::pair<int, Index>> coloured;
+  for (const Index cell : cells) {
+    std::uint64_t around = 0;
+    for (const Index vertex : mesh.cells[cell]) around |= taken[vertex];
+    const int colour = std::countr_one(around);
+    if (colour == 64) break;
+    for (const Index vertex : mesh.cells[cell]) taken[vertex] |= std::uint64_t{1} << colour;
+    coloured.emplace_back(colour, cell);
+  }
+  std::stable_sort(coloured.begin(), coloured.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::vector<int> colours;
+  for (const auto& [colour, cell] : coloured) {
+    for (const Index vertex : mesh.cells[cell]) taken[vertex] = 0;
+    cells[colours.size()] = cell;
+    colours.push_back(colour);
+  }
+  return colours;
+}
+
+template <int Dim>
+void colour_patches(const Mesh<Dim>& mesh, int run_length, Partition& partition) {
+  std::vector<std::uint64_t> taken(mesh.vertices.size());
+  for (std::size_t patch = 1; patch < partition.patch_starts.size(); ++patch) {
+    int first_colour = 0;
+    while (std::ssize(partition.colours) < partition.patch_starts[patch]) {
+      const auto done = static_cast<Index>(partition.colours.size());
+      const std::span run(&partition.cells[done], std::min(run_length, partition.patch_starts[patch] - done));
+      for (const int colour : colour_run(mesh, run, taken)) partition.colours.push_back(first_colour + colour);
+      first_colour = partition.colours.back() + 1;
+    }
+  }
+}
+
+}  // namespace
+
+template <int Dim>
+Partition partition_cells(const Mesh<Dim>& mesh, PartitionShape shape) {
+  std::vector<Site<Dim>> sites(mesh.cells.size());
+  for (Index cell = 0; cell < std::ssize(sites); ++cell) {
+    sites[cell] = {(centroid(mesh, cell) - mesh.vertices.front()).template cast<float>(), cell};
+  }
+  Partition partition;
+  partition.patch_starts = patch_starts(std::ssize(sites), shape);
+  cut_patches<Dim>(sites, partition.patch_starts);
+  partition.cells.reserve(sites.size());
+  for (const Site<Dim>& site : sites) partition.cells.push_back(site.cell);
+  colour_patches(mesh, shape.colouring_cells, partition);
+  return partition;
+}
+
+template Partition partition_cells(const Mesh<2>&, PartitionShape);
+template Partition partition_cells(const Mesh<3>&, PartitionShape);
+
+}  // namespace undula

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "mesh/mesh.hpp"
+
+namespace undula {
+
+/// The order in which the kernel visits the cells.
+struct Partition {
+  std::vector<Index> cells;
+  std::vector<std::uint16_t> colours;  ///< of each entry of `cells`: ascending within a patch
+  std::vector<Index> patch_starts;     ///< into `cells`, closed by its size; the others are multiples of the lanes
+};
+
+struct PartitionShape {
+  int lanes = 1;
+  int patch_cells = 0;      ///< at most
+  int colouring_cells = 0;  ///< consecutive cells that are sorted by colour together
+};
+
+/// Cuts the mesh into compact patches by bisection, and colours each so that cells of a colour share no vertex.
+/// The result depends on the mesh and the shape alone, never on the number of threads.
+template <int Dim>
+Partition partition_cells(const Mesh<Dim>& mesh, PartitionShape shape);
+
+}  // namespace undula

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "element/reference_element.hpp"
+#include "mesh/mesh.hpp"
+
+namespace undula {
+
+/// The vertices, edges and faces that carry nodes of an element, in one numbering: the entities.
+struct Skeleton {
+  std::vector<int> local_nodes;  ///< on each entity of a cell, in the element's order
+  std::vector<Index> of_cells;   ///< those entities, cell by cell
+  std::vector<std::uint8_t> nodes;
+  std::vector<Index> on_free_walls;  ///< some more than once
+
+  [[nodiscard]] std::span<const Index> of_cell(Index cell) const {
+    return std::span(of_cells).subspan(cell * local_nodes.size(), local_nodes.size());
+  }
+};
+
+template <int Dim>
+Skeleton find_skeleton(const Mesh<Dim>& mesh, const ReferenceElement& element);
+
+}  // namespace undula

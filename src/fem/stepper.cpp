@@ -1,0 +1,70 @@
+#include "fem/stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace undula {
+
+Stepper::Stepper(std::unique_ptr<WaveFields> fields, const Discretisation& discretisation,
+                 std::vector<Wavelet> wavelets, TimeScheme scheme)
+    : fields_(std::move(fields)),
+      wavelets_(std::move(wavelets)),
+      scheme_(scheme),
+      slots_(discretisation.numbering.layout.slots),
+      time_unit_(discretisation.units.time) {
+  double loudest = 0;
+  for (const Wavelet& wavelet : wavelets_) loudest = std::max(loudest, std::abs(wavelet.peak()));
+  if (loudest == 0) loudest = 1;
+  for (Wavelet& wavelet : wavelets_) wavelet = wavelet.in_units_of(loudest);
+  pressure_unit_ = loudest / std::pow(discretisation.units.length, discretisation.element.dimension() - 2);
+}
+
+std::vector<double> Stepper::amplitudes(int steps) const {
+  std::vector<double> rows;
+  for (int step = 0; step < steps; ++step) {
+    for (int stage = 0; stage < scheme_.stages(); ++stage) {
+      for (const Wavelet& wavelet : wavelets_) rows.push_back(scheme_.forcing(wavelet, stage, step_ + step));
+    }
+  }
+  return rows;
+}
+
+void Stepper::queue_step(std::optional<int> first_source_row) {
+  constexpr int work = 2;
+  for (int stage = 0; stage < scheme_.stages(); ++stage) {
+    const bool last = stage + 1 == scheme_.stages();
+    fields_->update({.out = last ? previous_ : work,
+                     .base = current_,
+                     .in = stage == 0 ? current_ : work,
+                     .out_factor = last ? -1.0 : 0.0,
+                     .base_factor = last ? 2.0 : 1.0,
+                     .operator_factor = scheme_.factor(stage) / (time_unit_ * time_unit_),
+                     .source_row = first_source_row ? std::optional(*first_source_row + stage) : std::nullopt});
+  }
+  std::swap(current_, previous_);
+  ++step_;
+}
+
+void Stepper::advance(int steps, std::span<double> records) {
+  const std::vector<double> rows = amplitudes(steps);
+  const bool silent = std::all_of(rows.begin(), rows.end(), [](double amplitude) { return amplitude == 0; });
+  if (!silent) fields_->set_amplitudes(rows);
+  for (int step = 0; step < steps; ++step) {
+    queue_step(silent ? std::nullopt : std::optional(step * scheme_.stages()));
+    fields_->record(current_, step);
+  }
+  fields_->fetch_records(records);
+  for (double& value : records) value *= pressure_unit_;
+}
+
+// In the device's units a source makes a pressure of about 1, and instability multiplies it every few steps.
+bool Stepper::is_bounded() { return fields_->is_bounded(current_, 1e12); }
+
+std::vector<double> Stepper::pressure(int steps_back) {
+  std::vector<double> values(slots_);
+  fields_->fetch(steps_back == 0 ? current_ : previous_, values);
+  for (double& value : values) value *= pressure_unit_;
+  return values;
+}
+
+}  // namespace undula

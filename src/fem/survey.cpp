@@ -1,0 +1,144 @@
+#include "fem/survey.hpp"
+
+#include <map>
+#include <set>
+
+#include "base/text.hpp"
+#include "mesh/box.hpp"
+#include "mesh/geometry.hpp"
+#include "model/layer_stack.hpp"
+
+namespace undula {
+namespace {
+
+/// Calls visit(position, place, name) for the sources and then the receivers. `name()` is for messages.
+template <typename Description, typename Visit>
+void for_each_point(Description& description, Visit visit) {
+  for (std::size_t i = 0; i < description.sources.size(); ++i) {
+    auto& source = description.sources[i];
+    visit(source.position, source.place, [&] { return fmt::format("source {}", i + 1); });
+  }
+  for (auto& group : description.receivers) {
+    for (std::size_t i = 0; i < group.positions.size(); ++i) {
+      visit(group.positions[i], group.place,
+            [&] { return fmt::format("receiver {} of {}", i + 1, in_quotes(group.name)); });
+    }
+  }
+}
+
+template <int Dim>
+[[noreturn]] void refuse_outside(const Place& place, const std::string& name, const Mesh<Dim>& mesh,
+                                 const Point<Dim>& point, const Point<Dim>& nearest) {
+  const Point<Dim> offset = point - nearest;
+  const Box<Dim> box = box_around(mesh.vertices);
+  const bool above = offset[Dim - 1] > 0.5 * offset.norm();
+  refuse(place, "{} at {} m is {:.3g} m {}; the nearest point inside is {} m, and the model spans {} to {} m{}", name,
+         to_text<Dim>(mesh.origin + point), offset.norm(), above ? "above the surface" : "outside the model",
+         to_text<Dim>(mesh.origin + nearest), to_text<Dim>(mesh.origin + box.low), to_text<Dim>(mesh.origin + box.high),
+         above ? "; the last axis points up, so depths count downwards" : "");
+}
+
+/// Calls visit(slot, value) for the basis functions at the point. Where they jump between cells, it takes their mean.
+template <int Dim, typename Visit>
+void for_each_basis_value(const PlacedPoint<Dim>& point, const Discretisation& discretisation, Visit visit) {
+  const std::size_t cells = discretisation.element.definition().conforming ? 1 : point.cells.size();
+  std::vector<Slot> slots(discretisation.element.size());
+  for (const auto& [cell, barycentric] : std::span(point.cells).first(cells)) {
+    discretisation.numbering.find_slots(discretisation.numbering.cell_position[cell], slots);
+    const Eigen::VectorXd values = discretisation.element.basis_at(barycentric);
+    for (int node = 0; node < values.size(); ++node) visit(slots[node], values[node] / cells);
+  }
+}
+
+/// On an interface, the mean of the materials that meet there. Near a flat one the field is then as in a uniform
+/// medium.
+template <int Dim>
+double inverse_density_at(const PlacedPoint<Dim>& point, const Mesh<Dim>& mesh) {
+  std::set<Index> materials;
+  for (const CellPoint<Dim>& touched : point.cells) materials.insert(mesh.cell_material[touched.cell]);
+  double sum = 0;
+  for (const Index material : materials) sum += 1 / mesh.materials[material].rho;
+  return sum / materials.size();
+}
+
+}  // namespace
+
+template <int Dim>
+Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& mesh) {
+  Survey<Dim> survey;
+  const double diameter = box_around(mesh.vertices).diameter();
+  survey.rounding = relative_rounding * diameter;
+  std::optional<LayerStack<Dim>> layers;
+  if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) layers.emplace(*domain);
+
+  std::vector<Point<Dim>> points;
+  for_each_point(description, [&](const Position& position, const Place&, const auto&) {
+    points.push_back(to_point<Dim>(position) - mesh.origin);
+  });
+  auto found = locate(mesh, points, survey.rounding);
+
+  std::vector<bool> moved(points.size());
+  std::size_t next = 0;
+  for_each_point(description, [&](const Position& position, const Place& place, const auto& name) {
+    const std::size_t i = next++;
+    if (!found[i].empty() && found[i].front().barycentric.minCoeff() > -1e-12) return;
+    const auto wall = nearest_wall(mesh, points[i], std::numeric_limits<double>::infinity());
+    if (!wall) refuse(place, "{} at {} m is far outside the model", name(), to_text<Dim>(to_point<Dim>(position)));
+    if (wall->distance > survey.rounding && !(layers && layers->holds(to_point<Dim>(position), survey.rounding))) {
+      refuse_outside<Dim>(place, name(), mesh, points[i], wall->point);
+    }
+    points[i] = wall->point;
+    moved[i] = true;
+  });
+  if (std::count(moved.begin(), moved.end(), true) > 0) found = locate(mesh, points, survey.rounding);
+
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    auto& list = i < description.sources.size() ? survey.sources : survey.receivers;
+    list.push_back({points[i], std::move(found[i]), moved[i]});
+  }
+  return survey;
+}
+
+template <int Dim>
+void record_positions(const Survey<Dim>& survey, const Mesh<Dim>& mesh, CaseDescription& description) {
+  std::size_t next = 0;
+  for_each_point(description, [&](Position& position, const Place&, const auto&) {
+    const std::size_t sources = survey.sources.size();
+    const PlacedPoint<Dim>& placed = next < sources ? survey.sources[next] : survey.receivers[next - sources];
+    if (placed.moved) Eigen::Map<Point<Dim>>(position.data()) = mesh.origin + placed.point;
+    ++next;
+  });
+}
+
+template <int Dim>
+PointOperators point_operators(const Survey<Dim>& survey, const Mesh<Dim>& mesh, const Discretisation& discretisation) {
+  PointOperators points;
+  points.sources = survey.sources.size();
+  std::map<Slot, std::map<std::size_t, double>> injection;
+  for (std::size_t source = 0; source < points.sources; ++source) {
+    const double strength = discretisation.units.density * inverse_density_at(survey.sources[source], mesh);
+    for_each_basis_value(survey.sources[source], discretisation, [&](Slot slot, double value) {
+      injection[slot][source] += strength * value * discretisation.inverse_mass(slot);
+    });
+  }
+  for (const auto& [slot, row] : injection) {
+    points.source_slots.push_back(slot);
+    for (const auto& [source, weight] : row) points.injection.add(source, weight);
+    points.injection.end_row();
+  }
+
+  for (const PlacedPoint<Dim>& receiver : survey.receivers) {
+    for_each_basis_value(receiver, discretisation, [&](Slot slot, double value) { points.sampling.add(slot, value); });
+    points.sampling.end_row();
+  }
+  return points;
+}
+
+template decltype(place_survey<2>) place_survey<2>;
+template decltype(place_survey<3>) place_survey<3>;
+template decltype(record_positions<2>) record_positions<2>;
+template decltype(record_positions<3>) record_positions<3>;
+template decltype(point_operators<2>) point_operators<2>;
+template decltype(point_operators<3>) point_operators<3>;
+
+}  // namespace undula

@@ -1,0 +1,40 @@
+// The sources and receivers of a case, placed in its mesh.
+#pragma once
+
+#include <vector>
+
+#include "fem/discretisation.hpp"
+#include "fem/locate.hpp"
+
+namespace undula {
+
+/// Survey::rounding over the model's diameter: a millimetre in a kilometre.
+inline constexpr double relative_rounding = 1e-6;
+
+template <int Dim>
+struct PlacedPoint {
+  Point<Dim> point;                   ///< from the mesh's origin
+  std::vector<CellPoint<Dim>> cells;  ///< all that touch it, the one that holds it best first
+  bool moved = false;                 ///< from just outside onto the boundary
+};
+
+template <int Dim>
+struct Survey {
+  std::vector<PlacedPoint<Dim>> sources;
+  std::vector<PlacedPoint<Dim>> receivers;  ///< group by group
+  double rounding = 0;                      ///< m: nearer than this to a wall or an interface counts as on it
+};
+
+/// Refuses points outside the model. Those that only the mesh misses, where it cuts across a curved surface, are moved.
+template <int Dim>
+Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& mesh);
+
+/// Writes the positions as used back into the case.
+template <int Dim>
+void record_positions(const Survey<Dim>& survey, const Mesh<Dim>& mesh, CaseDescription& description);
+
+/// In the device's units, for sources whose wavelets have a peak of about 1.
+template <int Dim>
+PointOperators point_operators(const Survey<Dim>& survey, const Mesh<Dim>& mesh, const Discretisation& discretisation);
+
+}  // namespace undula

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <limits>
+
+#include "mesh/mesh.hpp"
+
+namespace undula {
+
+/// Along the axes; empty at first.
+template <int Dim>
+struct Box {
+  Point<Dim> low = Point<Dim>::Constant(std::numeric_limits<double>::infinity());
+  Point<Dim> high = -low;
+
+  void include(const Point<Dim>& point) {
+    low = low.cwiseMin(point);
+    high = high.cwiseMax(point);
+  }
+
+  [[nodiscard]] Box grown(double margin) const { return {low.array() - margin, high.array() + margin}; }
+  [[nodiscard]] double diameter() const { return (high - low).norm(); }
+  [[nodiscard]] double distance_to(const Point<Dim>& point) const {
+    return (low - point).cwiseMax(point - high).cwiseMax(0.0).norm();
+  }
+};
+
+template <int Dim>
+Box<Dim> box_around(const std::vector<Point<Dim>>& points) {
+  Box<Dim> box;
+  for (const Point<Dim>& point : points) box.include(point);
+  return box;
+}
+
+template <int Dim, std::size_t Vertices>
+Box<Dim> box_around(const Mesh<Dim>& mesh, const std::array<Index, Vertices>& simplex) {
+  Box<Dim> box;
+  for (const Index vertex : simplex) box.include(mesh.vertices[vertex]);
+  return box;
+}
+
+}  // namespace undula
