@@ -16,6 +16,8 @@ if(NOT user_cache)
   set(user_cache "$ENV{HOME}/.cache")
 endif()
 
+set(CMAKE_CXX_EXTENSIONS OFF) # a Kokkos for CUDA warns otherwise
+
 # No version is asked for here, because Kokkos would then turn down every other major version.
 find_package(Kokkos CONFIG QUIET HINTS "${user_cache}/undula/kokkos-${kokkos_build}")
 
