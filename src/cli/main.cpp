@@ -44,7 +44,9 @@ void add_compare(CLI::App& app, CompareOptions& options, Exit& status) {
   CLI::App& command = *app.add_subcommand("compare", "Print the error of a result relative to a reference");
   command.add_option("result", options.result, "The result (HDF5)")->required()->type_name("FILE");
   command.add_option("reference", options.reference, "The reference (HDF5)")->required()->type_name("FILE");
-  command.add_option("--tolerance", options.tolerance, "Exit with status 1 if the error is above this")->type_name("E");
+  command.add_option("--tolerance", options.tolerance, "Exit with status 1 if the error is above this")
+      ->type_name("E")
+      ->check([](const std::string& text) { return text.empty() ? "the value is empty; give a number" : ""; });
   command.callback([&] { status = compare_command(options); });
 }
 

@@ -96,6 +96,7 @@ TEST_F(Program, RefusesWrongUsage) {
   expect_refusal({"run", "pond.toml", "-o", "./pond.toml"}, "would replace the input");
   expect_refusal({"compare", "pond.toml", "pond.toml"}, "not an HDF5 file");
   expect_refusal({"compare", "a.h5", "b.h5", "--tolerance", "nan"}, "--tolerance");
+  expect_refusal({"compare", "a.h5", "b.h5", "--tolerance", ""}, "--tolerance");
 }
 
 TEST_F(Program, RunsACaseIntoAFileOfTheSameName) {
