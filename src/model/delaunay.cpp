@@ -34,7 +34,8 @@ Delaunay::Delaunay(std::vector<Site> sites) : sites_(std::move(sites)) {
   const int count = static_cast<int>(sites_.size());
   for (int site = 0; site < count; ++site) landmarks_.push_back({morton_key(sites_[site]), site});
   std::ranges::stable_sort(landmarks_, {}, &Landmark::key);
-  landmarks_.erase(std::ranges::unique(landmarks_, {}, &Landmark::key).begin(), landmarks_.end());
+  const auto same_place = [](const Landmark& a, const Landmark& b) { return a.key == b.key; };
+  landmarks_.erase(std::unique(landmarks_.begin(), landmarks_.end(), same_place), landmarks_.end());
 
   constexpr std::int64_t far = 8 * range;
   sites_.insert(sites_.end(), {{-far, -far}, {far, -far}, {far, far}, {-far, far}});

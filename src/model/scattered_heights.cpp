@@ -50,13 +50,13 @@ std::vector<Delaunay::Site> ScatteredHeights::sites() const {
   return all;
 }
 
-/// Whether the angle opposite the edge is above 160 degrees.
+/// Whether the angle opposite the edge is above 177 degrees.
 bool ScatteredHeights::is_base_of_sliver(int edge) const {
   const int second = Delaunay::next(edge);
   const Point<3>& apex = start(Delaunay::next(second));
   const Point<2> a = (start(edge) - apex).head<2>();
   const Point<2> b = (start(second) - apex).head<2>();
-  return a.dot(b) < -0.94 * a.norm() * b.norm();
+  return a.dot(b) < -0.9986 * a.norm() * b.norm();
 }
 
 /// The rows of a projected grid are slightly bent, so slivers along the convex hull join points that are far apart,

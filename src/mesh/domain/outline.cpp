@@ -33,7 +33,7 @@ std::vector<Station> first_stations(const LayerStack<2>& stack) {
     }
   }
   std::ranges::sort(places);
-  places.erase(std::ranges::unique(places).begin(), places.end());
+  places.erase(std::unique(places.begin(), places.end()), places.end());
 
   std::vector<Station> stations;
   for (const double x : places) {

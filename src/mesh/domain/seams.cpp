@@ -69,7 +69,7 @@ Seams<Dim>::Seams(const EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, s
   }
   for (const Facet& facet : facets_) surfaces_.push_back(facet.surface);
   std::ranges::sort(surfaces_);
-  surfaces_.erase(std::ranges::unique(surfaces_).begin(), surfaces_.end());
+  surfaces_.erase(std::unique(surfaces_.begin(), surfaces_.end()), surfaces_.end());
 }
 
 template <int Dim>

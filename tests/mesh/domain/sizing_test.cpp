@@ -1,0 +1,76 @@
+#include <gmock/gmock.h>
+
+#include "tests/mesh/domain/models.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace undula::test {
+namespace {
+
+/// The mean of cell_size / wanted(centroid) over the cells for which `wanted` is positive.
+template <int Dim, typename Wanted>
+double mean_size_ratio(const Mesh<Dim>& mesh, Wanted wanted) {
+  double sum = 0;
+  int count = 0;
+  for (Index cell = 0; cell < static_cast<Index>(mesh.cells.size()); ++cell) {
+    const double size = wanted(Point<Dim>(mesh.origin + centroid(mesh, cell)));
+    if (size <= 0) continue;
+    sum += cell_size(mesh, cell) / size;
+    ++count;
+  }
+  return sum / count;
+}
+
+/// Speed 1 over speed `below`, at about half the height of the unit box.
+template <int Dim>
+DomainDescription dipping(double below) {
+  Plane plane{Position(Dim, 0.5), Position(Dim, 0.1)};
+  plane.normal.back() = 1;
+  return box(Position(Dim, 0), Position(Dim, 1), {layer(1), layer(below, plane)});
+}
+
+template <int Dim>
+void expect_sizes_and_step(double below, double size, double penalty) {
+  const Mesh<Dim> mesh = mesh_of<Dim>(dipping<Dim>(below), size);
+  EXPECT_NEAR(mean_size_ratio(mesh, [&](const Point<Dim>& p) { return p[Dim - 1] > 0.6 ? size : 0; }), 1, 0.05);
+  EXPECT_NEAR(mean_size_ratio(mesh, [&](const Point<Dim>& p) { return p[Dim - 1] < 0.3 ? below * size : 0; }), 1, 0.05);
+  EXPECT_LT(step_penalty(mesh, size), penalty);
+}
+
+TEST(Triangles, OfOneSpeedAreNearlyRegular) { expect_sizes_and_step<2>(1, 0.03, 1.25); }
+TEST(Triangles, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<2>(2, 0.02, 1.65); }
+TEST(Triangles, DoSoWhenSubdividedToo) { expect_sizes_and_step<2>(2, 0.005, 1.65); }
+TEST(Tetrahedra, OfOneSpeedAreNearlyRegular) { expect_sizes_and_step<3>(1, 0.09, 1.45); }
+TEST(Tetrahedra, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<3>(1.67, 0.07, 1.65); }
+
+TEST(ThinLayer, IsNotSubdividedIntoThinnerCells) {
+  const auto domain =
+      box({0, 0}, {1, 1}, {layer(1), layer(1, Plane{{0, 0.51}, {0, 1}}), layer(1, Plane{{0, 0.5}, {0, 1}})});
+  EXPECT_LT(step_penalty(mesh_of<2>(domain, 0.011), 0.011), 1.3);
+}
+
+template <int Dim>
+double size_ratio_near_a_spot(double bulk, double fine) {
+  const Point<Dim> centre = Point<Dim>::Constant(7.4);
+  const auto domain = box(Position(Dim, 7), Position(Dim, 8), {layer(1)});
+  return mean_size_ratio(mesh_domain<Dim>(domain, {}, {bulk, {{centre, fine}}}, {}), [&](const Point<Dim>& point) {
+    const double size = fine + 0.3 * (point - centre).norm();
+    return size < 0.7 * bulk ? size : 0;
+  });
+}
+
+TEST(FineSpot, HasCellsThatGrowWithDistance) {
+  EXPECT_NEAR(size_ratio_near_a_spot<2>(0.08, 0.01), 1, 0.1);
+  EXPECT_NEAR(size_ratio_near_a_spot<3>(0.15, 0.03), 1, 0.1);
+}
+
+TEST(FineSpot, IsNoCoarserInASubdividedMesh) { EXPECT_LT(size_ratio_near_a_spot<2>(0.008, 0.002), 1); }
+
+TEST(Domain, WithTooManyCellsIsRefusedAtOnce) {
+  EXPECT_THAT(refusal([] {
+                mesh_of<3>(box({0, 0, 0}, {1e3, 1e3, 1e3}, {layer(1.5)}), 0.01);
+              }),
+              testing::HasSubstr("case.toml:1: the mesh would have about 2.5e+15 cells, the smallest of 0.015 m"));
+}
+
+}  // namespace
+}  // namespace undula::test
