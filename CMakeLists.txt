@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(undula VERSION 0.1.0 DESCRIPTION "Seismic and acoustic waves with mass-lumped finite elements" LANGUAGES C CXX)
 
 option(UNDULA_NATIVE "Compile the kernels for this machine's CPU" ON)
+option(UNDULA_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
 option(UNDULA_WERROR "Treat compiler warnings as errors" OFF)
 option(UNDULA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(UNDULA_BENCHMARKS "Build the benchmarks in perf/" ${PROJECT_IS_TOP_LEVEL})

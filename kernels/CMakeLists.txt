@@ -3,7 +3,7 @@ file(MAKE_DIRECTORY ${generated})
 add_custom_command(OUTPUT ${generated}/elements.hpp COMMAND generate_elements ${generated}/elements.hpp
                    DEPENDS generate_elements COMMENT "Factoring the elements' stiffness")
 
-undula_stage(kernels SOURCES device.cpp tetrahedra.cpp triangles.cpp wave_fields.cpp ${generated}/elements.hpp)
+undula_stage(kernels APART SOURCES device.cpp roofline.cpp tetrahedra.cpp triangles.cpp wave_fields.cpp ${generated}/elements.hpp)
 target_include_directories(undula_kernels SYSTEM PRIVATE ${generated})
 
 # What any target that includes Kokkos compiles with.

@@ -7,10 +7,12 @@ function(undula_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
   add_executable(${name}_tests ${arg_SOURCES})
   target_link_libraries(${name}_tests PRIVATE ${arg_USES} GTest::gmock GTest::gtest_main)
+  undula_compile_together(${name}_tests)
+  target_compile_options(${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>) # compiles in half the time
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
 
-foreach(folder base case model mesh element kernels fem io driver cli)
+foreach(folder base case model mesh element stepping exact kernels fem io driver cli)
   add_subdirectory(${folder})
 endforeach()

@@ -35,7 +35,8 @@ struct Plane {
   Position normal;
 };
 
-/// Heights at points: in 2D with strictly ascending x, in 3D scattered or gridded. They continue with their edge values.
+/// Heights at points: in 2D with strictly ascending x, in 3D scattered or gridded. They continue with their edge
+/// values.
 struct HeightTable {
   std::vector<Position> points;
 };

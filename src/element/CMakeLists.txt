@@ -3,3 +3,4 @@ undula_stage(element SOURCES catalogue.cpp reference_element.cpp USES Eigen3::Ei
 add_executable(generate_elements generator/linear_program.cpp generator/main.cpp generator/modal_gradient.cpp
                                  generator/stiffness_writer.cpp generator/symmetry.cpp)
 target_link_libraries(generate_elements PRIVATE undula_element fmt::fmt)
+undula_compile_together(generate_elements)

@@ -5,13 +5,16 @@
 
 #include "fem/resolution.hpp"
 #include "mesh/walls.hpp"
-#include "model/layer_stack.hpp"
+#include "model/layers.hpp"
 
 namespace undula {
 namespace {
 
 /// Cells around a source shrink by no more than this factor, since the time step shrinks with them.
 constexpr double most_refinement = 40;
+
+/// The cells between a source and a receiver are larger than those at their fine spots.
+constexpr double spot_margin = 0.62;
 
 /// A source or a receiver, and how far it is from the nearest of the other kind.
 template <int Dim>
@@ -54,7 +57,7 @@ class DomainPlanner {
 
     double shortest_crossing = crossing;
     for (const Station<Dim>& station : stations_) {
-      const double wanted = std::max(model.nearness_for(budget_.space_share()) * station.distance,
+      const double wanted = std::max(spot_margin * model.nearness_for(budget_.space_share()) * station.distance,
                                      crossing * station.vp / most_refinement);
       if (size || wanted >= crossing * station.vp) continue;
       plan.sizing.fine_spots.push_back({station.point, wanted});
@@ -72,7 +75,10 @@ class DomainPlanner {
   }
 
   [[nodiscard]] double wave_error(const ElementModel& model, double crossing) const {
-    return model.error(budget_, {.path_crossing = crossing, .point_crossing = crossing, .wall_gap = wall_gap_});
+    return model.error(budget_, {.path_crossing = crossing,
+                                 .point_crossing = crossing,
+                                 .wall_gap = wall_gap_,
+                                 .ends_on_vertices = ends_on_surfaces_});
   }
 
  private:
@@ -86,12 +92,15 @@ class DomainPlanner {
     const double rounding = relative_rounding * diameter_;
     const std::vector<double> distances = nearest_distances(points, others, rounding);
     std::vector<double> gaps;
+    bool on_surface = false;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp;
       if (layers_.holds(points[i], rounding)) stations_.push_back({points[i], distances[i], vp});
       const double gap = distance_to_free_wall(points[i]);
       gaps.push_back(gap > rounding ? gap / vp : 0);
+      on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
     }
+    ends_on_surfaces_ += on_surface ? 1 : 0;
     return gaps;
   }
 
@@ -111,12 +120,13 @@ class DomainPlanner {
   const CaseDescription& description_;
   const DomainDescription& domain_;
   const ErrorBudget& budget_;
-  LayerStack<Dim> layers_;
+  Layers<Dim> layers_;
   std::vector<double> volumes_;
   double diameter_;
   double slowest_ = std::numeric_limits<double>::infinity();
   std::vector<Station<Dim>> stations_;
   double wall_gap_ = 0;
+  int ends_on_surfaces_ = 0;  ///< where round numbers and corners are likely to meet a vertex
 };
 
 }  // namespace

@@ -9,18 +9,19 @@ namespace {
 
 // clang-format off
 constexpr std::array<ElementModel, 12> models{{
-    {"tri1n3",     2, 5.66,  2, 2.0, 1.0,   2.9,   4},
-    {"tri2n7",     4, 9.29,  3, 3.0, 1.0,   9.9,  12},
-    {"tri3n12",    6, 11.5,  4, 5.0, 1.0,  16.6,  20},
-    {"tri4n18",    8, 13.6,  5, 7.0, 1.0,  30.0,  30},
-    {"tri5n30",   10, 13.7,  6, 8.0, 1.0,  75.0,  65},
-    {"tri6n39",   12, 18.5,  7, 9.0, 1.0,  90.0,  95},
-    {"tet1n4",     2, 6.0,   2, 2.0, 1.0,   5.0,   5},
-    {"tet2n15",    4, 11.0,  3, 3.0, 1.0,  18.0,  28},
-    {"tet2n23",    4, 9.0,   3, 3.0, 1.0,  64.0,  45},
-    {"tet3n24nc",  2, 40.0,  3, 3.0, 1.0,  33.0,  45},
-    {"tet3n32",    6, 13.0,  4, 5.0, 1.0,  32.0,  65},
-    {"tet4n65",    8, 15.0,  5, 7.0, 1.0,  75.0, 190},
+    //               phase       local    near  wall  omega  cost
+    {"tri1n3",     2,  5.6,   2,  2.0,   2.7,  1.9,   3.0,    4},
+    {"tri2n7",     4,  9.3,   3,  4.7,   4.0,  1.9,  10.2,   13},
+    {"tri3n12",    6, 11.5,   4,  6.6,   3.5,  1.9,  17.5,   21},
+    {"tri4n18",    8, 13.4,   5,  8.5,   3.3,  1.9,  30.0,   30},
+    {"tri5n30",   10, 14.2,   6, 10.5,   3.0,  1.9,  73.0,   65},
+    {"tri6n39",   12, 18.3,   7, 12.3,   2.4,  1.9,  91.0,   95},
+    {"tet1n4",     2,  4.6,   2,  1.7,   1.3,  1.6,   4.5,    6},
+    {"tet2n15",    4, 10.5,   3,  4.5,   2.1,  1.6,  16.6,   32},
+    {"tet2n23",    4,  8.3,   3,  4.7,   2.1,  1.6,  56.0,   50},
+    {"tet3n24nc",  2, 34.0,   3,  4.5,   1.8,  1.6,  30.0,   50},
+    {"tet3n32",    6, 11.5,   4,  6.4,   2.1,  1.6,  30.0,   70},
+    {"tet4n65",    8, 13.4,   5,  8.6,   1.9,  1.6,  70.0,  190},
 }};
 // clang-format on
 
@@ -29,7 +30,11 @@ constexpr std::array<ElementModel, 12> models{{
 double ElementModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
   const double waves = budget.pulse_error([&](double omega, double seconds) {
     const double drift = omega * seconds * std::pow(omega * resolution.path_crossing / phase_scale, phase_order);
-    return drift + std::pow(omega * resolution.point_crossing / local_scale, local_order);
+    // Towards a free wall the wave vanishes faster than its error, until only the error of its slope is left.
+    const double near_wall = 1 + wall_factor / (omega * (resolution.wall_gap + 0.04 * resolution.point_crossing));
+    const double local = std::pow(omega * resolution.point_crossing / local_scale, local_order);
+    // A vertex has the smallest weight and the largest error of all nodes.
+    return std::hypot(drift, (near_wall + resolution.ends_on_vertices) * local);
   });
   return std::max(waves, std::pow(resolution.nearness / near_scale, local_order));
 }

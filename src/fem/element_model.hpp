@@ -14,9 +14,10 @@ struct Resolution {
   double point_crossing = 0;  ///< s, in the cells that hold them
   double nearness = 0;        ///< the cell size over the distance from a source to its nearest receiver
   double wall_gap = 1e9;      ///< s, from a free wall to the sources, or to a receiver group
+  int ends_on_vertices = 0;   ///< one if a source is at a vertex, and one if a receiver is
 
   [[nodiscard]] Resolution refined(double factor) const {
-    return {path_crossing / factor, point_crossing / factor, nearness / factor, wall_gap};
+    return {path_crossing / factor, point_crossing / factor, nearness / factor, wall_gap, ends_on_vertices};
   }
 };
 
@@ -27,6 +28,7 @@ struct ElementModel {
   int local_order;       ///< putting a wave in and reading it off errs by (omega crossing / local_scale) ^ local_order
   double local_scale;    ///< radians
   double near_scale;     ///< the field around a source errs by (nearness / near_scale) ^ local_order
+  double wall_factor;    ///< near a free wall the local error grows by about wall_factor / (omega wall_gap)
   double highest_omega;  ///< times the crossing
   double cell_cost;      ///< of one application of the operator, in rough nanoseconds
 

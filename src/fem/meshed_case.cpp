@@ -90,7 +90,7 @@ template <int Dim>
 int halvings_needed(const CaseDescription& description, const ErrorBudget& budget, const MeshedCase<Dim>& meshed) {
   const SolverDescription& solver = description.solver;
   if (solver.size)
-    return std::max(0, static_cast<int>(std::ceil(std::log2(slowest_size(meshed.mesh) / solver.size->value) - 0.3)));
+    return std::max(0, static_cast<int>(std::ceil(std::log2(slowest_size(meshed.mesh) / solver.size->value) - 0.5)));
   if (solver.degree || solver.element) return 0;
   const auto halvings_for = [&](const Resolution& resolution) {
     for (int halvings = 0;; ++halvings) {

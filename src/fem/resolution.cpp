@@ -40,7 +40,7 @@ std::vector<Point<Dim>> points_of(const std::vector<PlacedPoint<Dim>>& placed) {
 template <int Dim>
 double path_crossing(const Mesh<Dim>& mesh, const Survey<Dim>& survey, double seconds) {
   double fastest = 0;
-  for (const Material& material : mesh.materials) fastest = std::max(fastest, material.vp);
+  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp);
   const Box<Dim> sources = box_around(points_of(survey.sources));
   const Box<Dim> receivers = box_around(points_of(survey.receivers));
   std::vector<double> sums(mesh.materials.size());
@@ -75,6 +75,8 @@ std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<Plac
     const auto wall = nearest_wall(mesh, placed[i].point, 2 * size, Wall::free);
     gaps.push_back(!wall ? infinity : wall->distance > rounding ? wall->distance / speed(mesh, cell) : 0);
   }
+  const auto at_vertex = [](const PlacedPoint<Dim>& one) { return one.cells.front().barycentric.maxCoeff() > 0.95; };
+  resolution.ends_on_vertices += std::any_of(placed.begin(), placed.end(), at_vertex) ? 1 : 0;
   return gaps;
 }
 

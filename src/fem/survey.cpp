@@ -6,7 +6,7 @@
 #include "base/text.hpp"
 #include "mesh/box.hpp"
 #include "mesh/geometry.hpp"
-#include "model/layer_stack.hpp"
+#include "model/layers.hpp"
 
 namespace undula {
 namespace {
@@ -68,7 +68,7 @@ Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& me
   Survey<Dim> survey;
   const double diameter = box_around(mesh.vertices).diameter();
   survey.rounding = relative_rounding * diameter;
-  std::optional<LayerStack<Dim>> layers;
+  std::optional<Layers<Dim>> layers;
   if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) layers.emplace(*domain);
 
   std::vector<Point<Dim>> points;

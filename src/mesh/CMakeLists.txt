@@ -3,4 +3,3 @@ undula_stage(mesh
           msh/builder.cpp msh/cursor.cpp msh/element_type.cpp msh/version2.cpp msh/version4.cpp
           user/boundary.cpp user/cells.cpp user/checks.cpp user/groups.cpp user/source.cpp
   USES undula_base Eigen3::Eigen)
-undula_compile_together(undula_mesh)

@@ -1,2 +1,1 @@
 undula_stage(model SOURCES delaunay.cpp scattered_heights.cpp surface.cpp USES undula_base Eigen3::Eigen)
-undula_compile_together(undula_model)

@@ -20,8 +20,8 @@ class ErrorBudget {
 
   [[nodiscard]] double tolerance() const { return tolerance_; }
   /// The parts of the tolerance that space, time and rounding may take. They leave a reserve.
-  [[nodiscard]] double space_share() const { return 0.6 * tolerance_; }
-  [[nodiscard]] double time_share() const { return 0.2 * tolerance_; }
+  [[nodiscard]] double space_share() const { return 0.55 * tolerance_; }
+  [[nodiscard]] double time_share() const { return 0.15 * tolerance_; }
   [[nodiscard]] double rounding_share() const { return 0.1 * tolerance_; }
 
   /// The largest over the sources.

@@ -1,0 +1,1 @@
+undula_tests(driver SOURCES run_test.cpp USES undula_driver undula_exact)

@@ -1,0 +1,1 @@
+undula_tests(element SOURCES reference_element_test.cpp USES undula_element)

@@ -5,6 +5,8 @@
 #include <limits>
 #include <optional>
 
+#include "model/layers.hpp"
+
 namespace undula {
 namespace {
 
@@ -56,10 +58,7 @@ Surface<Dim> top_of(const LayerStack<Dim>& stack, const LayerDescription& layer)
 
 template <int Dim>
 std::vector<double> LayerStack<Dim>::column(const Point<Dim - 1>& where) const {
-  std::vector<double> heights(tops.size() + 1, low[Dim - 1]);
-  double roof = high[Dim - 1];
-  for (int i = 0; i < layers(); ++i) heights[i] = roof = std::clamp(tops[i].height(where), low[Dim - 1], roof);
-  return heights;
+  return clipped_heights(tops, low[Dim - 1], high[Dim - 1], where);
 }
 
 template <int Dim>

@@ -7,26 +7,29 @@
 
 namespace undula {
 
+/// The top of each layer over a place, no higher than the one before, and then the bottom of the box.
+template <int Dim>
+std::vector<double> clipped_heights(const std::vector<Surface<Dim>>& tops, double bottom, double ceiling,
+                                    const Point<Dim - 1>& place) {
+  std::vector<double> heights;
+  heights.reserve(tops.size() + 1);
+  for (const Surface<Dim>& top : tops) heights.push_back(ceiling = std::clamp(top.height(place), bottom, ceiling));
+  heights.push_back(bottom);
+  return heights;
+}
+
 /// The layers of a [domain] as they are described, without a mesh, in the user's coordinates.
 template <int Dim>
-class LayerStack {
+class Layers {
  public:
-  explicit LayerStack(const DomainDescription& domain)
-      : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
+  explicit Layers(const DomainDescription& domain) : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
     for (const LayerDescription& layer : domain.layers) {
       tops_.push_back(layer.top ? Surface<Dim>(layer.top->value) : Surface<Dim>(Elevation<Dim>{high_[Dim - 1]}));
     }
   }
 
-  /// The top of each layer, no higher than the one before, and then the bottom of the box.
   [[nodiscard]] std::vector<double> heights_at(const Point<Dim - 1>& place) const {
-    std::vector<double> heights;
-    for (const Surface<Dim>& top : tops_) {
-      heights.push_back(
-          std::clamp(top.height(place), low_[Dim - 1], heights.empty() ? high_[Dim - 1] : heights.back()));
-    }
-    heights.push_back(low_[Dim - 1]);
-    return heights;
+    return clipped_heights(tops_, low_[Dim - 1], high_[Dim - 1], place);
   }
 
   /// The nearest layer, for a point outside.
@@ -39,6 +42,13 @@ class LayerStack {
   [[nodiscard]] bool holds(const Point<Dim>& point, double slack) const {
     if ((low_ - point).maxCoeff() > slack || (point - high_).maxCoeff() > slack) return false;
     return point[Dim - 1] <= tops_.front().height(point.template head<Dim - 1>()) + slack;
+  }
+
+  /// Whether the point is on a wall or an interface, give or take `slack`.
+  [[nodiscard]] bool is_on_surface(const Point<Dim>& point, double slack) const {
+    const std::vector<double> heights = heights_at(point.template head<Dim - 1>());
+    return (point - low_).cwiseMin(high_ - point).minCoeff() <= slack ||
+           std::any_of(heights.begin(), heights.end(), [&](double z) { return std::abs(z - point[Dim - 1]) <= slack; });
   }
 
   /// Of each layer, to about a percent.

@@ -1,0 +1,33 @@
+// The true error of random cases beside the expected one, as CSV. The constants of the error model are fitted to this.
+//
+//   tolerance_sweep DIMENSION FAMILY FIRST_SEED COUNT [solver.tolerance=1e-4 ...]
+//
+// FAMILY is 0 for short paths, 1 for long ones, 2 for receivers near the source, 3 for points near a free wall.
+#include <iostream>
+
+#include "driver/time_loop.hpp"
+#include "fem/finite_elements.hpp"
+#include "tests/support/box_case.hpp"
+
+int main(int argc, char** argv) try {
+  using namespace undula;
+  if (argc < 5) throw std::invalid_argument("usage: tolerance_sweep DIMENSION FAMILY FIRST_SEED COUNT [KEY=VALUE...]");
+  const auto family = static_cast<test::Family>(std::stoi(argv[2]));
+  const int first = std::stoi(argv[3]);
+  fmt::print("seed,element,time_order,single,unknowns,steps,seconds,expected,error\n");
+  for (int seed = first; seed < first + std::stoi(argv[4]); ++seed) {
+    const Case the_case =
+        Case::from_text(test::random_box_case(std::stoi(argv[1]), family, seed), ".", {argv + 5, argv + argc});
+    const auto method = set_up_finite_elements(description_of(the_case), {});
+    const Result result = record_traces(*method, {});
+    const SolverDescription& solver = method->plan().resolved.solver;
+    fmt::print("{},{},{},{},{},{},{:.3f},{:.3e},{:.3e}\n", seed, solver.element->value, result.time_order,
+               solver.precision->value == Precision::single, result.unknowns, result.steps, result.stepping_seconds,
+               method->plan().expected_error,
+               relative_error(result, test::exact_in_box(description_of(the_case), result)));
+  }
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

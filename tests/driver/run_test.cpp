@@ -1,0 +1,175 @@
+#include "undula/run.hpp"
+
+#include "driver/time_loop.hpp"
+#include "tests/support/box_case.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace undula {
+namespace {
+
+using test::Family;
+using testing::AllOf;
+using testing::Contains;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+constexpr auto water = R"(
+[domain]
+min = [0, -400]
+max = [500, 0]
+[[layer]]
+vp = 1500
+[boundary]
+default = "rigid"
+top = "free"
+[[source]]
+position = [130, -170]
+frequency = 12
+[[receivers]]
+name = "line"
+positions = [[300, -100], [500, -400], [500, -123], [410, 0]]
+[time]
+end = 0.45
+sample_interval = 0.002
+)";
+
+Case water_with(const std::vector<std::string>& overrides) { return Case::from_text(water, ".", overrides); }
+
+double error_of(const Case& the_case) {
+  const Result result = run(the_case);
+  return relative_error(result, test::exact_in_box(description_of(the_case), result));
+}
+
+std::vector<std::string> warnings_of(const Case& the_case) {
+  std::vector<std::string> warnings;
+  check(the_case, {.on_message =
+                       [&](Severity severity, const std::string& text) {
+                         if (severity == Severity::warning) warnings.push_back(text);
+                       },
+                   .on_progress = {}});
+  return warnings;
+}
+
+std::string refusal_of(const std::vector<std::string>& overrides) {
+  return test::refusal([&] { run(water_with(overrides)); });
+}
+
+void expect_tolerance(int dimension, Family family, unsigned seed, double tolerance) {
+  const std::string text = test::random_box_case(dimension, family, seed);
+  const double error = error_of(Case::from_text(text, ".", {fmt::format("solver.tolerance={}", tolerance)}));
+  EXPECT_LT(error, tolerance) << text;
+  EXPECT_GT(error, tolerance / 100) << text;
+}
+
+TEST(SlowTolerance, HoldsIn2DAtAnyScaleAndPlace) {
+  unsigned seed = 100;
+  for (const Family family : {Family::short_path, Family::long_path, Family::near_source, Family::near_wall}) {
+    for (const double tolerance : {1e-2, 1e-3, 1e-5}) expect_tolerance(2, family, ++seed, tolerance);
+  }
+}
+
+TEST(SlowTolerance, HoldsIn3D) {
+  expect_tolerance(3, Family::short_path, 201, 1e-3);
+  expect_tolerance(3, Family::near_source, 202, 1e-2);
+  expect_tolerance(3, Family::near_wall, 203, 1e-2);
+}
+
+TEST(Run, TakesPointsOnWallsAndCorners) {
+  EXPECT_LT(error_of(water_with({})), 1e-2);
+  EXPECT_LT(error_of(water_with({"source.0.position=[0, -400]"})), 1e-2);
+  EXPECT_THAT(warnings_of(water_with({})), IsEmpty());
+}
+
+TEST(Run, AddsSourcesOfDifferentFrequencies) {
+  const std::string second = "[[source]]\nposition = [90, -300]\nfrequency = 20\ndelay = 0.2\namplitude = -2\n";
+  EXPECT_LT(error_of(Case::from_text(water + second)), 1e-2);
+}
+
+// With equal speeds a jump in density reflects (rho2 - rho1) / (rho2 + rho1) at every angle, so images are exact.
+TEST(Run, ReflectsAndTransmitsAtAJumpInDensity) {
+  const std::string text = R"(
+    domain = { min = [-500, -500], max = [600, 500] }
+    layer = [{ vp = 1500, rho = 1000 }, { top = 0, vp = 1500, rho = 3000 }]
+    boundary.default = "rigid"
+    source = [{ position = [0, 60], frequency = 12 }]
+    receivers = [{ name = "line", positions = [[150, 40], [150, 0], [140, -70]] }]
+    time = { end = 0.4, sample_interval = 0.002 }
+    solver.tolerance = 1e-3)";
+  for (const double height : {60.0, 0.0}) {
+    const Case the_case = Case::from_text(text, ".", {fmt::format("source.0.position=[0, {}]", height)});
+    const Result result = run(the_case);
+    Result exact = result;
+    std::vector<double>& values = exact.receivers["line"].quantities["pressure"].values;
+    std::fill(values.begin(), values.end(), 0);
+    const Wavelet wavelet(description_of(the_case).sources[0]);
+    const double strength = height > 0 ? 1 : (1 + 1 / 3.0) / 2;  // on the interface, 1 / rho is the mean
+    for (std::size_t i = 0; i < 3; ++i) {
+      const Position& at = exact.receivers["line"].positions[i];
+      const auto trace = std::span(values).subspan(i * exact.time.size(), exact.time.size());
+      add_direct_wave(2, 1500, std::hypot(at[0], at[1] - height), wavelet, strength, exact.time, trace);
+      add_direct_wave(2, 1500, std::hypot(at[0], std::abs(at[1]) + height), wavelet, strength / 2, exact.time, trace);
+    }
+    EXPECT_LT(relative_error(result, exact), 1e-3) << height;
+  }
+}
+
+TEST(Run, RepeatsItselfFromTheResolvedCase) {
+  const Result first = run(water_with({}));
+  EXPECT_LT(relative_error(run(Case::from_text(first.resolved_case)), first), 1e-6);
+}
+
+TEST(Run, DividesAUsersMeshThatIsTooCoarse) {
+  test::Scratch scratch;
+  scratch.write(
+      "box.msh",
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 -400 0\n2 500 -400 0\n3 500 0 0\n4 0 0 0\n$EndNodes\n"
+      "$Elements\n2\n1 2 0 1 2 3\n2 2 0 1 3 4\n$EndElements\n");
+  const std::string text =
+      "mesh.file = 'box.msh'\nmaterial = [{vp = 1500}]\n" + std::string(std::strstr(water, "[boundary]"));
+  const Result result = run(Case::from_text(text, scratch.path()));
+  EXPECT_LT(relative_error(result, test::exact_in_box(description_of(water_with({})), result)), 1e-2);
+  EXPECT_THAT(warnings_of(Case::from_text(text, scratch.path(), {"solver.degree=2"})),
+              Contains(HasSubstr("above the tolerance")));
+}
+
+TEST(Run, RefusesBadInputWithPlaceValueAndRemedy) {
+  EXPECT_THAT(refusal_of({"receivers.0.positions=[[1, -1], [140, 12]]"}),
+              HasSubstr("receiver 2 of \"line\" at (140, 12) m is 12 m above the surface"));
+  EXPECT_THAT(refusal_of({"source.0.position=[503, -404]"}),
+              HasSubstr("source 1 at (503, -404) m is 5 m outside the model"));
+  EXPECT_THAT(refusal_of({"solver.dt=0.1"}), HasSubstr("dt = 0.1 s is unstable: the limit is"));
+  EXPECT_THAT(refusal_of({"solver.size=1e-4"}), AllOf(HasSubstr("of memory"), HasSubstr("raise size")));
+  EXPECT_THAT(refusal_of({"solver.degree=7"}), HasSubstr("choose a degree from 1 to 6"));
+  EXPECT_THAT(refusal_of({"solver.element=tet3n32"}), HasSubstr("there is no element \"tet3n32\" in 2D"));
+}
+
+TEST(Check, WarnsOfWhatWouldSurprise) {
+  EXPECT_THAT(warnings_of(water_with({"source.0.position=[100, 0]"})), Contains(HasSubstr("it is silent")));
+  EXPECT_THAT(warnings_of(water_with({"source.0.position=[300, -100]"})), Contains(HasSubstr("is at a source")));
+  EXPECT_THAT(warnings_of(water_with({"source.0.delay=0.02"})), Contains(HasSubstr("cuts the wavelet off")));
+  const Case nonconforming = Case::from_text(test::random_box_case(3, Family::short_path, 1), ".",
+                                             {"solver.element=tet3n24nc", "solver.size=1e9"});
+  EXPECT_THAT(warnings_of(nonconforming), Contains(HasSubstr("only of second order")));
+}
+
+TEST(Check, NamesTheThinCellsThatSetTheStep) {
+  const Case wedge = water_with({"layer=[{vp = 1500}, {top = [[0, -390], [500, -410]], vp = 1500}]"});
+  EXPECT_THAT(check(wedge),
+              AllOf(HasSubstr("limiting cells  cell "), HasSubstr("their cost"), HasSubstr("expected time")));
+  EXPECT_THAT(warnings_of(wedge), Contains(HasSubstr("times shorter than a typical cell's")));
+}
+
+TEST(TimeLoop, StopsAFieldThatBlowsUp) {
+  struct Unstable : Method {
+    using Method::Method;
+    void advance(int /*steps*/, std::span<double> /*records*/) override { ++batches; }
+    bool is_bounded() override { return batches < 2; }
+    int batches = 0;
+  };
+  Unstable method(Plan{.resolved = description_of(water_with({})), .scheme = {2, 1e-5}, .unknowns = 1});
+  EXPECT_THROW(record_traces(method, {}), RunError);
+  EXPECT_EQ(method.batches, 2);
+}
+
+}  // namespace
+}  // namespace undula

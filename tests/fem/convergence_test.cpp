@@ -1,0 +1,106 @@
+#include <numbers>
+
+#include "fem/spectrum.hpp"
+#include "tests/support/every_element.hpp"
+#include "tests/support/plain_operator.hpp"
+
+namespace undula {
+namespace {
+
+using std::numbers::pi;
+using SlowConvergence = test::ElementTest;
+using Spectrum = test::ElementTest;
+
+/// The standing wave cos(pi x) ... cos(pi z / 2) cos(omega t), between rigid walls and under a free top.
+/// Returns the root mean square error at the nodes over one period.
+template <int Dim>
+double standing_wave_error(const ElementDefinition& element, int cells_per_side) {
+  const auto mesh = test::random_mesh<Dim>({.cells_per_side = cells_per_side, .jitter = 0.1, .top = Wall::free});
+  const Discretisation discretisation = discretise(mesh, element, Precision::double_);
+  const double unit = discretisation.units.time;
+  const auto fields = discretisation.make_fields();
+  const double omega = pi * std::sqrt(Dim - 0.75);
+  const double highest = find_highest_omega(discretisation, cell_sharpness(mesh), *fields, Effort::quick).bound;
+  const TimeScheme scheme(6, stable_time_step(6, highest));
+
+  std::vector<double> shape(discretisation.numbering.layout.slots);
+  test::for_each_node(mesh, discretisation, [&](Index, int, Slot slot, Point<Dim> point) {
+    point[Dim - 1] /= 2;
+    shape[slot] = (pi * point).array().cos().prod();
+  });
+  fields->assign(0, shape);
+  fields->add(1, std::cos(omega * scheme.dt()), 0);
+
+  const std::vector<double> mass = discretisation.lumped_mass();
+  std::vector<double> values(shape.size());
+  double squares = 0;
+  double weights = 0;
+  for (int step = 1; omega * step * scheme.dt() < 2 * pi; ++step) {
+    const int now = 1 - step % 2;
+    fields->update({2, now, now, 0, 1, scheme.factor(0) / unit / unit});
+    fields->update({2, now, 2, 0, 1, scheme.factor(1) / unit / unit});
+    fields->update({1 - now, now, 2, -1, 2, scheme.factor(2) / unit / unit});
+    fields->fetch(1 - now, values);
+    const double phase = std::cos(omega * step * scheme.dt());
+    for (std::size_t slot = 0; slot < mass.size(); ++slot) {
+      squares += mass[slot] * std::pow(values[slot] - phase * shape[slot], 2);
+      weights += mass[slot];
+    }
+  }
+  return std::sqrt(squares / weights);
+}
+
+TEST_P(SlowConvergence, IsOfOneOrderMoreThanTheDegree) {
+  const bool plane = definition().dimension == 2;
+  const auto error = plane ? standing_wave_error<2> : standing_wave_error<3>;
+  const int coarse = plane ? 6 : definition().degree == 1 || !definition().conforming ? 6 : 3;
+  const double order = std::log2(error(definition(), coarse) / error(definition(), 2 * coarse));
+  // The nonconforming element passes only the linear patch test.
+  const int expected = definition().conforming ? definition().degree + 1 : 2;
+  EXPECT_GT(order, expected - 0.3);
+  EXPECT_LT(order, expected + 1.1);
+}
+
+INSTANTIATE_TEST_SUITE_P(Every, SlowConvergence, test::every_element(), test::element_name);
+
+/// By the power method on the plain operator, whose Rayleigh quotient rises to the largest eigenvalue.
+template <int Dim>
+void expect_highest_omega(const ElementDefinition& element) {
+  const auto mesh =
+      test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 3 : 1, .seed = 5, .uniform = false, .top = Wall::free});
+  const Discretisation discretisation = discretise(mesh, element, Precision::single);
+  const test::PlainOperator<Dim> plain(mesh, discretisation);
+  std::mt19937 random(3);
+  std::vector<double> mode = plain.random_field(random);
+  double omega = 0;
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    const std::vector<double> next = plain.apply(mode);
+    double energy = 0;
+    double norm = 0;
+    for (std::size_t i = 0; i < mode.size(); ++i) {
+      energy -= next[i] * plain.mass[i] * mode[i];
+      norm += mode[i] * plain.mass[i] * mode[i];
+    }
+    omega = std::sqrt(energy / norm);
+    std::transform(next.begin(), next.end(), mode.begin(), [&](double x) { return x / (omega * omega); });
+  }
+  const HighestOmega found =
+      find_highest_omega(discretisation, cell_sharpness(mesh), *discretisation.make_fields(), Effort::quick);
+  EXPECT_GE(found.bound, omega);
+  EXPECT_NEAR(found.estimate / omega, 1, 0.005);
+
+  double fastest_cell = 0;
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    fastest_cell = std::max(fastest_cell, cell_omega(mesh, discretisation.element, cell));
+  }
+  EXPECT_GE(fastest_cell, omega * (1 - 1e-9));
+}
+
+TEST_P(Spectrum, EndsWhereThePlainOperatorsDoes) {
+  (definition().dimension == 2 ? expect_highest_omega<2> : expect_highest_omega<3>)(definition());
+}
+
+INSTANTIATE_TEST_SUITE_P(Every, Spectrum, test::every_element(), test::element_name);
+
+}  // namespace
+}  // namespace undula

@@ -1,0 +1,134 @@
+#include "fem/stepper.hpp"
+
+#include <gtest/gtest.h>
+
+#include "fem/spectrum.hpp"
+#include "fem/survey.hpp"
+#include "tests/support/random_mesh.hpp"
+
+namespace undula {
+namespace {
+
+/// One source and one receiver in a random mesh of three materials.
+template <int Dim>
+struct Experiment {
+  Experiment(const std::string& element, const Position& source, const Position& receiver, double frequency = 2)
+      : mesh(test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 4 : 2, .uniform = false, .top = Wall::free})),
+        discretisation(discretise(mesh, element_named(element), Precision::double_)) {
+    description.geometry = MeshDescription{};
+    description.sources.push_back({.position = source, .frequency = frequency, .delay = 2 / frequency, .place = ""});
+    description.receivers.push_back({.name = "one", .positions = {receiver}, .place = ""});
+    survey = place_survey(description, mesh);
+    omega = find_highest_omega(discretisation, cell_sharpness(mesh), *discretisation.make_fields(), Effort::thorough);
+  }
+
+  [[nodiscard]] Stepper stepper(const TimeScheme& scheme) const {
+    return {discretisation.make_fields(point_operators(survey, mesh, discretisation), Stepper::buffer_rows),
+            discretisation, wavelets_of(description.sources), scheme};
+  }
+
+  [[nodiscard]] TimeScheme longest_step(int order) const { return {order, stable_time_step(order, omega.bound)}; }
+  [[nodiscard]] double source_density() const {
+    return mesh.materials[mesh.cell_material[survey.sources[0].cells[0].cell]].rho;
+  }
+
+  Mesh<Dim> mesh;
+  Discretisation discretisation;
+  CaseDescription description;
+  Survey<Dim> survey;
+  HighestOmega omega;
+};
+
+std::vector<double> trace_of(Stepper& stepper, int steps) {
+  std::vector<double> trace(steps);
+  for (int done = 0; done < steps; done += Method::batch_steps) {
+    const int batch = std::min(Method::batch_steps, steps - done);
+    stepper.advance(batch, std::span(trace).subspan(done, batch));
+  }
+  return trace;
+}
+
+/// What a scheme u(n + 1) - 2 u(n) + u(n - 1) = -S u(n) with symmetric S conserves: u(n) M u(n) - u(n + 1) M u(n - 1).
+double discrete_energy(Stepper& stepper, const std::vector<double>& mass) {
+  const std::vector<double> before = stepper.pressure(1);
+  const std::vector<double> now = stepper.pressure();
+  trace_of(stepper, 1);
+  const std::vector<double> after = stepper.pressure();
+  double energy = 0;
+  for (std::size_t i = 0; i < mass.size(); ++i) energy += mass[i] * (now[i] * now[i] - after[i] * before[i]);
+  return energy;
+}
+
+template <int Dim>
+void expect_constant_energy(const Experiment<Dim>& experiment) {
+  for (const int order : time_orders) {
+    const TimeScheme scheme = experiment.longest_step(order);
+    Stepper stepper = experiment.stepper(scheme);
+    trace_of(stepper, static_cast<int>(2.5 / scheme.dt()));
+    const double energy = discrete_energy(stepper, experiment.discretisation.lumped_mass());
+    ASSERT_GT(energy, 0);
+    trace_of(stepper, 100'000);
+    EXPECT_NEAR(discrete_energy(stepper, experiment.discretisation.lumped_mass()) / energy, 1, 1e-9) << order;
+  }
+}
+
+TEST(SlowEnergy, IsConservedOverAHundredThousandStepsAtTheLongestStep) {
+  expect_constant_energy(Experiment<2>("tri4n18", {0.3, 0.4}, {0.7, 0.8}));
+  expect_constant_energy(Experiment<3>("tet3n32", {0.3, 0.4, 0.2}, {0.7, 0.8, 0.6}));
+}
+
+template <int Dim>
+void expect_reciprocity(const std::string& element, const Position& a, const Position& b) {
+  const Experiment<Dim> there(element, a, b);
+  const Experiment<Dim> back(element, b, a);
+  ASSERT_NE(there.source_density(), back.source_density());
+  const TimeScheme scheme = there.longest_step(4);
+  Stepper out = there.stepper(scheme);
+  Stepper home = back.stepper(scheme);
+  const std::vector<double> outward = trace_of(out, static_cast<int>(2.5 / scheme.dt()));
+  const std::vector<double> homeward = trace_of(home, static_cast<int>(outward.size()));
+  const double peak = *std::max_element(outward.begin(), outward.end());
+  ASSERT_GT(peak, 1e-3);
+  for (std::size_t i = 0; i < outward.size(); ++i) {
+    ASSERT_NEAR(outward[i] * there.source_density(), homeward[i] * back.source_density(), 1e-10 * peak);
+  }
+}
+
+TEST(Reciprocity, HoldsBetweenPointsOfDifferentDensity) {
+  expect_reciprocity<2>("tri3n12", {0.21, 0.43}, {0.58, 0.16});
+  expect_reciprocity<3>("tet2n15", {0.21, 0.43, 0.12}, {0.83, 0.66, 0.71});
+}
+
+TEST(Stepper, ConvergesAtEachTimeOrderWithASource) {
+  const Experiment<2> experiment("tri2n7", {0.3, 0.4}, {0.7, 0.8}, 1.5);
+  const int steps = static_cast<int>(4 / experiment.longest_step(2).dt());  // half the limit, to be asymptotic
+  for (const int order : time_orders) {
+    const auto trace = [&](int refinement) {
+      Stepper stepper = experiment.stepper({order, 2.0 / steps / refinement});
+      return trace_of(stepper, steps * refinement);
+    };
+    const auto difference = [&](int refinement) {
+      const std::vector<double> coarse = trace(refinement);
+      const std::vector<double> fine = trace(2 * refinement);
+      double largest = 0;
+      for (std::size_t i = 0; i < coarse.size(); ++i)
+        largest = std::max(largest, std::abs(coarse[i] - fine[2 * i + 1]));
+      return largest;
+    };
+    EXPECT_NEAR(std::log2(difference(1) / difference(2)), order, 0.15);
+  }
+}
+
+TEST(Stepper, BlowsUpJustBeyondTheStableStep) {
+  const Experiment<2> experiment("tri4n18", {0.3, 0.4}, {0.7, 0.8});
+  for (const int order : time_orders) {
+    for (const double factor : {1.0, 1.005}) {
+      Stepper stepper = experiment.stepper({order, factor * experiment.longest_step(order).dt()});
+      trace_of(stepper, 2000);
+      EXPECT_EQ(stepper.is_bounded(), factor == 1) << order;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace undula

@@ -1,0 +1,76 @@
+#include <set>
+
+#include "tests/support/every_element.hpp"
+#include "tests/support/plain_operator.hpp"
+
+namespace undula {
+namespace {
+
+using FusedKernel = test::ElementTest;
+
+/// The largest difference from the plain operator, over the largest value.
+template <int Dim>
+double difference_from_plain(const ElementDefinition& element, Precision precision, unsigned seed, Update update) {
+  const auto mesh =
+      test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 11 : 3, .seed = seed, .uniform = false, .top = Wall::free});
+  DeviceShape shape = device_shape(Dim, bytes_of(precision));
+  shape.patch_nodes = static_cast<int>(20 * nodes_per_cell(element) * seed);
+  const Discretisation discretisation = discretise(mesh, element, precision, shape);
+  const test::PlainOperator<Dim> plain(mesh, discretisation);
+  EXPECT_EQ(discretisation.numbering.unknowns, std::ssize(plain.mass));
+
+  std::mt19937 random(seed);
+  const auto fields = discretisation.make_fields();
+  std::vector<std::vector<double>> nodal;
+  std::vector<double> values(discretisation.numbering.layout.slots);
+  for (int field = 0; field < WaveFields::count; ++field) {
+    nodal.push_back(plain.random_field(random));
+    for (const auto& [slot, node] : plain.node_of_slot) values[slot] = nodal[field][node];
+    fields->assign(field, values);
+  }
+  fields->update(update);
+  fields->fetch(update.out, values);
+
+  const std::vector<double> applied = plain.apply(nodal[update.in]);
+  double largest = 0;
+  double difference = 0;
+  for (const auto& [slot, node] : plain.node_of_slot) {
+    const double expected = update.out_factor * nodal[update.out][node] +
+                            update.base_factor * nodal[update.base][node] +
+                            update.operator_factor * std::pow(discretisation.units.time, 2) * applied[node];
+    largest = std::max(largest, std::abs(expected));
+    if (!(std::abs(values[slot] - expected) <= difference)) difference = std::abs(values[slot] - expected);
+  }
+  return difference / largest;
+}
+
+TEST_P(FusedKernel, EqualsThePlainOneOnRandomMeshes) {
+  const auto difference = definition().dimension == 2 ? difference_from_plain<2> : difference_from_plain<3>;
+  const std::array updates{
+      Update{.out = 1, .base = 0, .in = 2, .out_factor = -1, .base_factor = 2, .operator_factor = 0.01},
+      Update{.out = 2, .base = 0, .in = 2, .base_factor = 1, .operator_factor = 0.3}};
+  for (unsigned seed = 1; seed <= updates.size(); ++seed) {
+    EXPECT_LT(difference(definition(), Precision::double_, seed, updates[seed - 1]), 1e-11);
+    EXPECT_LT(difference(definition(), Precision::single, seed, updates[seed - 1]), 2e-6);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Every, FusedKernel, test::every_element(), test::element_name);
+
+TEST(Colouring, KeepsCellsOfOneColourAndPatchApart) {
+  const auto mesh = test::random_mesh<3>({.cells_per_side = 6});
+  const Numbering numbering = discretise(mesh, element_named("tet2n15"), Precision::single).numbering;
+  for (const Patch& patch : numbering.layout.patches) {
+    std::set<std::pair<int, Index>> taken;
+    const auto last = std::min<Index>(patch.first_cell + patch.cells, numbering.cell_at.size());
+    EXPECT_TRUE(std::is_sorted(&numbering.layout.colours[patch.first_cell], &numbering.layout.colours[last - 1] + 1));
+    for (Index position = patch.first_cell; position < last; ++position) {
+      for (const Index vertex : mesh.cells[numbering.cell_at[position]]) {
+        EXPECT_TRUE(taken.emplace(numbering.layout.colours[position], vertex).second);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace undula
