@@ -21,10 +21,36 @@ struct ReceiverGroup {
   std::map<std::string, Traces> quantities;    ///< by name: "pressure", "displacement" or "velocity"
 };
 
+/// Where values lie, in m: on triangles or tetrahedra, or else on a regular grid. Empty if `dimension` is zero.
+struct Geometry {
+  std::size_t dimension = 0;
+
+  std::vector<double> points;       ///< `dimension` coordinates each
+  std::vector<std::int32_t> cells;  ///< `dimension` + 1 points each, counted from 0
+
+  std::vector<std::size_t> grid_shape;  ///< points along each axis; x runs fastest
+  std::vector<double> grid_origin;
+  std::vector<double> grid_spacing;
+};
+
+/// The mesh or grid of a run.
+struct ModelMesh {
+  Geometry geometry;
+  std::vector<float> vp;  ///< m/s in each cell, or at each grid point; zero above the topography
+};
+
+struct Snapshots {
+  Geometry geometry;            ///< fine enough to show all that the elements hold
+  std::vector<double> time;     ///< s: of the steps nearest to the times asked for
+  std::vector<float> pressure;  ///< Pa, as pressure[snapshot * points + point]
+};
+
 /// What a result file holds.
 struct Result {
   std::vector<double> time;                        ///< s
   std::map<std::string, ReceiverGroup> receivers;  ///< by name
+  ModelMesh mesh;
+  Snapshots snapshots;
 
   std::int64_t unknowns = 0;
   std::int64_t steps = 0;
@@ -37,7 +63,8 @@ struct Result {
   std::string program_version;
 };
 
-/// Writes beside `file` and renames, so that `file` is always complete. Throws RunError.
+/// Writes beside `file` and renames, so that `file` is always complete. Snapshots also get an XDMF file beside it,
+/// for ParaView, unless another program's file has that name. Throws RunError.
 void write_result(const Result& result, const std::filesystem::path& file);
 
 /// Throws InputError.

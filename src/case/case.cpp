@@ -24,8 +24,9 @@ std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Pl
                                                  const std::vector<std::string>& overrides) {
   Node document = parse_document(toml, name);
   for (const std::string& assignment : overrides) apply_override(document, assignment);
-  const Section root(document, "the case",
-                     {"domain", "layer", "mesh", "material", "boundary", "source", "receivers", "time", "solver"});
+  const Section root(
+      document, "the case",
+      {"domain", "layer", "mesh", "material", "boundary", "source", "receivers", "time", "solver", "output"});
 
   CaseDescription description;
   description.place = name;
@@ -37,6 +38,7 @@ std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Pl
   description.time = read_time(root);
   description.receivers = read_receivers(root, description.dimension, description.time, files);
   description.solver = read_solver(root);
+  description.output = read_output(root, description.time);
   description.files = std::move(files.found);
   return std::make_shared<const CaseDescription>(std::move(description));
 }

@@ -104,16 +104,31 @@ struct TimeDescription {
 
 enum class Precision { single, double_ };
 
+enum class MethodName { fem, fdm };
+
+/// How finite differences see the layers: at the grid points, or filtered to what the grid can hold.
+enum class Sampling { point, antialiased };
+
 struct SolverDescription {
   static constexpr double default_tolerance = 1e-2;
 
+  Given<MethodName> method{MethodName::fem, {}};
   std::optional<Given<double>> tolerance;
   std::optional<Given<int>> degree;           ///< never together with `element`
   std::optional<Given<std::string>> element;  ///< the element stage checks both
+  std::optional<Given<bool>> skip_quiet;      ///< elements only: leave out patches that no wave has reached; default on
+  std::optional<Given<int>> space_order;      ///< differences only: 2, 4, ... 16
+  std::optional<Given<Sampling>> sampling;    ///< differences only; default antialiased
   std::optional<Given<int>> time_order;
   std::optional<Given<double>> size;
   std::optional<Given<Precision>> precision;
   std::optional<Given<double>> dt;
+};
+
+struct OutputDescription {
+  std::vector<double> snapshot_times;  ///< strictly ascending, from 0 up to the end
+  std::optional<bool> mesh;            ///< whether the result holds the mesh; by default, if it is not large
+  Place place;
 };
 
 struct CaseDescription {
@@ -125,6 +140,7 @@ struct CaseDescription {
   std::vector<ReceiverGroupDescription> receivers;
   TimeDescription time;
   SolverDescription solver;
+  OutputDescription output;
   std::vector<std::filesystem::path> files = {};  ///< the case file and all that it names
 };
 

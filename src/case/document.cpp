@@ -28,9 +28,12 @@ Node convert(const toml::node& source, std::string_view key, const PlaceOfLine& 
   } else if (source.is_number()) {
     node.kind = Node::Kind::number;
     node.number = source.is_integer() ? static_cast<double>(source.as_integer()->get()) : source.value_or(0.0);
+  } else if (source.is_boolean()) {
+    node.kind = Node::Kind::boolean;
+    node.text = source.value_or(false) ? "true" : "false";
   } else {
     node.kind = Node::Kind::other;
-    node.text = !source.is_boolean() ? "a date or time" : source.value_or(false) ? "true" : "false";
+    node.text = "a date or time";
   }
   return node;
 }
@@ -106,7 +109,7 @@ std::string shown(const Node& node) {
   if (node.kind == Node::Kind::table) return "a table";
   if (node.kind == Node::Kind::string) return in_quotes(node.text);
   if (node.kind == Node::Kind::number) return fmt::format("{}", node.number);
-  if (node.kind == Node::Kind::other) return node.text;
+  if (node.kind != Node::Kind::array) return node.text;
   std::string entries;
   for (const Node& entry : node.children) {
     if (entries.size() > longest) return "[" + entries + ", ...]";

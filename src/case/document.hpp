@@ -11,13 +11,13 @@
 namespace undula {
 
 struct Node {
-  enum class Kind { table, array, string, number, other };
+  enum class Kind { table, array, string, number, boolean, other };
 
   Kind kind = Kind::table;
   std::string key;  ///< the entries of an array share its key
   Place place;
   double number = 0;
-  std::string text = {};  ///< of a string; for the kind `other`, what it is
+  std::string text = {};  ///< of a string; for the kinds `boolean` and `other`, what it is
   std::vector<Node> children = {};
 
   /// The table's entry, or null.

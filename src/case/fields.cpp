@@ -66,6 +66,11 @@ int as_integer(const Node& node, int least, int most) {
   return static_cast<int>(value);
 }
 
+bool as_boolean(const Node& node) {
+  if (node.kind != Node::Kind::boolean) refuse_value(node, "should be true or false, in lower case and without quotes");
+  return node.text == "true";
+}
+
 const std::string& as_string(const Node& node) {
   if (node.kind != Node::Kind::string) refuse_value(node, "should be text in quotes");
   if (node.text.empty()) refuse_value(node, "should not be empty");

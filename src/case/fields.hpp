@@ -44,6 +44,7 @@ class Section {
 double as_number(const Node& node);
 double as_positive(const Node& node);
 int as_integer(const Node& node, int least, int most);
+bool as_boolean(const Node& node);
 const std::string& as_string(const Node& node);
 const std::string& as_keyword(const Node& node, const std::vector<std::string>& keywords);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 #include "base/text.hpp"
 
@@ -36,12 +37,6 @@ std::optional<std::size_t> as_index(const std::string& step) {
 }
 
 Node& table_entry(Node& table, const std::string& key, const Place& place) {
-  // A degree and an element are two ways to make one choice, so either displaces the other in the file.
-  if (table.key == "solver" && (key == "degree" || key == "element")) {
-    std::erase_if(table.children, [](const Node& entry) {
-      return (entry.key == "degree" || entry.key == "element") && !entry.place.starts_with(option);
-    });
-  }
   const auto found = std::ranges::find(table.children, key, &Node::key);
   return found != table.children.end() ? *found : table.children.emplace_back(Node{.key = key, .place = place});
 }
@@ -67,6 +62,27 @@ Node& step_into(Node& node, const std::string& step, const Place& place) {
   return node.children[*index];
 }
 
+/// The keys of the same table that contradict `entry`, or that it leaves without effect.
+std::vector<std::string_view> rivals_of(std::string_view table, const Node& entry) {
+  if (table == "solver") {
+    if (entry.key == "degree") return {"element"};
+    if (entry.key == "element") return {"degree"};
+    if (entry.key == "method" && entry.text == "fem") return {"space_order", "sampling"};
+    if (entry.key == "method" && entry.text == "fdm") return {"degree", "element", "skip_quiet"};
+  } else if (table == "output") {
+    if (entry.key == "snapshot_times") return {"snapshot_interval"};
+    if (entry.key == "snapshot_interval") return {"snapshot_times"};
+  }
+  return {};
+}
+
+/// Only the file's keys give way. Overrides that contradict each other are refused later.
+void displace(Node& table, const std::vector<std::string_view>& keys) {
+  std::erase_if(table.children, [&](const Node& entry) {
+    return std::ranges::count(keys, entry.key) > 0 && !entry.place.starts_with(option);
+  });
+}
+
 }  // namespace
 
 void apply_override(Node& root, std::string_view assignment) {
@@ -79,12 +95,14 @@ void apply_override(Node& root, std::string_view assignment) {
   }
 
   const Place place = std::string(option).append(path);
+  Node* parent = nullptr;
   Node* node = &root;
-  for (const std::string& step : steps) node = &step_into(*node, step, place);
+  for (const std::string& step : steps) parent = std::exchange(node, &step_into(*node, step, place));
 
   const std::string_view text = trimmed(assignment.substr(equals + 1));
   const Node bare_string{.kind = Node::Kind::string, .key = node->key, .place = place, .text = std::string(text)};
   *node = parse_value(node->key, text, place).value_or(bare_string);
+  displace(*parent, rivals_of(parent->key, *node));
 }
 
 }  // namespace undula

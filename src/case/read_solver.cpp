@@ -1,4 +1,6 @@
 // The choices that a case takes out of the solver's hands.
+#include <cmath>
+
 #include "case/sections.hpp"
 
 namespace undula {
@@ -18,6 +20,16 @@ int read_degree(const Node& node) {
   return as_integer(node, 1, beyond_any_element);
 }
 
+int read_space_order(const Node& node) {
+  const double order = as_number(node);
+  if (order < 2 || order > 16 || std::fmod(order, 2) != 0) refuse_value(node, "should be an even number from 2 to 16");
+  return static_cast<int>(order);
+}
+
+Sampling read_sampling(const Node& node) {
+  return as_keyword(node, {"point", "antialiased"}) == "point" ? Sampling::point : Sampling::antialiased;
+}
+
 int read_time_order(const Node& node) {
   const double order = as_number(node);
   if (order != 2 && order != 4 && order != 6) refuse_value(node, "should be 2, 4 or 6");
@@ -26,6 +38,28 @@ int read_time_order(const Node& node) {
 
 Precision read_precision(const Node& node) {
   return as_keyword(node, {"single", "double"}) == "single" ? Precision::single : Precision::double_;
+}
+
+MethodName read_method(const Node& node, const Section& root) {
+  const std::string& name = as_keyword(node, {"fem", "fdm", "trefftz", "nonconforming"});
+  if (name == "fem") return MethodName::fem;
+  if (name != "fdm") refuse_unavailable(node, "another method", R"(use "fem" or "fdm")");
+  if (root.find("mesh") != nullptr) {
+    refuse_value(node, R"(lays a grid over a [domain], and cannot use a [mesh]; give a [domain], or use "fem")");
+  }
+  return MethodName::fdm;
+}
+
+void forbid_idle_keys(const Section& table, MethodName method) {
+  if (method == MethodName::fem) {
+    table.forbid({"space_order"},
+                 R"(with the method "fem", whose order is set by "degree"; set method = "fdm" to use it)");
+    table.forbid({"sampling"}, R"(with the method "fem", whose mesh follows the layers; set method = "fdm" to use it)");
+  } else {
+    table.forbid({"degree", "element"}, R"(with the method "fdm", whose order is set by "space_order")");
+    table.forbid({"skip_quiet"}, R"(with the method "fdm", which updates every point)");
+  }
+  if (table.find("element") != nullptr) table.forbid({"degree"}, "beside \"element\"; keep one of the two");
 }
 
 template <typename T, typename Reader>
@@ -38,21 +72,19 @@ void read_optional(const Section& table, std::string_view key, Reader read, std:
 SolverDescription read_solver(const Section& root) {
   const Node* node = root.find("solver");
   if (node == nullptr) return {};
-  const Section table(
-      *node, "[solver]",
-      {"tolerance", "method", "degree", "element", "space_order", "time_order", "size", "precision", "dt"});
-  if (const Node* method = table.find("method")) {
-    if (as_keyword(*method, {"fem", "fdm", "trefftz", "nonconforming"}) != "fem") {
-      refuse_unavailable(*method, "another method", "use \"fem\"");
-    }
-  }
-  table.forbid({"space_order"}, R"(with the method "fem", whose order is set by "degree")");
-  if (table.find("element") != nullptr) table.forbid({"degree"}, "beside \"element\"; keep one of the two");
-
+  const Section table(*node, "[solver]",
+                      {"tolerance", "method", "degree", "element", "skip_quiet", "space_order", "sampling",
+                       "time_order", "size", "precision", "dt"});
   SolverDescription solver;
+  if (const Node* method = table.find("method")) solver.method = {read_method(*method, root), method->place};
+  forbid_idle_keys(table, solver.method.value);
+
   read_optional(table, "tolerance", read_tolerance, solver.tolerance);
   read_optional(table, "degree", read_degree, solver.degree);
   read_optional(table, "element", as_string, solver.element);
+  read_optional(table, "skip_quiet", as_boolean, solver.skip_quiet);
+  read_optional(table, "space_order", read_space_order, solver.space_order);
+  read_optional(table, "sampling", read_sampling, solver.sampling);
   read_optional(table, "time_order", read_time_order, solver.time_order);
   read_optional(table, "size", as_positive, solver.size);
   read_optional(table, "precision", read_precision, solver.precision);

@@ -30,4 +30,6 @@ std::vector<ReceiverGroupDescription> read_receivers(const Section& root, int di
 
 SolverDescription read_solver(const Section& root);
 
+OutputDescription read_output(const Section& root, const TimeDescription& time);
+
 }  // namespace undula

@@ -8,6 +8,7 @@ namespace {
 /// The shortest digits that read back to the same number.
 std::string value_text(double number) { return fmt::format("{}", number); }
 std::string value_text(int number) { return std::to_string(number); }
+std::string value_text(bool truth) { return truth ? "true" : "false"; }
 std::string value_text(const Position& position) { return fmt::format("[{}]", fmt::join(position, ", ")); }
 
 std::string value_text(const std::string& text) {
@@ -19,6 +20,9 @@ std::string value_text(const std::string& text) {
   }
   return '"' + escaped + '"';
 }
+
+/// Or a literal would be taken for a bool.
+std::string value_text(const char* text) { return value_text(std::string(text)); }
 
 std::string value_text(const std::vector<Position>& points) {
   std::string text = "[\n";
@@ -37,6 +41,7 @@ std::string value_text(Wall wall) {
 }
 
 std::string value_text(Precision precision) { return value_text(precision == Precision::single ? "single" : "double"); }
+std::string value_text(Sampling sampling) { return value_text(sampling == Sampling::point ? "point" : "antialiased"); }
 
 class Writer {
  public:
@@ -115,14 +120,28 @@ void write(Writer& out, const TimeDescription& time) {
 
 void write(Writer& out, const SolverDescription& solver) {
   out.table("[solver]");
-  out.entry("method", "fem");
   out.entry("tolerance", solver.tolerance ? solver.tolerance->value : SolverDescription::default_tolerance);
-  out.entry("degree", solver.degree);
-  out.entry("element", solver.element);
+  if (solver.method.value == MethodName::fem) {
+    out.entry("method", "fem");
+    out.entry("degree", solver.degree);
+    out.entry("element", solver.element);
+    out.entry("skip_quiet", solver.skip_quiet);
+  } else {
+    out.entry("method", "fdm");
+    out.entry("space_order", solver.space_order);
+    out.entry("sampling", solver.sampling);
+  }
   out.entry("time_order", solver.time_order);
   out.entry("size", solver.size);
   out.entry("precision", solver.precision);
   out.entry("dt", solver.dt);
+}
+
+void write(Writer& out, const OutputDescription& output) {
+  if (output.snapshot_times.empty() && !output.mesh) return;
+  out.table("[output]");
+  if (!output.snapshot_times.empty()) out.entry("snapshot_times", output.snapshot_times);
+  if (output.mesh) out.entry("mesh", *output.mesh);
 }
 
 }  // namespace
@@ -135,6 +154,7 @@ std::string to_toml(const CaseDescription& description) {
   for (const ReceiverGroupDescription& group : description.receivers) write(out, group);
   write(out, description.time);
   write(out, description.solver);
+  write(out, description.output);
   return out.text();
 }
 

@@ -83,6 +83,15 @@ TEST(Case, SamplesUpToTheEndDespiteRounding) {
   EXPECT_EQ(read(layered, {"time.end=0.399"}).time.samples, 4);
 }
 
+TEST(Case, TakesSnapshotsInOrderAndUpToTheEnd) {
+  const auto times_of = [](const std::string& change) { return read(layered, {change}).output.snapshot_times; };
+  EXPECT_EQ(times_of("output.snapshot_times=[0.3, 0, 0.1]"), (std::vector{0.0, 0.1, 0.3}));
+  EXPECT_EQ(times_of("output.snapshot_interval=0.1"), (std::vector{0.1, 0.2, 0.3}));
+  EXPECT_EQ(times_of("output.snapshot_interval=0.125"), (std::vector{0.125, 0.25}));
+  EXPECT_EQ(times_of("output.snapshot_interval=3e-5").size(), 10'000);
+  EXPECT_THAT(times_of("output.mesh=true"), testing::IsEmpty());
+}
+
 TEST(Case, AcceptsTheAcousticSpellingOfElasticKeys) {
   const Overrides spelled = {"layer.0.vs=0", "source.0.type=pressure", "receivers.0.record=['pressure']",
                              "solver.method=fem"};
@@ -144,6 +153,26 @@ TEST(Case, RefusesEachMistakeByName) {
       {"solver.degree=0", "not the degree of any element"},
       {"solver.space_order=8", R"("space_order" has no effect)"},
       {"solver={degree=2, element='tri2n7'}", R"("degree" has no effect beside "element")"},
+      {"solver.sampling=point", R"("sampling" has no effect with the method "fem")"},
+      {"solver.skip_quiet=1", "skip_quiet = 1 should be true or false"},
+      {"solver.skip_quiet='true'", "without quotes"},
+      {"solver.size=true", "size = true should be a number"},
+      {"solver={method='fdm', degree=4}", R"("degree" has no effect with the method "fdm")"},
+      {"solver={method='fdm', element='tri2n7'}", R"("element" has no effect with the method "fdm")"},
+      {"solver={method='fdm', skip_quiet=false}", R"("skip_quiet" has no effect with the method "fdm")"},
+      {"solver={method='fdm', space_order=7}", "an even number from 2 to 16"},
+      {"solver={method='fdm', space_order=0}", "an even number from 2 to 16"},
+      {"solver={method='fdm', space_order=18}", "an even number from 2 to 16"},
+      {"solver={method='fdm', sampling='anti-aliased'}", R"(did you mean "antialiased"?)"},
+      {"output.snapshot_time=[0.1]", R"(the nearest valid key is "snapshot_times")"},
+      {"output.snapshot_times=0.1", "should be a list like [0.1, 0.2]"},
+      {"output.snapshot_times=[0.1, 0.31]", "the snapshot at 0.31 s is outside the run"},
+      {"output.snapshot_times=[-0.1]", "the snapshot at -0.1 s is outside the run"},
+      {"output.snapshot_times=[0.1, 0.2, 0.1]", "the snapshot at 0.1 s is listed twice"},
+      {"output={snapshot_times=[0.1], snapshot_interval=0.1}", "keep one of the two"},
+      {"output.snapshot_interval=0.4", "should be at most end = 0.3"},
+      {"output.snapshot_interval=2e-5", "gives 15000 snapshots"},
+      {"output.mesh=yes", "should be true or false"},
       {"solver.dt=0", "--set solver.dt: dt = 0 should be above 0"},
   };
   for (const auto& [change, message] : mistakes) {
@@ -154,7 +183,7 @@ TEST(Case, RefusesEachMistakeByName) {
 
 TEST(Case, SaysWhatThisVersionLacks) {
   for (const char* change : {"layer.0.vs=800", "layer.0.vp={file='vp.segy'}", "source.0.type=force",
-                             "source.0.type=moment", "receivers.0.record=['velocity']", "solver.method=fdm"}) {
+                             "source.0.type=moment", "receivers.0.record=['velocity']", "solver.method=trefftz"}) {
     EXPECT_THAT(refusal_of(layered, {change}), HasSubstr("not available in this version"));
   }
 }
@@ -191,6 +220,29 @@ TEST(Override, OfDegreeOrElementDisplacesTheOtherInTheFile) {
   EXPECT_EQ(chosen(by_name.element), "tri2n7");
   EXPECT_FALSE(by_name.degree);
   EXPECT_THAT(refusal_of(layered, {"solver.degree=3", "solver.element=tri2n7"}), HasSubstr("keep one of the two"));
+}
+
+TEST(Override, OfTheMethodDisplacesTheOtherMethodsKeysInTheFile) {
+  const std::string elements = layered + "[solver]\ndegree = 3\nskip_quiet = false\nsize = 20";
+  const SolverDescription differences = read(elements, {"solver.space_order=16", "solver.method=fdm"}).solver;
+  EXPECT_EQ(differences.method.value, MethodName::fdm);
+  EXPECT_EQ(chosen(differences.space_order), 16);
+  EXPECT_EQ(chosen(differences.size), 20);
+  EXPECT_FALSE(differences.degree || differences.skip_quiet);
+  EXPECT_EQ(chosen(read(elements, {"solver.method=fem"}).solver.degree), 3);
+  EXPECT_THAT(refusal_of(elements, {"solver.degree=4", "solver.method=fdm"}), HasSubstr("--set solver.degree"));
+
+  const std::string grid = layered + "[solver]\nmethod = 'fdm'\nspace_order = 4\nsampling = 'point'";
+  const SolverDescription back = read(grid, {"solver.method=fem"}).solver;
+  EXPECT_EQ(back.method.value, MethodName::fem);
+  EXPECT_FALSE(back.space_order || back.sampling);
+}
+
+TEST(Override, OfSnapshotTimesOrIntervalDisplacesTheOtherInTheFile) {
+  EXPECT_EQ(read(layered + "[output]\nsnapshot_interval = 0.1", {"output.snapshot_times=[0.25]"}).output.snapshot_times,
+            std::vector{0.25});
+  EXPECT_EQ(read(layered + "[output]\nsnapshot_times = [0.1]", {"output.snapshot_interval=0.25"}).output.snapshot_times,
+            std::vector{0.25});
 }
 
 TEST(Override, IsRefusedIfItPointsNowhere) {
@@ -262,6 +314,27 @@ TEST(MeshCase, GivesEachRegionOneMaterial) {
   EXPECT_THAT(refusal_of(meshed, {"material.0.region=7", "material.1={region='7', vp=2}"}, scratch.path()),
               HasSubstr("already has a material"));
   EXPECT_THAT(refusal_of(meshed, {"layer.0.vp=2"}, scratch.path()), HasSubstr(R"("layer" has no effect with [mesh])"));
+}
+
+TEST(MeshCase, IsRefusedForFiniteDifferences) {
+  test::Scratch scratch;
+  scratch.write("model.msh", "");
+  EXPECT_THAT(refusal_of(meshed, {"solver.method=fdm"}, scratch.path()), HasSubstr("cannot use a [mesh]"));
+}
+
+TEST(ResolvedCase, KeepsTheMethodAndTheOutput) {
+  const CaseDescription grid = read(to_toml(read(layered, {"solver={method='fdm', space_order=6, sampling='point'}",
+                                                           "output={snapshot_interval=0.1, mesh=false}"})));
+  EXPECT_EQ(grid.solver.method.value, MethodName::fdm);
+  EXPECT_EQ(chosen(grid.solver.space_order), 6);
+  EXPECT_EQ(chosen(grid.solver.sampling), Sampling::point);
+  EXPECT_EQ(grid.output.snapshot_times, (std::vector{0.1, 0.2, 0.3}));
+  EXPECT_EQ(grid.output.mesh, false);
+
+  const CaseDescription elements = read(to_toml(read(layered, {"solver.skip_quiet=false"})));
+  EXPECT_EQ(elements.solver.method.value, MethodName::fem);
+  EXPECT_FALSE(chosen(elements.solver.skip_quiet));
+  EXPECT_EQ(elements.output.mesh, std::nullopt);
 }
 
 TEST(ResolvedCase, ReadsBackToTheLastBit) {
