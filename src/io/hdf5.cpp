@@ -12,6 +12,10 @@ Status checked(Status status, const std::string& failure) {
   return status;
 }
 
+hid_t type_of(double) { return H5T_NATIVE_DOUBLE; }
+hid_t type_of(float) { return H5T_NATIVE_FLOAT; }
+hid_t type_of(std::int32_t) { return H5T_NATIVE_INT32; }
+
 std::string unreadable(const char* attribute) { return std::string("the attribute ") + attribute + " cannot be read"; }
 
 void write_scalar(hid_t object, const char* name, hid_t type, const void* value) {
@@ -77,16 +81,21 @@ Handle create_group(hid_t parent, const std::string& name) {
   return {H5Gcreate2(parent, name.c_str(), link, H5P_DEFAULT, H5P_DEFAULT), failure};
 }
 
-Handle write_dataset(hid_t parent, const std::string& name, const Shape& shape, std::span<const double> values) {
+template <typename Number>
+Handle write_dataset(hid_t parent, const std::string& name, const Shape& shape, const std::vector<Number>& values) {
   const std::string failure = "the dataset \"" + name + "\" cannot be written";
   const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr), failure);
   if (H5Sget_simple_extent_npoints(space) != std::ssize(values))
     throw Error(failure + ": its values do not fit its shape");
-  Handle dataset(H5Dcreate2(parent, name.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
+  Handle dataset(H5Dcreate2(parent, name.c_str(), type_of(Number{}), space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
                  failure);
-  checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), failure);
+  checked(H5Dwrite(dataset, type_of(Number{}), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), failure);
   return dataset;
 }
+
+template decltype(write_dataset<double>) write_dataset<double>;
+template decltype(write_dataset<float>) write_dataset<float>;
+template decltype(write_dataset<std::int32_t>) write_dataset<std::int32_t>;
 
 void write_attribute(hid_t object, const char* name, std::int64_t value) {
   write_scalar(object, name, H5T_NATIVE_INT64, &value);
@@ -142,13 +151,18 @@ Shape shape_of(hid_t dataset) {
   return shape;
 }
 
-std::vector<double> read_values(hid_t dataset, const std::string& path) {
+template <typename Number>
+std::vector<Number> read_values(hid_t dataset, const std::string& path) {
   const std::string failure = path + " cannot be read as numbers";
   const Handle space(H5Dget_space(dataset), failure);
-  std::vector<double> values(checked(H5Sget_simple_extent_npoints(space), failure));
-  checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), failure);
+  std::vector<Number> values(checked(H5Sget_simple_extent_npoints(space), failure));
+  checked(H5Dread(dataset, type_of(Number{}), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), failure);
   return values;
 }
+
+template decltype(read_values<double>) read_values<double>;
+template decltype(read_values<float>) read_values<float>;
+template decltype(read_values<std::int32_t>) read_values<std::int32_t>;
 
 void read_attribute(hid_t object, const char* name, int& value) { read_number(object, name, H5T_NATIVE_INT, &value); }
 

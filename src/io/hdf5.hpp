@@ -5,7 +5,6 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <span>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -50,10 +49,19 @@ using Shape = std::vector<hsize_t>;
 Handle create_file_in_memory();
 std::vector<char> file_image(hid_t file);
 Handle create_group(hid_t parent, const std::string& name);
-Handle write_dataset(hid_t parent, const std::string& name, const Shape& shape, std::span<const double> values);
 void write_attribute(hid_t object, const char* name, std::int64_t value);
 void write_attribute(hid_t object, const char* name, double value);
 void write_attribute(hid_t object, const char* name, const std::string& value);
+
+/// `Number` is double, float or std::int32_t, and is stored as such.
+template <typename Number>
+Handle write_dataset(hid_t parent, const std::string& name, const Shape& shape, const std::vector<Number>& values);
+
+template <typename Number>
+void write_measured(hid_t parent, const std::string& name, const Shape& shape, const std::vector<Number>& values,
+                    const std::string& unit) {
+  write_attribute(write_dataset(parent, name, shape, values), "unit", unit);
+}
 
 Handle open_file(const std::filesystem::path& file);
 bool has_member(hid_t parent, const std::string& name);
@@ -63,7 +71,8 @@ Handle open_dataset(hid_t file, const std::string& path);
 Shape shape_of(hid_t dataset);
 
 /// Converts any type of number. The caller has checked the shape against memory.
-std::vector<double> read_values(hid_t dataset, const std::string& path);
+template <typename Number>
+std::vector<Number> read_values(hid_t dataset, const std::string& path);
 
 /// Each leaves `value` alone if there is no such attribute.
 void read_attribute(hid_t object, const char* name, int& value);

@@ -6,55 +6,19 @@
 #include <cerrno>
 #include <cstring>
 
-#include "base/memory.hpp"
 #include "base/messages.hpp"
-#include "io/hdf5.hpp"
+#include "io/dataset_reader.hpp"
+#include "io/field_groups.hpp"
 #include "io/result_file.hpp"
 #include "undula/result.hpp"
 
 namespace undula {
 namespace {
 
-/// Reads datasets, and checks what a shape claims before allocating it.
-class DatasetReader {
- public:
-  DatasetReader(hid_t file, double file_bytes) : file_(file), file_bytes_(file_bytes) {}
-
-  [[nodiscard]] hid_t file() const { return file_; }
-  [[nodiscard]] hdf5::Shape shape(const std::string& path) const {
-    return hdf5::shape_of(hdf5::open_dataset(file_, path));
-  }
-
-  [[noreturn]] void reject(const std::string& path, std::string_view complaint) const {
-    throw hdf5::Error(fmt::format("{} has the shape ({}), {}", path, fmt::join(shape(path), ", "), complaint));
-  }
-
-  std::vector<double> read(const std::string& path) {
-    constexpr double best_compression = 10'000;
-    double bytes = sizeof(double);
-    for (const hsize_t extent : shape(path)) bytes *= static_cast<double>(extent);
-    if (bytes == 0) reject(path, "which is empty");
-    bytes_read_ += bytes;
-    if (bytes_read_ > best_compression * file_bytes_) {
-      reject(path, fmt::format("which a file of {} cannot hold", bytes_to_text(file_bytes_)));
-    }
-    if (bytes_read_ > memory_) reject(path, fmt::format("which does not fit in {} of memory", bytes_to_text(memory_)));
-    return hdf5::read_values(hdf5::open_dataset(file_, path), path);
-  }
-
- private:
-  hid_t file_;
-  double file_bytes_;
-  double bytes_read_ = 0;
-  double memory_ = usable_memory();
-};
-
 ReceiverGroup read_group(DatasetReader& reader, const std::string& folder, hsize_t samples) {
   const std::string position = folder + "/position";
-  const hdf5::Shape shape = reader.shape(position);
-  if (shape.size() != 2 || shape[1] < 2 || shape[1] > 3) reader.reject(position, "not (n, 2) or (n, 3)");
-  const hsize_t count = shape[0];
-  const hsize_t dimension = shape[1];
+  const hsize_t dimension = reader.dimension_of(position);
+  const hsize_t count = reader.shape(position).front();
 
   ReceiverGroup group;
   const std::vector<double> coordinates = reader.read(position);
@@ -64,12 +28,11 @@ ReceiverGroup read_group(DatasetReader& reader, const std::string& folder, hsize
 
   for (const std::string_view quantity : {"pressure", "displacement", "velocity"}) {
     const std::string path = fmt::format("{}/{}", folder, quantity);
-    if (!hdf5::has_member(reader.file(), path)) continue;
+    if (!reader.has(path)) continue;
     const bool scalar = quantity == "pressure";
     const auto expected = scalar ? hdf5::Shape{count, samples} : hdf5::Shape{count, dimension, samples};
-    if (reader.shape(path) != expected) reader.reject(path, fmt::format("not ({})", fmt::join(expected, ", ")));
     Traces& traces = group.quantities[std::string(quantity)];
-    traces = {.unit = {}, .components = scalar ? 1 : dimension, .values = reader.read(path)};
+    traces = {.unit = {}, .components = scalar ? 1 : dimension, .values = reader.read(path, expected)};
     hdf5::read_attribute(hdf5::open_dataset(reader.file(), path), "unit", traces.unit);
   }
   return group;
@@ -98,7 +61,9 @@ void read_run_attributes(hid_t file, Result& result) {
   hdf5::read_attribute(file, "program_version", result.program_version);
 }
 
-Result read_contents(const std::filesystem::path& path) {
+enum class Parts { traces, all };
+
+Result read_contents(const std::filesystem::path& path, Parts parts) {
   const hdf5::Silence silence;
   const hdf5::Handle file = hdf5::open_file(path);
   check_version(file, path.string());
@@ -111,20 +76,28 @@ Result read_contents(const std::filesystem::path& path) {
   for (const std::string& name : hdf5::member_names(file, "/receivers")) {
     result.receivers[name] = read_group(reader, "/receivers/" + name, result.time.size());
   }
+  if (parts == Parts::all) {
+    result.mesh = read_model_mesh(reader);
+    result.snapshots = read_snapshots(reader);
+  }
   return result;
 }
 
-}  // namespace
-
-Result read_result(const std::filesystem::path& file) {
+Result read_or_refuse(const std::filesystem::path& file, Parts parts) {
   if (access(file.c_str(), R_OK) != 0) refuse(file.string(), "cannot open the file: {}", std::strerror(errno));
   if (!std::filesystem::is_regular_file(file)) refuse(file.string(), "this is not a regular file; name a result file");
   try {
-    return read_contents(file);
+    return read_contents(file, parts);
   } catch (const hdf5::Error& error) {
     refuse(file.string(), "this is not a usable result file: {}", error.what());
   }
 }
+
+}  // namespace
+
+Result read_result(const std::filesystem::path& file) { return read_or_refuse(file, Parts::all); }
+
+Result read_traces(const std::filesystem::path& file) { return read_or_refuse(file, Parts::traces); }
 
 bool written_by_undula(const std::filesystem::path& file) {
   if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored)) return false;
