@@ -1,0 +1,120 @@
+import math
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from undula import load, overview, section, seismograms, style
+from undula.fields import ModelView
+from undula.plot import main
+
+
+@pytest.fixture(autouse=True)
+def _few_pixels(monkeypatch):
+    monkeypatch.setattr(section, "PIXELS", 800)
+
+
+@pytest.fixture
+def titles(monkeypatch):
+    """Of the panels of the last figure, which is not rendered."""
+    found = []
+
+    def note_titles(figure, _):
+        found[:] = [axes.get_title("left") for axes in figure.axes]
+
+    monkeypatch.setattr(style, "save", note_titles)
+    return found
+
+
+def drawn(panel):
+    axes = Figure().add_subplot()
+    panel.draw(axes)
+    return axes
+
+
+def test_many_traces_make_an_image_with_time_running_down(write_reference):
+    pressure = np.arange(90.0).reshape(30, 3)
+    axes = drawn(*overview.gather_panels(load(write_reference(pressure=pressure))))
+    assert np.array_equal(axes.images[0].get_array(), pressure.T)
+    assert axes.images[0].get_extent() == pytest.approx((-5, 295, 0.25, -0.05))
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("receiver x (m)", "time (s)")
+
+
+def test_few_traces_make_wiggles_on_one_scale(write_reference):
+    axes = drawn(*overview.gather_panels(load(write_reference())))
+    assert [line.get_xdata().tolist() for line in axes.lines] == [[0, 2.5, -10], [10, 15, 12.5]]
+
+
+def test_receivers_go_by_number_unless_they_are_evenly_spaced():
+    places, label = seismograms.receiver_axis(np.array([[7.0, -10], [7, -20], [7, -30]]))
+    assert (places.tolist(), label) == ([-10, -20, -30], "receiver z (m)")
+    places, label = seismograms.receiver_axis(np.array([[0.0, 5], [10, 5], [11, 5]]))
+    assert (places.tolist(), label) == ([1, 2, 3], "receiver")
+
+
+def test_the_worst_trace_is_shown_with_the_error(write_reference):
+    pressure = np.full((100, 3), 4.0)
+    reference = load(write_reference("reference.h5", pressure))
+    pressure[35, 1] = 4.5
+    traces, difference = map(drawn, overview.trace_panels(load(write_reference(pressure=pressure)), reference))
+    assert traces.get_yticklabels()[3].get_text() == "(350, 5)"
+    assert difference.get_yticklabels()[3].get_text() == "1.2e-01"
+    assert difference.get_title() == "Difference: error 1.25e-01"
+
+
+def test_the_mesh_shows_receivers_and_sources_by_x_and_z(full_result, geometry):
+    axes = Figure().add_subplot()
+    ModelView(load(full_result)).draw_mesh(axes)
+    stations = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+    assert stations == {"“line”": [[0, 5], [10, 5]], "source": [[20, 12.5 if geometry.dimension == 2 else 10]]}
+    assert ("cut at y = 12.5 m" in axes.get_title()) == (geometry.dimension == 3)
+
+
+def test_by_default_all_that_the_file_holds_is_drawn(full_result, titles):
+    assert main([str(full_result)]) == 0
+    assert titles[0].startswith(("Mesh of ", "Grid of "))
+    assert titles[1] == "Pressure at “line”"
+    assert [title.split()[2] for title in titles[2:]] == ["0.25", "1", "1.5", "2.25"]
+
+
+def test_names_are_never_taken_for_formulas(write_reference, tmp_path, capsys):
+    path = write_reference("$a^$.h5", group=r"$\x_$ 海")
+    assert main([str(path), "-o", str(tmp_path / "a.svg")]) == 0
+    assert r"“$\x_$ 海”" in (tmp_path / "a.svg").read_text()
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("value", [0, math.nan])
+def test_silence_and_nan_are_drawn(write_reference, titles, value):
+    reference = write_reference("reference.h5", np.zeros((30, 3)))
+    assert main([str(write_reference(pressure=np.full((30, 3), value))), "--reference", str(reference)]) == 0
+    assert titles[2] == ("Difference: error 0.00e+00" if value == 0 else "Difference: error inf")
+
+
+def test_only_our_own_picture_is_replaced_unasked(write_reference, tmp_path, capsys):
+    path = write_reference()
+    (tmp_path / "result.png").write_text("a photograph")
+    for _ in range(2):
+        assert main([str(path)]) == 0
+        assert capsys.readouterr().out == f"{tmp_path / 'result.plot.png'}\n"
+    assert (tmp_path / "result.png").read_text() == "a photograph"
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["result.h5", "result.plot.png", "result.png"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--kind mesh", "holds no mesh; run the case with --set output.mesh=true"),
+        ("--kind snapshots", "holds no snapshots"),
+        ("--kind mesh --reference result.h5", "--reference has no effect"),
+        ("--reference gone.h5", "gone.h5: cannot open the file"),
+        ("-o result.h5", "would replace an input"),
+        ("-o a.doc", "should end in one of .png"),
+        ("-o gone/a.png", "there is no folder gone"),
+        ("-o .", "not a regular file"),
+    ],
+)
+def test_a_mistake_is_refused_with_its_remedy(write_reference, tmp_path, monkeypatch, capsys, options, message):
+    monkeypatch.chdir(tmp_path)
+    assert main([write_reference().name, *options.split()]) == 2
+    assert message in capsys.readouterr().err

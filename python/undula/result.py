@@ -1,0 +1,99 @@
+"""What a result file holds, as NumPy arrays. Units are SI, and the last axis of a point points up."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+
+
+class InputError(ValueError):
+    """A file or an option was refused. The message gives the place, the value and the remedy."""
+
+
+@dataclass(frozen=True)
+class Traces:
+    values: Floats  # (receiver, sample), or (receiver, axis, sample) for a vector
+    unit: str
+
+    def components(self, quantity: str) -> Iterator[tuple[str, Floats]]:
+        """Each as (receiver, sample), with a name such as "pressure" or "z velocity"."""
+        if self.values.ndim == 2:
+            yield quantity, self.values
+        else:
+            for index, axis in enumerate(axis_names(self.values.shape[1])):
+                yield f"{axis} {quantity}", self.values[:, index]
+
+
+@dataclass(frozen=True)
+class ReceiverGroup:
+    positions: Floats  # (receiver, axis)
+    quantities: dict[str, Traces]  # "pressure", "displacement" or "velocity"
+
+
+@dataclass(frozen=True)
+class Simplices:
+    """Triangles or tetrahedra."""
+
+    points: Floats  # (point, axis)
+    cells: Integers  # (cell, corner), counted from 0
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A regular grid. Values on it are indexed [z, x] or [z, y, x]."""
+
+    origin: Floats  # of the point [0, 0], with x first
+    spacing: Floats  # with x first
+    shape: tuple[int, ...]  # of values, so with x last
+
+    @property
+    def dimension(self) -> int:
+        return len(self.shape)
+
+    def coordinates(self, axis: int) -> Floats:
+        """Of the points along an axis, where 0 is x and -1 is z."""
+        return np.asarray(self.origin[axis] + self.spacing[axis] * np.arange(self.shape[::-1][axis]))
+
+
+@dataclass(frozen=True)
+class Mesh:
+    geometry: Simplices | Grid
+    vp: Floats  # in each cell, or at each grid point; zero above the topography
+
+
+@dataclass(frozen=True)
+class Snapshots:
+    geometry: Simplices | Grid
+    time: Floats
+    pressure: Floats  # (snapshot, point), or (snapshot, *Grid.shape)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A reference from another program has only `time` and `receivers`."""
+
+    time: Floats
+    receivers: dict[str, ReceiverGroup]
+    mesh: Mesh | None = None
+    snapshots: Snapshots | None = None
+    sources: Floats | None = None  # (source, axis)
+    case: dict[str, Any] = field(default_factory=dict)  # the case as resolved
+    attributes: dict[str, Any] = field(default_factory=dict)  # "unknowns", "dt", "stepping_seconds", ...
+
+
+def axis_names(dimension: int) -> str:
+    return "xz" if dimension == 2 else "xyz"
+
+
+def peak(values: Floats) -> float:
+    """The largest finite magnitude, or 0."""
+    return float(np.max(np.abs(values), where=np.isfinite(values), initial=0))
