@@ -12,7 +12,7 @@ struct Command {
   std::vector<std::string> arguments;              ///< the first is the program, which is looked up in PATH
   std::map<std::string, std::string> environment;  ///< on top of ours
   std::filesystem::path directory;                 ///< to run in
-  std::filesystem::path log;                       ///< takes standard output and error; standard input is empty
+  std::filesystem::path log;                       ///< takes standard output and error, if named; input is empty
 };
 
 struct Ending {

@@ -18,6 +18,7 @@ struct CaseOptions {
 struct RunOptions {
   CaseOptions input;
   std::optional<std::string> output;
+  bool plot = false;
 };
 
 struct CompareOptions {
@@ -26,8 +27,25 @@ struct CompareOptions {
   std::optional<double> tolerance;
 };
 
+struct PlotOptions {
+  std::string result;
+  std::optional<std::string> reference = {};
+  std::optional<std::string> output = {};
+  std::optional<std::string> kind = {};
+};
+
+struct BenchOptions {
+  std::vector<std::string> studies;
+  std::string output = "bench";
+  bool quick = false;
+  bool list = false;
+  std::optional<int> threads;
+};
+
 Exit run_command(const RunOptions& options);
 Exit check_command(const CaseOptions& options);
 Exit compare_command(const CompareOptions& options);
+Exit plot_command(const PlotOptions& options);
+Exit bench_command(const BenchOptions& options);
 
 }  // namespace undula::cli

@@ -3,6 +3,7 @@
 #include "base/messages.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
+#include "io/result_file.hpp"
 
 namespace undula::cli {
 
@@ -10,8 +11,8 @@ Exit compare_command(const CompareOptions& options) {
   if (options.tolerance && !(std::isfinite(*options.tolerance) && *options.tolerance >= 0)) {
     refuse("--tolerance", "{} should be a finite number of at least 0, such as 1e-3", *options.tolerance);
   }
-  const Result result = read_result(options.result);
-  const double error = relative_error(result, read_result(options.reference));
+  const Result result = read_traces(options.result);
+  const double error = relative_error(result, read_traces(options.reference));
   fmt::print("{:.6e}\n", error);
 
   Terminal terminal;

@@ -15,15 +15,24 @@
 namespace undula::cli {
 namespace {
 
-void add_case_options(CLI::App& command, CaseOptions& options) {
+/// CLI11 would take an empty value for a missing option.
+auto not_empty(const std::string& wanted) {
+  return [wanted](const std::string& text) { return text.empty() ? "the value is empty; give " + wanted : ""; };
+}
+
+void add_threads(CLI::App& command, std::optional<int>& threads) {
   constexpr int most_threads = 4096;
+  command.add_option("--threads", threads, "CPU threads; by default OMP_NUM_THREADS, or else every core")
+      ->type_name("N")
+      ->check(CLI::Range(1, most_threads).description(""));
+}
+
+void add_case_options(CLI::App& command, CaseOptions& options) {
   command.add_option("case", options.file, "The case file (TOML)")->required()->type_name("FILE");
   command.add_option("--set", options.overrides, "Override a key, as in solver.degree=3 or source.0.frequency=10")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
-  command.add_option("--threads", options.threads, "CPU threads; by default OMP_NUM_THREADS, or else every core")
-      ->type_name("N")
-      ->check(CLI::Range(1, most_threads).description(""));
+  add_threads(command, options.threads);
 }
 
 void add_run(CLI::App& app, RunOptions& options, Exit& status) {
@@ -31,6 +40,7 @@ void add_run(CLI::App& app, RunOptions& options, Exit& status) {
   add_case_options(command, options.input);
   command.add_option("-o,--output", options.output, "The result; by default the case's name with .h5, in this folder")
       ->type_name("FILE");
+  command.add_flag("--plot", options.plot, "Then draw the result, and print the picture's path");
   command.callback([&] { status = run_command(options); });
 }
 
@@ -46,8 +56,35 @@ void add_compare(CLI::App& app, CompareOptions& options, Exit& status) {
   command.add_option("reference", options.reference, "The reference (HDF5)")->required()->type_name("FILE");
   command.add_option("--tolerance", options.tolerance, "Exit with status 1 if the error is above this")
       ->type_name("E")
-      ->check([](const std::string& text) { return text.empty() ? "the value is empty; give a number" : ""; });
+      ->check(not_empty("a number"));
   command.callback([&] { status = compare_command(options); });
+}
+
+void add_plot(CLI::App& app, PlotOptions& options, Exit& status) {
+  CLI::App& command = *app.add_subcommand("plot", "Draw a result, and print the picture's path");
+  command.add_option("result", options.result, "The result (HDF5)")->required()->type_name("FILE");
+  command.add_option("--reference", options.reference, "Draw the traces over those of this file")
+      ->type_name("FILE")
+      ->check(not_empty("a file"));
+  command.add_option("-o,--output", options.output, "The picture (.png, .pdf or .svg); by default RESULT.png")
+      ->type_name("FILE")
+      ->check(not_empty("a file"));
+  command.add_option("--kind", options.kind, "Draw only this; by default, all that the result holds")
+      ->type_name("KIND")
+      ->check(CLI::IsMember({"gather", "traces", "mesh", "snapshots"}));
+  command.callback([&] { status = plot_command(options); });
+}
+
+void add_bench(CLI::App& app, BenchOptions& options, Exit& status) {
+  CLI::App& command = *app.add_subcommand("bench", "Run studies of accuracy and speed, and write tables and figures");
+  command.add_option("study", options.studies, "The studies to run; by default all")->type_name("NAME");
+  command.add_option("-o,--output", options.output, "Where the tables and figures go; by default bench")
+      ->type_name("FOLDER")
+      ->check(not_empty("a folder"));
+  command.add_flag("--quick", options.quick, "Run a shorter form of each study");
+  command.add_flag("--list", options.list, "Print the studies' names, and run nothing");
+  add_threads(command, options.threads);
+  command.callback([&] { status = bench_command(options); });
 }
 
 /// What to say when the arguments name no command.
@@ -80,9 +117,13 @@ Exit dispatch(int argc, char** argv) {
   RunOptions run_options;
   CaseOptions check_options;
   CompareOptions compare_options;
+  PlotOptions plot_options;
+  BenchOptions bench_options;
   add_run(app, run_options, status);
   add_check(app, check_options, status);
   add_compare(app, compare_options, status);
+  add_plot(app, plot_options, status);
+  add_bench(app, bench_options, status);
   app.footer("Exit status: 0 done, 1 the run or the comparison failed, 2 the input was refused.");
 
   try {

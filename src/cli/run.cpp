@@ -1,10 +1,12 @@
 #include <filesystem>
 
+#include "base/duration.hpp"
 #include "case/description.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
+#include "io/xdmf.hpp"
 
 namespace undula::cli {
 namespace {
@@ -36,6 +38,16 @@ std::string summary(const Result& result, const std::filesystem::path& output) {
       result.time.size());
 }
 
+/// The run has succeeded, whatever becomes of its picture.
+void try_to_plot(const std::filesystem::path& output, Terminal& terminal) {
+  try {
+    if (plot_command({.result = output.string()}) == Exit::done) return;
+  } catch (const std::runtime_error& error) {
+    terminal.say(fmt::format("warning: {}", error.what()));
+  }
+  terminal.say(fmt::format("warning: there is no picture, but the result {} is complete", output.string()));
+}
+
 }  // namespace
 
 Exit run_command(const RunOptions& options) {
@@ -45,11 +57,20 @@ Exit run_command(const RunOptions& options) {
   const auto output =
       options.output ? std::filesystem::path(*options.output) : default_output(options.input.file, observer);
   check_output_path(output, description_of(the_case).files);
+  const bool has_snapshots = !description_of(the_case).output.snapshot_times.empty();
+  const std::optional<std::string> obstacle = has_snapshots ? xdmf_obstacle(output) : std::nullopt;
+  if (obstacle) warn(observer, "the snapshots get no file for ParaView: {}", *obstacle);
+  if (has_snapshots && output.filename().string().find_first_of(":|") != std::string::npos) {
+    note(observer, "in ParaView choose \"XDMF Reader\"; the Xdmf3 readers cannot open a name with a colon or a bar");
+  }
   if (options.input.threads) use_threads(*options.input.threads);
 
   const Result result = run(the_case, observer);
   write_result(result, output);
   terminal.say(summary(result, output));
+  if (has_snapshots && !obstacle)
+    terminal.say(fmt::format("wrote {}: the snapshots, for ParaView", xdmf_path(output).string()));
+  if (options.plot) try_to_plot(output, terminal);
   return Exit::done;
 }
 

@@ -8,6 +8,8 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "base/duration.hpp"
+
 namespace undula::cli {
 namespace {
 
@@ -79,14 +81,6 @@ void Terminal::put(std::string_view text) {
 void Terminal::erase_bar() {
   if (bar_visible_) put(erase_line);
   bar_visible_ = false;
-}
-
-std::string duration_text(double seconds) {
-  if (seconds < 10) return fmt::format("{:.2g} s", seconds);
-  const long long whole = std::llround(seconds);
-  if (whole < 60) return fmt::format("{} s", whole);
-  if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
-  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
 }  // namespace undula::cli

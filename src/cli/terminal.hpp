@@ -37,7 +37,4 @@ class Terminal {
   double next_report_;  ///< in seconds of stepping
 };
 
-/// "0.25 s", "42 s", "3 min 20 s" or "2 h 05 min".
-std::string duration_text(double seconds);
-
 }  // namespace undula::cli

@@ -45,9 +45,9 @@ class Program : public testing::Test {
   Program() { scratch.write("pond.toml", pond); }
 
   /// The shell serves only to keep the two streams apart.
-  Outcome undula(std::vector<std::string> arguments) {
+  Outcome undula(std::vector<std::string> arguments, const std::map<std::string, std::string>& environment = {}) {
     arguments.insert(arguments.begin(), {"sh", "-c", R"(exec "$0" "$@" 2>messages)", UNDULA_PROGRAM});
-    const Ending ending = run_process({arguments, {}, scratch.path(), path("output")});
+    const Ending ending = run_process({arguments, environment, scratch.path(), path("output")});
     EXPECT_EQ(ending.signal, 0);
     return {ending.status, read_text(path("output")), read_text(path("messages"))};
   }
@@ -97,6 +97,10 @@ TEST_F(Program, RefusesWrongUsage) {
   expect_refusal({"compare", "pond.toml", "pond.toml"}, "not an HDF5 file");
   expect_refusal({"compare", "a.h5", "b.h5", "--tolerance", "nan"}, "--tolerance");
   expect_refusal({"compare", "a.h5", "b.h5", "--tolerance", ""}, "--tolerance");
+  expect_refusal({"plot", "a.h5", "--kind", "movie"}, "--kind");
+  expect_refusal({"plot", "a.h5", "-o", ""}, "the value is empty");
+  expect_refusal({"plot", "a.h5"}, "a.h5: cannot open the file");
+  expect_refusal({"bench", "--threads", "0"}, "--threads");
 }
 
 TEST_F(Program, RunsACaseIntoAFileOfTheSameName) {
@@ -154,6 +158,32 @@ TEST_F(Program, ComparesAgainstATolerance) {
   EXPECT_EQ(plain.output, "1.250000e-01\n");
   EXPECT_EQ(undula({"compare", "result.h5", "reference.h5", "--tolerance", "0.125"}).status, 0);
   EXPECT_EQ(undula({"compare", "result.h5", "reference.h5", "--tolerance", "0.12"}).status, 1);
+}
+
+TEST_F(Program, PlotsAResultOfAnyNameAndPrintsThePath) {
+  write_trace("-a $b^$; é.h5", 1);
+  scratch.write("numpy.py", "raise SystemExit(3)");
+  const Outcome outcome = undula({"plot", "--", "-a $b^$; é.h5"});
+  EXPECT_EQ(outcome.status, 0) << outcome.messages;
+  EXPECT_EQ(outcome.output, "-a $b^$; é.png\n");
+  EXPECT_GT(fs::file_size(path("-a $b^$; é.png")), 10'000);
+}
+
+TEST_F(Program, EndsARunWithSnapshotsAndAPictureOfTheFileThatItChose) {
+  scratch.write("pond.h5", "a reference");
+  const Outcome outcome = undula({"run", "pond.toml", "--plot", "--set", "output.snapshot_times=[0.2]"});
+  EXPECT_EQ(outcome.status, 0) << outcome.messages;
+  EXPECT_THAT(outcome.messages, HasSubstr("wrote pond.result.xdmf"));
+  EXPECT_EQ(outcome.output, "pond.result.png\n");
+}
+
+TEST_F(Program, WithoutPythonSaysWhatToInstallAndStillRuns) {
+  const Outcome run = undula({"run", "pond.toml", "--plot"}, {{"UNDULA_PYTHON", "./gone"}});
+  EXPECT_EQ(run.status, 0);
+  EXPECT_THAT(run.messages, HasSubstr("there is no picture, but the result pond.h5 is complete"));
+  const Outcome plot = undula({"plot", "pond.h5"}, {{"UNDULA_PYTHON", "false"}});
+  EXPECT_EQ(plot.status, 1);
+  EXPECT_THAT(plot.messages, HasSubstr("python3-matplotlib"));
 }
 
 TEST_F(Program, NeverPassesNaN) {

@@ -4,6 +4,8 @@
 
 #include <cstdlib>
 
+#include "base/duration.hpp"
+
 namespace undula::cli {
 namespace {
 
