@@ -15,7 +15,7 @@ from undula.seismograms import MOST_STACKED, draw_difference, draw_gather, draw_
 
 _COLUMN_WIDTH = 5.6  # inches
 _LONE_WIDTH = 8.0
-_MARGINS = (1.55, 0.8)  # beside and above a panel, for its labels
+_MARGINS = (1.62, 0.66)  # beside and above a panel, for its labels
 
 
 @dataclass(frozen=True)
