@@ -2,12 +2,13 @@
 # Installs what is missing on Debian 12, and lists it elsewhere.
 # shellcheck disable=SC2034,SC2154 # variables are shared with common.sh and the scripts
 
-# Each entry is "Debian package:sign". The sign shows on any system that the thing is there: a command, or @Name for a
-# CMake package.
+# Each entry is "Debian package:sign". The sign shows on any system that the thing is there: a command; @Name for a
+# CMake package; or +name for a Python module.
 build_needs=(g++:c++ cmake:cmake ninja-build:ninja gmsh:gmsh libcli11-dev:@CLI11 libeigen3-dev:@Eigen3
   libfmt-dev:@fmt libhdf5-dev:@HDF5 libtomlplusplus-dev:@tomlplusplus)
-test_needs=(libgtest-dev:@GTest libgmock-dev:@GTest)
-lint_needs=(clang-format:clang-format clang-tidy:clang-tidy libomp-dev:clang-tidy)
+plot_needs=(python3-numpy:+numpy python3-h5py:+h5py python3-matplotlib:+matplotlib)
+test_needs=(libgtest-dev:@GTest libgmock-dev:@GTest "${plot_needs[@]}" python3-pytest:+pytest)
+lint_needs=(clang-format:clang-format clang-tidy:clang-tidy libomp-dev:clang-tidy python3-venv:+ensurepip)
 
 on_debian_12() { grep -qsx 'ID=debian' /etc/os-release && grep -qsx 'VERSION_ID="12"' /etc/os-release; }
 
@@ -60,12 +61,22 @@ missing_libraries() {
   rm -rf "$folder"
 }
 
+# Looks where the program looks for an interpreter.
+has_python_module() {
+  local python
+  for python in "${UNDULA_PYTHON:-python3}" "${UNDULA_PYTHON:-/usr/bin/python3}"; do
+    "$python" -B -P -c "import $1" 2>/dev/null && return
+  done
+}
+
 list_missing() {
   local need sign missing=() libraries=()
   for need in "$@"; do
     sign=${need#*:}
     if [[ $sign == @* ]]; then
       libraries+=("${sign#@}")
+    elif [[ $sign == +* ]]; then
+      has_python_module "${sign#+}" || missing+=("${sign#+}, for Python 3.11 or later")
     elif ! has_command "$sign"; then
       missing+=("$sign")
     fi
