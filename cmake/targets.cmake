@@ -8,10 +8,16 @@ target_include_directories(undula_options INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR})
 target_compile_options(undula_options INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
 
+# For the loops that do the stepping. The rest of the program gains nothing from wider instructions.
+add_library(undula_simd_options INTERFACE)
+target_compile_options(undula_simd_options INTERFACE -ffp-contract=fast $<$<BOOL:${UNDULA_NATIVE}>:-march=native>)
+
 # undula_compile_together(TARGET) compiles the target's sources as one unit, so that Eigen and GoogleTest are parsed and
 # instantiated once. Names in their unnamed namespaces must then differ.
 function(undula_compile_together target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${UNDULA_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  # GCC takes an included source for a header, and objects to its unnamed namespace.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()
 
 # undula_stage(NAME [APART] SOURCES file... [USES target...]) builds one folder as the library undula_NAME.

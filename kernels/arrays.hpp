@@ -8,25 +8,15 @@
 
 #include "kernels/backend.hpp"
 
-#if defined(__linux__) && !defined(UNDULA_GPU)
-#include <sys/mman.h>
-#endif
-
 namespace undula::kernels {
-
-/// Large pages spare the CPU most page faults and TLB misses. The advice may be ignored, and that does no harm.
-inline void prefer_large_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
-#if defined(MADV_HUGEPAGE) && !defined(UNDULA_GPU)
-  constexpr std::size_t page = 4096;
-  if (std::align(page, page, data, bytes) != nullptr) madvise(data, bytes / page * page, MADV_HUGEPAGE);
-#endif
-}
 
 /// Zeroed by all threads, so that each page lies near the thread that will use it.
 template <typename T>
 Array<T> zeros(const std::string& label, std::size_t size) {
   const Array<T> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, "undula::" + label), size);
+#ifndef UNDULA_GPU
   prefer_large_pages(array.data(), size * sizeof(T));
+#endif
   Kokkos::parallel_for(
       "undula::zero", Range(0, size), KOKKOS_LAMBDA(std::int64_t i) { array(i) = T{}; });
   return array;

@@ -6,6 +6,8 @@
 
 #if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
 #define UNDULA_GPU
+#else
+#include "base/cpu.hpp"
 #endif
 
 // Marks a lambda whose captures must stay in registers.
@@ -23,7 +25,6 @@ using Array = Kokkos::View<T*, Space::memory_space>;
 
 #ifdef UNDULA_GPU
 
-inline constexpr const char* instruction_set = "a thread a cell";
 inline constexpr int scratch_level = 0;
 inline constexpr int patch_team_size = 128;
 
@@ -32,17 +33,6 @@ constexpr int simd_width(std::size_t /*bytes_per_value*/) { return 1; }
 constexpr int layout_lanes(std::size_t /*bytes_per_value*/) { return 32; }
 
 #else
-
-#if defined(__AVX512F__)
-inline constexpr const char* instruction_set = "AVX-512";
-inline constexpr int simd_bytes = 64;
-#elif defined(__AVX2__)
-inline constexpr const char* instruction_set = "AVX2";
-inline constexpr int simd_bytes = 32;
-#else
-inline constexpr const char* instruction_set = "128-bit SIMD";
-inline constexpr int simd_bytes = 16;
-#endif
 
 inline constexpr int scratch_level = 1;  // level 0 is limited to the size of an L1 cache
 inline constexpr int patch_team_size = 1;

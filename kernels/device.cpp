@@ -32,10 +32,7 @@ DeviceShape device_shape(int dimension, std::size_t bytes_per_value) {
   return {.lanes = lanes, .patch_nodes = nodes_in(dimension == 2 ? 16 : 32), .colouring_cells = 1 << 16};
 #else
   // Six blocks of this size pass through the L2 cache at once. In 3D, small patches would be mostly interface.
-  DeviceShape s{.lanes = lanes, .patch_nodes = nodes_in(dimension == 2 ? 48 : 96), .colouring_cells = 256};
-  if (auto* e = std::getenv("PN")) s.patch_nodes = nodes_in(std::atoi(e));
-  if (auto* e = std::getenv("CC")) s.colouring_cells = std::atoi(e);
-  return s;
+  return {.lanes = lanes, .patch_nodes = nodes_in(dimension == 2 ? 32 : 64), .colouring_cells = 128};
 #endif
 }
 
@@ -45,12 +42,11 @@ int start_device(int threads) {
 }
 
 std::string device_description() {
-  [[maybe_unused]] const int threads = start_device();
-  std::string text = std::string(kernels::Space::name()) + ", " + kernels::instruction_set;
-#ifndef UNDULA_GPU
-  text += ", " + std::to_string(threads) + (threads == 1 ? " thread" : " threads");
+#ifdef UNDULA_GPU
+  return kernels::Space::name();
+#else
+  return cpu_description(kernels::Space::name(), start_device());
 #endif
-  return text;
 }
 
 }  // namespace undula

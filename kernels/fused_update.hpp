@@ -12,16 +12,19 @@ namespace undula::kernels {
 template <typename Element, typename Real, int Width>
 class FusedUpdate {
  public:
-  FusedUpdate(const DeviceOperator<Real>& wave_operator, const DeviceUpdate<Real>& update)
-      : operator_(wave_operator), update_(update) {}
+  FusedUpdate(const DeviceOperator<Real>& wave_operator, const Front& front, const DeviceUpdate<Real>& update)
+      : operator_(wave_operator), front_(front), update_(update) {}
 
-  static void launch(const DeviceOperator<Real>& wave_operator, const DeviceUpdate<Real>& update) {
-    TeamPolicy policy(static_cast<int>(wave_operator.patches.size()), patch_team_size);
+  static void launch(const DeviceOperator<Real>& wave_operator, const Front& front, const DeviceUpdate<Real>& update) {
+    // Idle threads take over patches, since those that are awake lie together.
+    Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>> policy(static_cast<int>(wave_operator.patches.size()),
+                                                                        patch_team_size);
     policy.set_scratch_size(scratch_level, Kokkos::PerTeam(scratch_bytes(wave_operator.largest_patch)));
-    Kokkos::parallel_for("undula::update::patches", policy, FusedUpdate(wave_operator, update));
+    Kokkos::parallel_for("undula::update::patches", policy, FusedUpdate(wave_operator, front, update));
   }
 
   KOKKOS_FUNCTION void operator()(const Team& team) const {
+    if (!front_.is_awake(team.league_rank())) return;
     [[maybe_unused]] const FlushDenormals flush_denormals;
     const Patch patch = operator_.patches(team.league_rank());
     const Blend blend(update_);
@@ -67,6 +70,7 @@ class FusedUpdate {
   static constexpr int edges = Element::edge_nodes == 0 ? 0 : vertices * Element::dimension / 2;
   static constexpr int faces = Element::face_nodes == 0 ? 0 : 4;
   static constexpr int skeleton_nodes = Element::nodes - Element::interior_nodes;
+  static constexpr int entities = vertices + edges + faces;
   static constexpr std::size_t cache_line = 64;
 
   /// The update's factors and fields, held by value so that no store can seem to change them.
@@ -107,20 +111,46 @@ class FusedUpdate {
     return cell / lanes * items * lanes + cell % lanes;
   }
 
-  /// Calls visit(count, start, node) for each vertex, edge and face: its `count` nodes begin at `start` in the patch,
-  /// and at `node` in the element.
+  /// Calls visit(count, entity, node) for each vertex, edge and face. Its `count` nodes begin at `node` in the element.
   template <typename Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_each_entity(int cell, const Visit& visit) const {
-    const std::uint16_t* const starts = operator_.connectivity.data() + first_item(cell, vertices + edges + faces);
-    unrolled<vertices>([&](auto i) UNDULA_INLINE { visit(std::integral_constant<int, 1>{}, starts + i * lanes, i); });
+  KOKKOS_FORCEINLINE_FUNCTION static void for_each_entity(const Visit& visit) {
+    constexpr int edge_nodes = Element::edge_nodes;
+    constexpr int face_nodes = Element::face_nodes;
+    unrolled<vertices>([&](int i) UNDULA_INLINE { visit(std::integral_constant<int, 1>{}, i, i); });
     unrolled<edges>([&](auto i) UNDULA_INLINE {
-      visit(std::integral_constant<int, Element::edge_nodes>{}, starts + (vertices + i) * lanes,
-            vertices + i * Element::edge_nodes);
+      visit(std::integral_constant<int, edge_nodes>{}, vertices + i, vertices + i * edge_nodes);
     });
     unrolled<faces>([&](auto i) UNDULA_INLINE {
-      visit(std::integral_constant<int, Element::face_nodes>{}, starts + (vertices + edges + i) * lanes,
-            vertices + edges * Element::edge_nodes + i * Element::face_nodes);
+      visit(std::integral_constant<int, face_nodes>{}, vertices + edges + i,
+            vertices + edges * edge_nodes + i * face_nodes);
     });
+  }
+
+  /// While the cells keep the CPU busy, memory brings what comes after them: this patch's block of the other fields,
+  /// and the next patch's block of `in`. It comes a little with every entity, since a burst would stall.
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch_skeleton(const Patch& patch, int cell, int entity) const {
+    const int pace = patch.slots * Width / (patch.cells * entities) + 1;
+    const Slot first = patch.first_slot + ((cell - patch.first_cell) / Width * entities + entity) * pace;
+    unrolled<(skeleton_nodes > 3 * entities ? 2 : 1)>([&](int line) UNDULA_INLINE {
+      const Slot slot = first + line * (cache_line / sizeof(Real));
+      Simd::prefetch(update_.in.data(), slot + patch.slots);
+      Simd::prefetch(update_.out.data(), slot);
+      Simd::prefetch(update_.base.data(), slot);
+      Simd::prefetch(operator_.inverse_mass.data(), slot);
+    });
+  }
+
+  /// Likewise the data of the cells after the next.
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch_cells(int cell, int entity) const {
+    const std::size_t later = cell + 2 * Width;
+    for (int node = entity; node < Element::interior_nodes; node += entities) {
+      const Slot slot = operator_.skeleton_slots + first_item(later, Element::interior_nodes) + node * lanes;
+      Simd::prefetch(update_.in.data(), slot);
+      Simd::prefetch(update_.out.data(), slot);
+      Simd::prefetch(update_.base.data(), slot);
+    }
+    Simd::prefetch(operator_.metric.data(), first_item(later, Law::entries) + entity * Law::entries / entities * lanes);
+    Simd::prefetch(operator_.connectivity.data(), first_item(later, entities) + entity * lanes);
   }
 
   /// f = K in on the cell. Its interior nodes belong to no other cell, so they are updated at once.
@@ -128,8 +158,10 @@ class FusedUpdate {
     const Real* const in = update_.in.data();
     const Slot interior = operator_.skeleton_slots + first_item(cell, Element::interior_nodes);
     Value u[Element::nodes];
-    for_each_entity(cell, [&](auto count, const std::uint16_t* start, int node) UNDULA_INLINE {
-      Simd::template gather<decltype(count)::value>(in + patch.first_slot, start, u + node);
+    const std::uint16_t* const starts = operator_.connectivity.data() + first_item(cell, entities);
+    for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
+      Simd::template gather<decltype(count)::value>(in + patch.first_slot, starts + entity * lanes, u + node);
+      prefetch_skeleton(patch, cell, entity);
     });
     unrolled<Element::interior_nodes>(
         [&](auto i) UNDULA_INLINE { u[skeleton_nodes + i] = Simd::load(in + interior + i * lanes); });
@@ -147,12 +179,15 @@ class FusedUpdate {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void scatter(int cell, const Value* f, Real* force) const {
-    for_each_entity(cell, [&](auto count, const std::uint16_t* start, int node) UNDULA_INLINE {
-      Simd::template scatter_add<decltype(count)::value>(force, start, f + node);
+    const std::uint16_t* const starts = operator_.connectivity.data() + first_item(cell, entities);
+    for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
+      Simd::template scatter_add<decltype(count)::value>(force, starts + entity * lanes, f + node);
+      prefetch_cells(cell, entity);
     });
   }
 
   DeviceOperator<Real> operator_;
+  Front front_;
   DeviceUpdate<Real> update_;
 };
 

@@ -2,12 +2,11 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <utility>
 
 #include "kernels/backend.hpp"
 
-#if defined(__SSE__) && !defined(UNDULA_GPU)
+#if defined(__AVX2__) && !defined(UNDULA_GPU)
 #include <immintrin.h>
 #endif
 
@@ -42,6 +41,9 @@ struct Lanes<Real, 1> {
     for (int i = 0; i < Count; ++i) to[*start + i] += values[i];
   }
 
+  template <typename T>
+  KOKKOS_FORCEINLINE_FUNCTION static void prefetch(const T* /*array*/, std::size_t /*index*/) {}
+
   /// As literals, which a GPU keeps in its instructions.
   template <typename Element>
   struct Coefficients {
@@ -50,9 +52,6 @@ struct Lanes<Real, 1> {
 };
 
 #ifndef UNDULA_GPU
-
-template <typename Real, int Width>
-using Vector [[gnu::vector_size(Width * sizeof(Real))]] = Real;
 
 /// Hides from the compiler where a pointer points, so that it neither caches nor folds what is read through it.
 template <typename T>
@@ -67,8 +66,8 @@ template <typename Real, int Width>
 struct Lanes {
   using Value = Vector<Real, Width>;
 
-  [[gnu::always_inline]] static Value load(const Real* from) { return load_some<Width>(from); }
-  [[gnu::always_inline]] static void store(Real* to, Value value) { store_some<Width>(to, value); }
+  [[gnu::always_inline]] static Value load(const Real* from) { return load_vector<Width>(from); }
+  [[gnu::always_inline]] static void store(Real* to, Value value) { store_vector<Width>(to, value); }
 
   /// values[i] = from[start[lane] + i]. Reads up to 3 numbers further.
   template <int Count>
@@ -93,6 +92,7 @@ struct Lanes {
     transpose<run>(rows);
     const Real* runs = opaque(reinterpret_cast<const Real*>(rows));
     asm volatile("" : : "m"(rows));
+    start = opaque(start);  // or the compiler keeps the gather's indices on the stack for this
 #pragma GCC unroll 16
     for (int lane = 0; lane < Width; ++lane) {
       const int position = lane % block * run;
@@ -101,10 +101,18 @@ struct Lanes {
       if constexpr (run == 1) {
         *sum += *term;
       } else {
-        store_some<run>(sum, load_some<run>(sum) + load_some<run>(term));
+        store_vector<run>(sum, load_vector<run>(sum) + load_vector<run>(term));
       }
     }
     if constexpr (Count > run) scatter_add<Count - run>(to + run, start, values + run);
+  }
+
+  /// Into the L2 cache. The index may lie past the array's end.
+  template <typename T>
+  [[gnu::always_inline]] static void prefetch(const T* array, std::size_t index) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved that far
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(array) + index * sizeof(T)), 0,
+                       2);
   }
 
   /// Broadcast from a compact table. As literals they would become full-width constants that crowd the L1 cache.
@@ -120,23 +128,10 @@ struct Lanes {
  private:
   static constexpr int block = 16 / sizeof(Real);
 
-  template <int Count>
-  using Unaligned [[gnu::vector_size(Count * sizeof(Real)), gnu::aligned(sizeof(Real))]] = Real;
-
-  template <int Count>
-  [[gnu::always_inline]] static Vector<Real, Count> load_some(const Real* from) {
-    return *reinterpret_cast<const Unaligned<Count>*>(from);
-  }
-
-  template <int Count>
-  [[gnu::always_inline]] static void store_some(Real* to, Vector<Real, Count> value) {
-    *reinterpret_cast<Unaligned<Count>*>(to) = value;
-  }
-
   /// Block b of the result is read at from + start[b * block].
   template <int Count>
   [[gnu::always_inline]] static Vector<Real, Count> load_blocks(const Real* from, const std::uint16_t* start) {
-    const auto part = [&](int b) { return load_some<block>(from + start[b * block]); };
+    const auto part = [&](int b) { return load_vector<block>(from + start[b * block]); };
 #if defined(__AVX512F__)
     __m512 all = _mm512_castps128_ps512(__m128(part(0)));
     all = _mm512_insertf32x4(all, __m128(part(1)), 1);
@@ -177,19 +172,8 @@ struct Lanes {
 
 #endif
 
-/// While it lives, this thread takes denormal numbers for zero. Ahead of a wave front the field is full of them, and
-/// x86 CPUs need a hundred cycles for each.
-class FlushDenormals {
-#if defined(__SSE__) && !defined(UNDULA_GPU)
- public:
-  FlushDenormals() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON); }
-  FlushDenormals(const FlushDenormals&) = delete;
-  FlushDenormals& operator=(const FlushDenormals&) = delete;
-  ~FlushDenormals() { _mm_setcsr(saved_); }
-
- private:
-  unsigned saved_ = _mm_getcsr();
+#ifdef UNDULA_GPU
+struct FlushDenormals {};  ///< a GPU handles them at full speed
 #endif
-};
 
 }  // namespace undula::kernels

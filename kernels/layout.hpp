@@ -5,14 +5,14 @@
 // memory that no other patch touches. One copy is the primary; between updates all copies are equal.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
-namespace undula {
+#include "stepping/wave_fields.hpp"
 
-/// A position in a field.
-using Slot = std::int64_t;
+namespace undula {
 
 /// Blocks of nodes are padded to multiples of this, which every SIMD width divides.
 inline constexpr int block_alignment = 16;
@@ -42,6 +42,7 @@ struct PatchLayout {
   std::vector<Patch> patches;
   std::vector<Interface> interfaces;
   std::vector<Slot> copies;  ///< where each copy of an interface begins, the primary first
+  std::vector<std::int32_t> copy_patches;
 
   /// By lane_position: where in its patch the nodes of each vertex, edge and face of a cell begin.
   std::vector<std::uint16_t> connectivity;
@@ -50,6 +51,23 @@ struct PatchLayout {
 
   Slot skeleton_slots = 0;  ///< interior nodes follow, by lane_position
   Slot slots = 0;
+  int interior_nodes = 0;
+
+  /// The cell, by its position in the layout, whose interior holds that slot.
+  [[nodiscard]] Slot cell_of_slot(Slot slot) const {
+    return (slot - skeleton_slots) / lanes / interior_nodes * lanes + (slot - skeleton_slots) % lanes;
+  }
+
+  [[nodiscard]] std::size_t patch_of_cell(Slot cell) const {
+    const auto not_after = [&](const Patch& patch) { return patch.first_cell <= cell; };
+    return std::partition_point(patches.begin(), patches.end(), not_after) - patches.begin() - 1;
+  }
+
+  [[nodiscard]] std::size_t patch_of_slot(Slot slot) const {
+    if (slot >= skeleton_slots) return patch_of_cell(cell_of_slot(slot));
+    const auto not_after = [&](const Patch& patch) { return patch.first_slot <= slot; };
+    return std::partition_point(patches.begin(), patches.end(), not_after) - patches.begin() - 1;
+  }
 };
 
 /// The operator A = -M^-1 K of the acoustic equation.
@@ -57,27 +75,6 @@ struct AcousticOperator {
   std::vector<double> metric;             ///< by lane_position: the upper triangle of each cell's, over its density
   std::vector<double> inverse_mass;       ///< of the skeleton's slots; zero holds a node at rest
   std::vector<double> cell_inverse_mass;  ///< over an interior node's weight, this is its inverse mass
-};
-
-/// A matrix by compressed rows.
-struct SparseRows {
-  std::vector<std::int64_t> starts{0};
-  std::vector<std::int64_t> columns;
-  std::vector<double> weights;
-
-  void add(std::int64_t column, double weight) {
-    columns.push_back(column);
-    weights.push_back(weight);
-  }
-  void end_row() { starts.push_back(std::ssize(columns)); }
-};
-
-/// Where sources enter a field and receivers read it.
-struct PointOperators {
-  std::size_t sources = 0;
-  std::vector<Slot> source_slots;  ///< distinct; any one copy of a node serves
-  SparseRows injection;            ///< M^-1 f: a row for each of those slots, a column for each source
-  SparseRows sampling;             ///< a row for each receiver, a column for each slot
 };
 
 }  // namespace undula

@@ -21,6 +21,15 @@ struct DeviceOperator {
   int largest_patch = 0;  ///< in slots
 };
 
+/// Which patches the wave has reached. The others sleep: their values are zero, and updates leave them out.
+struct Front {
+  Array<std::int64_t> wakes;  ///< for each patch, the number of the first update that includes it
+  std::int64_t now = 0;
+  double threshold = 0;  ///< a larger value on an interface wakes its patches
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_awake(int patch) const { return wakes(patch) <= now; }
+};
+
 /// out = out_factor out + base_factor base + operator_factor A in. Any of the three fields may be the same.
 template <typename Real>
 struct DeviceUpdate {
@@ -34,7 +43,7 @@ struct DeviceUpdate {
 
 /// Does the update within every patch. The copies of a shared node are left with parts that add up to its value.
 template <typename Real>
-using PatchUpdate = void (*)(const DeviceOperator<Real>&, const DeviceUpdate<Real>&);
+using PatchUpdate = void (*)(const DeviceOperator<Real>&, const Front&, const DeviceUpdate<Real>&);
 
 /// Null if no element of that dimension has this name.
 template <typename Real, int Dim>

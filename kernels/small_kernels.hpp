@@ -1,4 +1,4 @@
-// The kernels around the fused one: interfaces, sources, receivers and vector algebra.
+// The kernels around the fused one: sources, receivers and vector algebra.
 #pragma once
 
 #include "kernels/arrays.hpp"
@@ -26,28 +26,6 @@ struct DeviceRows {
     return sum;
   }
 };
-
-/// Gives every copy of a shared node the sum of all its copies.
-template <typename Real>
-void sum_copies(const Array<Interface>& interfaces, const Array<Slot>& copies, const Array<Real>& field) {
-  constexpr int width = simd_width(sizeof(Real));
-  Kokkos::parallel_for(
-      "undula::update::interfaces", TeamPolicy(static_cast<int>(interfaces.size()), patch_team_size),
-      KOKKOS_LAMBDA(const Team& team) {
-        const Interface interface = interfaces(team.league_rank());
-        const Slot* const first = copies.data() + interface.first_copy;
-        const auto sum_at = [&](auto simd, Real* node) {
-          auto sum = simd.load(node + first[0]);
-          for (int copy = 1; copy < interface.copies; ++copy) sum += simd.load(node + first[copy]);
-          for (int copy = 0; copy < interface.copies; ++copy) simd.store(node + first[copy], sum);
-        };
-        int node = team.team_rank() * width;
-        for (; node + width <= interface.nodes; node += team.team_size() * width) {
-          sum_at(Lanes<Real, width>{}, field.data() + node);
-        }
-        for (; node < interface.nodes; ++node) sum_at(Lanes<Real, 1>{}, field.data() + node);
-      });
-}
 
 /// field[slots] += factor injection amplitudes[first ...]
 template <typename Real>

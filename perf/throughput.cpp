@@ -4,11 +4,10 @@
 #include <sys/resource.h>
 
 #include <iostream>
-#include <map>
 
 #include "base/stopwatch.hpp"
-#include "fem/finite_elements.hpp"
-#include "kernels/roofline.hpp"
+#include "bench/throughput.hpp"
+#include "driver/methods.hpp"
 
 namespace undula {
 namespace {
@@ -19,32 +18,28 @@ double peak_bytes() {
   return 1024.0 * usage.ru_maxrss;
 }
 
-void measure(const Case& the_case) {
+void measure(const CaseDescription& description) {
   const Stopwatch setup;
-  const auto method = set_up_finite_elements(description_of(the_case), {});
+  const auto method = set_up_method(description, {});
   const Plan& plan = method->plan();
-  const std::string element = plan.resolved.solver.element->value;
-  fmt::print("{}, {} unknowns, {}\nset-up {:.2f} s, peak memory {:.1f} bytes an unknown\n", element, plan.unknowns,
-             plan.backend, setup.seconds(), peak_bytes() / plan.unknowns);
+  const SolverDescription& solver = plan.resolved.solver;
+  fmt::print("{} unknowns, {}\nset-up {:.2f} s, peak memory {:.1f} bytes an unknown\n", plan.unknowns, plan.backend,
+             setup.seconds(), peak_bytes() / plan.unknowns);
 
-  // Unknowns a cell over the operations a cell with two symmetries used, whatever form the kernel takes.
-  const std::map<std::string, double> unknowns_per_operation{{"tri4n18", 11 / 512.0}, {"tet3n32", 12.5 / 1479}};
-  const bool single = plan.resolved.solver.precision->value == Precision::single;
-  const RooflineProbes probes = single ? make_roofline_probes<float>() : make_roofline_probes<double>();
   constexpr int steps = 4;
-  std::vector<double> records(steps);
-  double rate = 0;
-  double streaming = 0;
-  double arithmetic = 0;
-  for (int round = 0; round < 8; ++round) {
-    const Stopwatch stopwatch;
+  std::vector<double> records(steps * description.receivers.front().positions.size());
+  const auto work = [&] {
     method->advance(steps, records);
-    rate = std::max(rate, 1.0 * plan.unknowns * steps * plan.scheme.stages() / stopwatch.seconds());
-    streaming = std::max(streaming, probes.streaming());
-    arithmetic = std::max(arithmetic, probes.multiply_adds() * unknowns_per_operation.at(element));
-  }
-  fmt::print("rate {:.0f} M/s, streaming {:.0f} M/s, arithmetic {:.0f} M/s: {:.1f}% of the roofline\n", rate / 1e6,
-             streaming / 1e6, arithmetic / 1e6, 100 * rate / std::min(streaming, arithmetic));
+    return 1.0 * plan.unknowns * steps * plan.scheme.stages();
+  };
+  const double operations = solver.element
+                                ? bench::element_operations(solver.element->value)
+                                : bench::stencil_operations(description.dimension, solver.space_order->value);
+  const auto make_probes =
+      solver.precision->value == Precision::single ? make_roofline_probes<float> : make_roofline_probes<double>;
+  const bench::Rates rates = bench::measure_rates(work, operations, make_probes(), 10);
+  fmt::print("rate {:.0f} M/s, streaming {:.0f} M/s, arithmetic {:.0f} M/s: {:.1f}% of the roofline\n",
+             rates.kernel / 1e6, rates.streaming / 1e6, rates.arithmetic / 1e6, 100 * rates.share_of_roofline());
 }
 
 }  // namespace
@@ -52,7 +47,7 @@ void measure(const Case& the_case) {
 
 int main(int argc, char** argv) try {
   if (argc < 2) throw std::invalid_argument("usage: throughput CASE.toml [KEY=VALUE...]");
-  undula::measure(undula::Case::from_file(argv[1], {argv + 2, argv + argc}));
+  undula::measure(description_of(undula::Case::from_file(argv[1], {argv + 2, argv + argc})));
   return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

@@ -5,8 +5,8 @@
 // FAMILY is 0 for short paths, 1 for long ones, 2 for receivers near the source, 3 for points near a free wall.
 #include <iostream>
 
+#include "driver/methods.hpp"
 #include "driver/time_loop.hpp"
-#include "fem/finite_elements.hpp"
 #include "tests/support/box_case.hpp"
 
 int main(int argc, char** argv) try {
@@ -18,13 +18,14 @@ int main(int argc, char** argv) try {
   for (int seed = first; seed < first + std::stoi(argv[4]); ++seed) {
     const Case the_case =
         Case::from_text(test::random_box_case(std::stoi(argv[1]), family, seed), ".", {argv + 5, argv + argc});
-    const auto method = set_up_finite_elements(description_of(the_case), {});
+    const auto method = set_up_method(description_of(the_case), {});
     const Result result = record_traces(*method, {});
     const SolverDescription& solver = method->plan().resolved.solver;
-    fmt::print("{},{},{},{},{},{},{:.3f},{:.3e},{:.3e}\n", seed, solver.element->value, result.time_order,
-               solver.precision->value == Precision::single, result.unknowns, result.steps, result.stepping_seconds,
-               method->plan().expected_error,
-               relative_error(result, test::exact_in_box(description_of(the_case), result)));
+    fmt::print("{},{},{},{},{},{},{:.3f},{:.3e},{:.3e}\n", seed,
+               solver.element ? solver.element->value : fmt::format("fdm{}", solver.space_order->value),
+               result.time_order, solver.precision->value == Precision::single, result.unknowns, result.steps,
+               result.stepping_seconds, method->plan().expected_error,
+               relative_error(result, exact_result(description_of(the_case))));
   }
   return 0;
 } catch (const std::exception& error) {

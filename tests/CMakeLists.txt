@@ -13,6 +13,6 @@ function(undula_tests name)
                        PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
 
-foreach(folder base case model mesh element stepping exact kernels fem io driver cli)
+foreach(folder base case model mesh element stepping exact kernels fem fdm io driver cli)
   add_subdirectory(${folder})
 endforeach()

@@ -2,10 +2,11 @@
 
 #include <cmath>
 
+#include "base/duration.hpp"
 #include "base/memory.hpp"
 #include "base/stopwatch.hpp"
+#include "driver/methods.hpp"
 #include "driver/time_loop.hpp"
-#include "fem/finite_elements.hpp"
 #include "kernels/device.hpp"
 #include "stepping/error_budget.hpp"
 #include "stepping/resampler.hpp"
@@ -30,7 +31,7 @@ void warn_about_wavelets(const CaseDescription& description, double tolerance, c
 std::unique_ptr<Method> set_up(const CaseDescription& description, const Observer& observer) {
   const double tolerance = ErrorBudget(description).tolerance();
   warn_about_wavelets(description, tolerance, observer);
-  std::unique_ptr<Method> method = set_up_finite_elements(description, observer);
+  std::unique_ptr<Method> method = set_up_method(description, observer);
   // The estimate is cautious, and a mesh is never quite as planned: a small excess means nothing.
   if (const double error = method->plan().expected_error; error > 1.5 * tolerance) {
     warn(observer,
@@ -39,11 +40,6 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
          description.place, error, tolerance);
   }
   return method;
-}
-
-std::string duration_to_text(double seconds) {
-  if (seconds < 100) return fmt::format("{:.2g} s", seconds);
-  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
 }
 
 }  // namespace
@@ -59,7 +55,8 @@ Result run(const Case& the_case, const Observer& observer) {
 
 std::string check(const Case& the_case, const Observer& observer) {
   const Stopwatch stopwatch;
-  const CaseDescription& description = description_of(the_case);
+  CaseDescription description = description_of(the_case);
+  description.solver.skip_quiet = {false, {}};  // or the first steps would promise far too much
   const std::unique_ptr<Method> method = set_up(description, observer);
   const double setup_seconds = stopwatch.seconds();
 
@@ -72,8 +69,8 @@ std::string check(const Case& the_case, const Observer& observer) {
       {"expected error",
        fmt::format("below {:.1e}, for a tolerance of {}", plan.expected_error, ErrorBudget(description).tolerance())},
       {"memory", "about " + bytes_to_text(plan.bytes)},
-      {"expected time", fmt::format("{} to set up and {} to step", duration_to_text(setup_seconds),
-                                    duration_to_text(expected_stepping_seconds(*method)))},
+      {"expected time", fmt::format("{} to set up and at most {} to step", duration_text(setup_seconds),
+                                    duration_text(expected_stepping_seconds(*method)))},
       {"back end", plan.backend}};
   std::string text;
   for (const Report* report : {&plan.report, &common}) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "base/stopwatch.hpp"
 #include "stepping/resampler.hpp"
@@ -30,6 +31,8 @@ Result empty_result(const Plan& plan) {
     recorded.positions = group.positions;
     recorded.quantities["pressure"] = {"Pa", 1, std::vector<double>(group.positions.size() * result.time.size())};
   }
+  result.mesh = plan.mesh;
+  result.snapshots.geometry = plan.snapshot_geometry;
   result.unknowns = plan.unknowns;
   result.steps = steps_of(plan);
   result.dt = plan.scheme.dt();
@@ -52,9 +55,26 @@ std::vector<std::span<double>> traces_in(Result& result, const CaseDescription& 
   return traces;
 }
 
-/// Short enough for a large job to show progress every second or so.
+/// Short enough for a large job to show progress every few seconds.
 int batch_length(const Plan& plan) {
-  return static_cast<int>(std::clamp<std::int64_t>(200'000'000 / plan.unknowns, 8, Method::batch_steps));
+  return static_cast<int>(std::clamp<std::int64_t>(1'000'000'000 / plan.unknowns, 8, Method::batch_steps));
+}
+
+/// The steps nearest to the times of the snapshots.
+std::set<std::int64_t> snapshot_steps(const Plan& plan) {
+  std::set<std::int64_t> steps;
+  for (const double time : plan.resolved.output.snapshot_times) {
+    steps.insert(std::min<std::int64_t>(std::llround(time / plan.scheme.dt()), steps_of(plan)));
+  }
+  return steps;
+}
+
+void check_bounded(Method& method, const std::vector<double>& records, std::int64_t step) {
+  if (method.is_bounded() && std::all_of(records.begin(), records.end(), [](double x) { return std::isfinite(x); }))
+    return;
+  const double dt = method.plan().scheme.dt();
+  throw RunError(fmt::format("{}: the field blew up before step {} (t = {:.4g} s); set a dt below {:.4g} s",
+                             method.plan().resolved.place, step, step * dt, dt));
 }
 
 }  // namespace
@@ -65,19 +85,22 @@ Result record_traces(Method& method, const Observer& observer) {
   const std::size_t channels = receivers_of(plan.resolved);
   Resampler resampler(traces_in(result, plan.resolved), plan.resolved.time, result.dt);
   std::vector<double> records;
+  std::set<std::int64_t> pauses = snapshot_steps(plan);
 
   const Stopwatch stopwatch;
-  for (std::int64_t step = 0; step < result.steps;) {
-    const auto steps = static_cast<int>(std::min<std::int64_t>(batch_length(plan), result.steps - step));
+  for (std::int64_t step = 0;;) {
+    if (pauses.erase(step) > 0) {
+      const std::vector<float> pressure = method.snapshot();
+      result.snapshots.time.push_back(step * result.dt);
+      result.snapshots.pressure.insert(result.snapshots.pressure.end(), pressure.begin(), pressure.end());
+    }
+    if (step == result.steps) break;
+    const std::int64_t stop = pauses.empty() ? result.steps : *pauses.begin();
+    const auto steps = static_cast<int>(std::min<std::int64_t>(batch_length(plan), stop - step));
     records.resize(steps * channels);
     method.advance(steps, records);
     step += steps;
-    if (!method.is_bounded() ||
-        !std::all_of(records.begin(), records.end(), [](double x) { return std::isfinite(x); })) {
-      throw RunError(fmt::format(
-          "{}: the field blew up before step {} (t = {:.4g} s); set a dt below {:.4g} s, and check the amplitudes",
-          plan.resolved.place, step, step * result.dt, result.dt));
-    }
+    check_bounded(method, records, step);
     for (int row = 0; row < steps; ++row) resampler.push(std::span(records).subspan(row * channels, channels));
     if (observer.on_progress) observer.on_progress({step, result.steps, stopwatch.seconds()});
   }
@@ -86,7 +109,7 @@ Result record_traces(Method& method, const Observer& observer) {
 }
 
 double expected_stepping_seconds(Method& method) {
-  const int steps = std::max(batch_length(method.plan()) / 8, 2);
+  const int steps = std::max(batch_length(method.plan()) / 16, 2);
   std::vector<double> records(steps * receivers_of(method.plan().resolved));
   const Stopwatch stopwatch;
   method.advance(steps, records);

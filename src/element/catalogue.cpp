@@ -2,8 +2,9 @@
 // - Mulder (1996), for the triangles up to degree 4 (degree 3 after Tordjman, 1995), tet1n4, tet2n23 and tet3n24nc;
 // - Chin-Joe-Kong, Mulder and van Veldhuizen (1999), for tri5n30, and Mulder (2022), for tri6n39;
 // - Geevers, Mulder and van der Vegt (2018), for tet2n15, tet3n32 and tet4n65.
-// The paper leaves the space of tet3n24nc open. Ours is the only symmetric one that holds the cubics and fits its
-// nodes.
+// The stiffness rule of tet3n32 follows Geevers, Mulder and van der Vegt (2019), and was solved from its moment
+// equations. The paper leaves the space of tet3n24nc open. Ours is the only symmetric one that holds the cubics and
+// fits its nodes.
 #include "element/catalogue.hpp"
 
 #include <algorithm>
@@ -145,7 +146,16 @@ const std::vector<ElementDefinition>& element_catalogue() {
                   {{0.56903559372884917480L, 0.21548220313557541260L, 0.21548220313557541260L, 0},
                    0.0050062894680040262106L},
                   {{0.50000000000000000000L, 0.16666666666666666667L, 0.16666666666666666667L, 0.16666666666666666667L},
-                   0.021428571428571428571L}}},
+                   0.021428571428571428571L}},
+       .stiffness_rule =
+           {{{0.25000000000000000000L, 0.25000000000000000000L, 0.25000000000000000000L, 0.25000000000000000000L},
+             0.018941773996877401226L},
+            {{0.74917053118013862802L, 0.083609822939953790660L, 0.083609822939953790660L, 0.083609822939953790660L},
+             0.0083828134626063086501L},
+            {{0.31955560469356557000L, 0.31955560469356557000L, 0.31955560469356557000L, 0.041333185919303290010L},
+             0.010628030973306356797L},
+            {{0.53642607401011553309L, 0.33625192223984941631L, 0.063661001875017525299L, 0.063661001875017525299L},
+             0.0059734595771782169711L}}},
       {.name = "tet4n65",
        .dimension = 3,
        .degree = 4,

@@ -28,6 +28,8 @@ struct ElementDefinition {
   bool preferred;                 ///< the one that its degree selects
   std::vector<Polynomial> space;  ///< with all permutations of the coordinates, a basis
   std::vector<Orbit> orbits;
+  /// A quadrature for the stiffness that keeps the order, and is cheaper to apply. Without one, integrals are exact.
+  std::vector<Orbit> stiffness_rule{};
 };
 
 const std::vector<ElementDefinition>& element_catalogue();

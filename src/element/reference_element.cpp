@@ -72,20 +72,50 @@ Extended derivative_product(const Polynomial& p, int a, const Polynomial& q, int
   return sum;
 }
 
-Eigen::MatrixXd integrate_derivative_products(const std::vector<Polynomial>& polynomials,
-                                              const ExtendedMatrix& inverse_vandermonde, int dimension) {
+/// dp/dla - dp/dl0 of all polynomials, a row for each point of a rule, times the root of its weight.
+ExtendedMatrix weighted_derivatives(const std::vector<Polynomial>& polynomials, int a, const std::vector<Orbit>& rule) {
+  ExtendedMatrix values = ExtendedMatrix::Zero(std::ssize(rule), std::ssize(polynomials));
+  for (int i = 0; i < values.rows(); ++i) {
+    for (int j = 0; j < values.cols(); ++j) {
+      for (const Monomial& term : polynomials[j]) {
+        const Barycentric& point = rule[i].barycentric;  // inside, so no coordinate is zero
+        values(i, j) +=
+            std::sqrt(rule[i].weight) * (term[a] / point[a] - term[0] / point[0]) * values_at({{term}}, point)(0, 0);
+      }
+    }
+  }
+  return values;
+}
+
+/// The integrals of (dp/dla - dp/dl0) (dq/dlb - dq/dl0) for all pairs of polynomials.
+ExtendedMatrix modal_products(const ElementDefinition& definition, const std::vector<Polynomial>& polynomials, int a,
+                              int b) {
+  if (!definition.stiffness_rule.empty()) {
+    const std::vector<Orbit> rule = ordered_points(definition.stiffness_rule, definition.dimension);
+    return weighted_derivatives(polynomials, a, rule)
+        .transpose()
+        .lazyProduct(weighted_derivatives(polynomials, b, rule));
+  }
+  return ExtendedMatrix::NullaryExpr(
+      std::ssize(polynomials), std::ssize(polynomials), [&](Eigen::Index i, Eigen::Index j) {
+        const auto along = [&](int left, int right) {
+          return derivative_product(polynomials[i], left, polynomials[j], right, definition.dimension);
+        };
+        return along(a, b) - along(a, 0) - along(0, b) + along(0, 0);
+      });
+}
+
+Eigen::MatrixXd integrate_derivative_products(const ElementDefinition& definition,
+                                              const std::vector<Polynomial>& polynomials,
+                                              const ExtendedMatrix& inverse_vandermonde) {
+  const int dimension = definition.dimension;
   // Differences with d/dl0 are true directional derivatives, and each axis is a combination of them.
   const Eigen::MatrixXd axes = reference_axes(dimension);
   const Eigen::Index n = std::ssize(polynomials);
   Eigen::MatrixXd products = Eigen::MatrixXd::Zero(dimension * n, dimension * n);
   for (int a = 1; a <= dimension; ++a) {
     for (int b = 1; b <= dimension; ++b) {
-      const ExtendedMatrix modal = ExtendedMatrix::NullaryExpr(n, n, [&](Eigen::Index i, Eigen::Index j) {
-        const auto along = [&](int left, int right) {
-          return derivative_product(polynomials[i], left, polynomials[j], right, dimension);
-        };
-        return along(a, b) - along(a, 0) - along(0, b) + along(0, 0);
-      });
+      const ExtendedMatrix modal = modal_products(definition, polynomials, a, b);
       const ExtendedMatrix half = modal.lazyProduct(inverse_vandermonde);
       const Eigen::MatrixXd nodal = inverse_vandermonde.transpose().lazyProduct(half).cast<double>();
       for (int row = 0; row < dimension; ++row) {
@@ -100,11 +130,11 @@ Eigen::MatrixXd integrate_derivative_products(const std::vector<Polynomial>& pol
 
 }  // namespace
 
-std::vector<Orbit> ordered_nodes(const ElementDefinition& definition) {
+std::vector<Orbit> ordered_points(const std::vector<Orbit>& orbits, int dimension) {
   std::vector<Orbit> nodes;
-  for (Orbit node : definition.orbits) {
+  for (Orbit node : orbits) {
     auto* const first = node.barycentric.data();
-    auto* const last = first + definition.dimension + 1;
+    auto* const last = first + dimension + 1;
     std::stable_sort(first, last);
     do {
       nodes.push_back(node);
@@ -120,7 +150,7 @@ std::vector<Orbit> ordered_nodes(const ElementDefinition& definition) {
 
 ReferenceElement::ReferenceElement(const ElementDefinition& definition)
     : definition_(&definition), polynomials_(spanning_polynomials(definition)) {
-  const std::vector<Orbit> nodes = ordered_nodes(definition);
+  const std::vector<Orbit> nodes = ordered_points(definition.orbits, definition.dimension);
   const Eigen::Index n = std::ssize(nodes);
   nodes_.resize(n, dimension() + 1);
   weights_.resize(n);
@@ -133,7 +163,7 @@ ReferenceElement::ReferenceElement(const ElementDefinition& definition)
     if (corners.back() + 1 == std::ssize(corners)) ++nodes_inside_[corners.back()];  // count on the first of each kind
   }
   inverse_vandermonde_ = vandermonde.fullPivLu().inverse();
-  derivative_products_ = integrate_derivative_products(polynomials_, inverse_vandermonde_, dimension());
+  derivative_products_ = integrate_derivative_products(definition, polynomials_, inverse_vandermonde_);
 }
 
 Eigen::VectorXd ReferenceElement::basis_at(const Eigen::VectorXd& barycentric) const {

@@ -47,8 +47,8 @@ class ReferenceElement {
   Eigen::MatrixXd derivative_products_;
 };
 
-/// Every node with its weight, in the order of ReferenceElement.
-std::vector<Orbit> ordered_nodes(const ElementDefinition& definition);
+/// Every point of the orbits with its weight, in the order of an element's nodes.
+std::vector<Orbit> ordered_points(const std::vector<Orbit>& orbits, int dimension);
 
 /// Orthonormal combinations A of d/dl0 ... d/dld, a row each, along which the simplex's symmetries are simplest.
 /// A cell with Jacobian J, whose barycentric coordinates have the gradients g as rows, has the metric J (A g) (A g)^T.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "exact/quadrature.hpp"
+#include "base/quadrature.hpp"
 
 namespace undula {
 namespace {

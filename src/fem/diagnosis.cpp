@@ -48,41 +48,7 @@ StepLimit find_step_limit(const MeshedCase<Dim>& meshed, const ReferenceElement&
   return limit;
 }
 
-template <int Dim>
-void warn_about_survey(const CaseDescription& description, const MeshedCase<Dim>& meshed, const Observer& observer) {
-  const Survey<Dim>& survey = meshed.survey;
-  const auto on_free_wall = [&](const PlacedPoint<Dim>& placed) {
-    return nearest_wall(meshed.mesh, placed.point, survey.rounding, Wall::free).has_value();
-  };
-  for (std::size_t i = 0; i < survey.sources.size(); ++i) {
-    if (!on_free_wall(survey.sources[i])) continue;
-    warn(observer, "{}: source {} is on a free wall, where the pressure is zero, so it is silent; move it inside",
-         description.sources[i].place, i + 1);
-  }
-
-  auto first = survey.receivers.begin();
-  for (const ReceiverGroupDescription& group : description.receivers) {
-    const auto last = first + group.positions.size();
-    if (std::all_of(first, last, on_free_wall)) {
-      warn(observer, "{}: the receivers of {} are on a free wall, where the pressure is zero; move them inside",
-           group.place, in_quotes(group.name));
-    }
-    const auto at_source = std::find_if(first, last, [&](const PlacedPoint<Dim>& receiver) {
-      return std::any_of(survey.sources.begin(), survey.sources.end(),
-                         [&](const auto& source) { return (source.point - receiver.point).norm() <= survey.rounding; });
-    });
-    if (at_source != last) {
-      warn(observer,
-           "{}: receiver {} of {} is at a source, where the pressure is infinite; its direct wave depends on the mesh",
-           group.place, at_source - first + 1, in_quotes(group.name));
-    }
-    first = last;
-  }
-}
-
 template decltype(find_step_limit<2>) find_step_limit<2>;
 template decltype(find_step_limit<3>) find_step_limit<3>;
-template decltype(warn_about_survey<2>) warn_about_survey<2>;
-template decltype(warn_about_survey<3>) warn_about_survey<3>;
 
 }  // namespace undula

@@ -1,4 +1,4 @@
-// What a user should know about a plan.
+// Which cells limit the time step, in words.
 #pragma once
 
 #include <string>
@@ -16,9 +16,5 @@ struct StepLimit {
 template <int Dim>
 StepLimit find_step_limit(const MeshedCase<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
                           double highest_omega);
-
-/// Warns of sources and receivers that cannot give what is expected of them.
-template <int Dim>
-void warn_about_survey(const CaseDescription& description, const MeshedCase<Dim>& meshed, const Observer& observer);
 
 }  // namespace undula

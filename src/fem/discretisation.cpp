@@ -59,8 +59,7 @@ double Discretisation::inverse_mass(Slot slot) const {
   if (slot < layout.skeleton_slots) return wave_operator.inverse_mass[slot];
   const int interior = element.interior_nodes();
   const Slot row = (slot - layout.skeleton_slots) / layout.lanes;
-  const Slot position = row / interior * layout.lanes + (slot - layout.skeleton_slots) % layout.lanes;
-  return wave_operator.cell_inverse_mass[position] / element.weights().tail(interior)[row % interior];
+  return wave_operator.cell_inverse_mass[layout.cell_of_slot(slot)] / element.weights().tail(interior)[row % interior];
 }
 
 std::vector<double> Discretisation::lumped_mass() const {
@@ -82,9 +81,9 @@ std::vector<double> Discretisation::lumped_mass() const {
   return mass;
 }
 
-std::unique_ptr<WaveFields> Discretisation::make_fields(const PointOperators& points, BufferRows rows) const {
-  const auto make = precision == Precision::single ? make_wave_fields<float> : make_wave_fields<double>;
-  return make(element.definition().name, numbering.layout, wave_operator, points, rows);
+std::unique_ptr<WaveFields> Discretisation::make_fields(const PointOperators& points) const {
+  const auto make = precision == Precision::single ? make_device_fields<float> : make_device_fields<double>;
+  return make(element.definition().name, numbering.layout, wave_operator, points);
 }
 
 template <int Dim>

@@ -5,16 +5,10 @@
 #include <vector>
 
 #include "fem/numbering.hpp"
-#include "kernels/wave_fields.hpp"
+#include "kernels/device_fields.hpp"
+#include "stepping/error_budget.hpp"
 
 namespace undula {
-
-/// The units that the device computes in. They are those of a cell, so that models of any scale fit single precision.
-struct Units {
-  double length = 1;
-  double time = 1;
-  double density = 1;
-};
 
 struct Discretisation {
   ReferenceElement element;
@@ -28,10 +22,8 @@ struct Discretisation {
   /// Of every slot, but zero for further copies, padding and nodes on free walls: the weights of the inner product.
   [[nodiscard]] std::vector<double> lumped_mass() const;
 
-  [[nodiscard]] std::unique_ptr<WaveFields> make_fields(const PointOperators& points = {}, BufferRows rows = {}) const;
+  [[nodiscard]] std::unique_ptr<WaveFields> make_fields(const PointOperators& points = {}) const;
 };
-
-constexpr std::size_t bytes_of(Precision precision) { return precision == Precision::single ? 4 : 8; }
 
 template <int Dim>
 Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision);

@@ -36,12 +36,7 @@ class DomainPlanner {
         volumes_(layers_.volumes()),
         diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
     for (const LayerDescription& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.vp);
-    std::vector<Point<Dim>> sources;
-    std::vector<Point<Dim>> receivers;
-    for (const auto& source : description.sources) sources.push_back(to_point<Dim>(source.position));
-    for (const auto& group : description.receivers) {
-      for (const Position& position : group.positions) receivers.push_back(to_point<Dim>(position));
-    }
+    const auto [sources, receivers] = Stations<Dim>(description);
     const std::vector<double> source_gaps = add_stations(sources, receivers);
     wall_gap_ = smallest_wall_gap(description, source_gaps, add_stations(receivers, sources));
   }
@@ -96,25 +91,12 @@ class DomainPlanner {
     for (std::size_t i = 0; i < points.size(); ++i) {
       const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp;
       if (layers_.holds(points[i], rounding)) stations_.push_back({points[i], distances[i], vp});
-      const double gap = distance_to_free_wall(points[i]);
+      const double gap = distance_to_free_wall(layers_, description_.boundary, points[i]);
       gaps.push_back(gap > rounding ? gap / vp : 0);
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
     }
     ends_on_surfaces_ += on_surface ? 1 : 0;
     return gaps;
-  }
-
-  [[nodiscard]] double distance_to_free_wall(const Point<Dim>& point) const {
-    Point<Dim> high = to_point<Dim>(domain_.max);
-    high[Dim - 1] = layers_.heights_at(point.template head<Dim - 1>()).front();
-    double distance = std::numeric_limits<double>::infinity();
-    for (int axis = 0; axis < Dim; ++axis) {
-      for (const bool at_high : {false, true}) {
-        if (wall_of_side(description_.boundary, side_name(Dim, axis, at_high)) != Wall::free) continue;
-        distance = std::min(distance, at_high ? high[axis] - point[axis] : point[axis] - domain_.min[axis]);
-      }
-    }
-    return distance;
   }
 
   const CaseDescription& description_;

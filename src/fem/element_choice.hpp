@@ -1,4 +1,4 @@
-// Which element, and which precision, serve a case best.
+// The elements that may serve a case, and what they cost.
 #pragma once
 
 #include <vector>
@@ -15,9 +15,6 @@ Elements candidate_elements(const CaseDescription& description);
 /// The work of a simulated second for each cell, in rough nanoseconds, if the smallest cells have this crossing.
 double cost_per_cell(const ElementDefinition& element, const SolverDescription& solver, const ErrorBudget& budget,
                      double shortest_crossing);
-
-/// Single, unless its rounding errors would take more than their share of the tolerance.
-Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega);
 
 /// An estimate of the peak, in bytes.
 double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,

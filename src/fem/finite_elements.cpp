@@ -1,36 +1,29 @@
 #include "fem/finite_elements.hpp"
 
 #include "fem/diagnosis.hpp"
+#include "fem/pictures.hpp"
 #include "fem/spectrum.hpp"
-#include "fem/stepper.hpp"
-#include "stepping/resampler.hpp"
 
 namespace undula {
 namespace {
 
-class FiniteElements final : public Method {
- public:
-  FiniteElements(Plan plan, Stepper stepper) : Method(std::move(plan)), stepper_(std::move(stepper)) {}
-
-  void advance(int steps, std::span<double> records) override { stepper_.advance(steps, records); }
-  bool is_bounded() override { return stepper_.is_bounded(); }
-
- private:
-  Stepper stepper_;
-};
-
-/// A thorough search pays in a long run, where it buys 2% of the step, and for a given step that is near the limit.
+/// A pressure, in the device's units, too faint to matter at any receiver. A source makes about 1 in its own cell.
 template <int Dim>
-HighestOmega find_spectrum(const CaseDescription& description, const MeshedCase<Dim>& meshed,
-                           const Discretisation& discretisation, WaveFields& fields) {
-  const HighestOmega quick = find_highest_omega(discretisation, meshed.sharpness, fields, Effort::quick);
-  const auto& dt = description.solver.dt;
-  bool doubtful = !dt && description.time.end * quick.bound > 5e4;
-  for (const int order : time_orders) {
-    doubtful |=
-        dt && dt->value > stable_time_step(order, quick.bound) && dt->value <= stable_time_step(order, quick.estimate);
-  }
-  return doubtful ? find_highest_omega(discretisation, meshed.sharpness, fields, Effort::thorough) : quick;
+double quiet_threshold(const CaseDescription& description, const MeshedCase<Dim>& meshed, const ErrorBudget& budget) {
+  const auto spread = [](const auto& items, auto value) {
+    double least = std::numeric_limits<double>::infinity();
+    double most = 0;
+    for (const auto& item : items) {
+      if (value(item) > 0) least = std::min(least, value(item));
+      most = std::max(most, value(item));
+    }
+    return std::min(least / most, 1.0);
+  };
+  // The signal may come from the weakest source, from just under a free wall, and through the strongest contrast.
+  const double sources = spread(description.sources, [](const auto& source) { return std::abs(source.amplitude); });
+  const double ghost = std::min(meshed.resolution.wall_gap * budget.typical_omega(), 1.0);
+  const double contrast = spread(meshed.mesh.materials, [](const Material& one) { return one.rho * one.vp; });
+  return (Dim == 2 ? 1e-4 : 1e-5) * budget.tolerance() * sources * ghost * contrast;
 }
 
 template <int Dim>
@@ -49,9 +42,8 @@ Plan make_plan(const CaseDescription& description, const MeshedCase<Dim>& meshed
   plan.bytes = memory_needed(description, element, meshed.precision, meshed.mesh.cells.size());
   plan.backend = device_description();
   plan.report = {
-      {"element",
-       fmt::format("{}: degree {}, {} nodes, {} precision", element.name, element.degree, discretisation.element.size(),
-                   meshed.precision == Precision::single ? "single" : "double")},
+      {"element", fmt::format("{}: degree {}, {} nodes, {} precision", element.name, element.degree,
+                              discretisation.element.size(), name_of(meshed.precision))},
       {"mesh", fmt::format("{} {}{}", meshed.mesh.cells.size(), Dim == 2 ? "triangles" : "tetrahedra",
                            meshed.size ? fmt::format(" of size {:.4g} m in the slowest material", *meshed.size) : "")}};
   return plan;
@@ -71,7 +63,6 @@ template <int Dim>
 std::unique_ptr<Method> set_up(const CaseDescription& description, const Observer& observer) {
   const ErrorBudget budget(description);
   const MeshedCase<Dim> meshed = mesh_case<Dim>(description, budget, observer);
-  warn_about_survey(description, meshed, observer);
   if (!meshed.element->conforming) {
     warn(observer,
          "{}: {} is nonconforming, and its phase error is only of second order; degree = 3 is far more accurate",
@@ -79,22 +70,33 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
   }
 
   const Discretisation discretisation = discretise(meshed.mesh, *meshed.element, meshed.precision);
-  auto fields =
-      discretisation.make_fields(point_operators(meshed.survey, meshed.mesh, discretisation), Stepper::buffer_rows);
-  const HighestOmega omega = find_spectrum(description, meshed, discretisation, *fields);
+  auto fields = discretisation.make_fields(point_operators(meshed.survey, meshed.mesh, discretisation));
+  const HighestOmega omega =
+      find_highest_omega(*fields, spectrum_search(discretisation, meshed.sharpness), description);
   if (omega.estimate == 0) {
     refuse(description.place, "every node of the mesh is on a free wall; use smaller cells or a higher degree");
   }
   const TimeScheme scheme = choose_time_scheme(description, budget, omega);
 
   Plan plan = make_plan(description, meshed, discretisation, scheme);
+  const auto on_free_wall = [&](const Point<Dim>& point) {
+    return nearest_wall<Dim>(meshed.mesh, point - meshed.mesh.origin, meshed.survey.rounding, Wall::free).has_value();
+  };
+  warn_about_stations<Dim>(plan.resolved, meshed.survey.rounding, on_free_wall, observer);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
-  plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) + budget.time_error(scheme) +
-                        (meshed.precision == Precision::single ? budget.single_precision_error(scheme.dt()) : 0);
+  plan.expected_error =
+      model_of(*meshed.element).error(budget, meshed.resolution) + budget.stepping_error(scheme, meshed.precision);
   report_step_limit(find_step_limit(meshed, discretisation.element, scheme, omega.estimate), description, plan,
                     observer);
-  Stepper stepper(std::move(fields), discretisation, wavelets_of(description.sources), scheme);
-  return std::make_unique<FiniteElements>(std::move(plan), std::move(stepper));
+  if (!description.solver.skip_quiet || description.solver.skip_quiet->value) {
+    fields->skip_quiet_parts(quiet_threshold(description, meshed, budget));
+  }
+
+  if (keeps_mesh(description, meshed.mesh.cells.size())) plan.mesh = model_mesh(meshed.mesh);
+  SteppedMethod::Picture picture;
+  if (!description.output.snapshot_times.empty())
+    std::tie(plan.snapshot_geometry, picture) = lattice_picture(meshed.mesh, discretisation);
+  return std::make_unique<SteppedMethod>(std::move(plan), std::move(fields), discretisation.units, std::move(picture));
 }
 
 }  // namespace

@@ -4,11 +4,18 @@
 #include <numeric>
 #include <span>
 
-#include "mesh/box.hpp"
 #include "mesh/geometry.hpp"
+#include "model/box.hpp"
 
 namespace undula {
 namespace {
+
+template <int Dim, std::size_t Vertices>
+Box<Dim> simplex_box(const Mesh<Dim>& mesh, const std::array<Index, Vertices>& simplex) {
+  Box<Dim> box;
+  for (const Index vertex : simplex) box.include(mesh.vertices[vertex]);
+  return box;
+}
 
 /// A k-d tree of the points, since there are far fewer of them than cells. Each range's middle entry splits it.
 template <int Dim>
@@ -78,7 +85,7 @@ std::vector<std::vector<CellPoint<Dim>>> locate(const Mesh<Dim>& mesh, const std
   const PointTree<Dim> tree(points);
   std::vector<std::vector<CellPoint<Dim>>> found(points.size());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    tree.for_each_in(box_around(mesh, mesh.cells[cell]).grown(slack), [&](std::size_t point) {
+    tree.for_each_in(simplex_box(mesh, mesh.cells[cell]).grown(slack), [&](std::size_t point) {
       const auto gradients = barycentric_gradients(mesh, cell);
       Eigen::Matrix<double, Dim + 1, 1> barycentric = gradients * (points[point] - mesh.vertices[mesh.cells[cell][0]]);
       barycentric[0] += 1;
@@ -96,7 +103,7 @@ std::optional<BoundaryPoint<Dim>> nearest_wall(const Mesh<Dim>& mesh, const Poin
                                                std::optional<Wall> kind) {
   std::optional<BoundaryPoint<Dim>> nearest;
   for (const BoundaryFacet<Dim>& facet : mesh.boundary) {
-    if ((kind && facet.wall != *kind) || box_around(mesh, facet.vertices).distance_to(point) >= reach) continue;
+    if ((kind && facet.wall != *kind) || simplex_box(mesh, facet.vertices).distance_to(point) >= reach) continue;
     const Point<Dim> candidate = nearest_on_facet<Dim>(mesh, facet.vertices, point);
     if ((candidate - point).norm() >= reach) continue;
     reach = (candidate - point).norm();

@@ -15,13 +15,6 @@
 namespace undula {
 namespace {
 
-[[noreturn]] void refuse_absorbing(const CaseDescription& description) {
-  const Place& place = description.boundary.place.empty() ? description.place : description.boundary.place;
-  refuse(place,
-         "absorbing walls are not available in this version, and they are the default for all but the top; under "
-         "[boundary], set default = \"free\" or \"rigid\"");
-}
-
 template <int Dim>
 MeshedCase<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
   MeshedCase<Dim> meshed;

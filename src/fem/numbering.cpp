@@ -102,6 +102,7 @@ void add_interfaces(const std::vector<Block>& blocks, PatchLayout& layout) {
         {block.nodes, static_cast<int>(layout.copies.size()), static_cast<int>(block.offsets.size())});
     for (std::size_t copy = 0; copy < block.offsets.size(); ++copy) {
       layout.copies.push_back(layout.patches[block.patches[copy]].first_slot + block.offsets[copy]);
+      layout.copy_patches.push_back(block.patches[copy]);
     }
   }
 }
@@ -142,7 +143,7 @@ std::optional<Numbering> try_numbering(const Skeleton& skeleton, Partition parti
   numbering.unknowns = std::ssize(partition.cells) * interior_nodes;
   for (const Block& block : sharing.blocks) numbering.unknowns += block.nodes;
   numbering.local_nodes = skeleton.local_nodes;
-  numbering.interior_nodes = interior_nodes;
+  layout.interior_nodes = interior_nodes;
   numbering.cell_position.resize(partition.cells.size());
   for (Index i = 0; i < std::ssize(partition.cells); ++i) numbering.cell_position[partition.cells[i]] = i;
   numbering.cell_at = std::move(partition.cells);
@@ -152,21 +153,20 @@ std::optional<Numbering> try_numbering(const Skeleton& skeleton, Partition parti
 }  // namespace
 
 void Numbering::find_slots(Index position, std::span<Slot> slots) const {
-  const Patch& patch = *std::prev(std::partition_point(layout.patches.begin(), layout.patches.end(),
-                                                       [&](const Patch& one) { return one.first_cell <= position; }));
+  const Patch& patch = layout.patches[layout.patch_of_cell(position)];
   auto slot = slots.begin();
   const std::uint16_t* start = &layout.connectivity[lane_position(position, 0, local_nodes.size(), layout.lanes)];
   for (std::size_t local = 0; local < local_nodes.size(); ++local) {
     for (int node = 0; node < local_nodes[local]; ++node)
       *slot++ = patch.first_slot + start[local * layout.lanes] + node;
   }
-  const Slot interior = layout.skeleton_slots + lane_position(position, 0, interior_nodes, layout.lanes);
-  for (int node = 0; node < interior_nodes; ++node) *slot++ = interior + node * layout.lanes;
+  const Slot interior = layout.skeleton_slots + lane_position(position, 0, layout.interior_nodes, layout.lanes);
+  for (int node = 0; node < layout.interior_nodes; ++node) *slot++ = interior + node * layout.lanes;
 }
 
 template <int Dim>
 Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, DeviceShape shape) {
-  const Skeleton skeleton = find_skeleton(mesh, element);
+  const Skeleton skeleton = find_skeleton(mesh, element.nodes_inside(2), element.nodes_inside(3));
   auto cells = static_cast<int>(shape.patch_nodes / (nodes_per_cell(element.definition()) - element.interior_nodes()));
   for (cells = std::min(cells, 1 << 15);; cells /= 2) {
     Partition partition = partition_cells(mesh, {shape.lanes, cells, shape.colouring_cells});
@@ -190,7 +190,7 @@ double nodes_per_cell(const ElementDefinition& element) {
   // How many cells share a vertex, an edge, a face and a cell.
   const auto sharing = element.dimension == 2 ? std::array{6.0, 2.0, 1.0, 1.0} : std::array{24.0, 36.0 / 7, 2.0, 1.0};
   double nodes = 0;
-  for (const Orbit& node : ordered_nodes(element)) {
+  for (const Orbit& node : ordered_points(element.orbits, element.dimension)) {
     nodes += 1 / sharing[3 - std::count(node.barycentric.begin(), node.barycentric.end(), 0.0L)];
   }
   return nodes;

@@ -16,9 +16,8 @@ struct Numbering {
   std::vector<Index> cell_position;  ///< of each of the mesh's cells in the layout
   std::vector<Index> cell_at;        ///< the inverse, without the cells that fill up the last patch
   std::vector<int> local_nodes;      ///< on each entity of a cell
-  int interior_nodes = 0;
-  std::vector<Slot> held_slots;  ///< primary copies of the nodes on free walls
-  std::int64_t unknowns = 0;     ///< nodes, with those on walls and without copies
+  std::vector<Slot> held_slots;      ///< primary copies of the nodes on free walls
+  std::int64_t unknowns = 0;         ///< nodes, with those on walls and without copies
 
   /// The slots of a cell's nodes in its own patch, in the element's order. `position` is the cell's in the layout.
   void find_slots(Index position, std::span<Slot> slots) const;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mesh/box.hpp"
 #include "mesh/geometry.hpp"
 
 namespace undula {
@@ -92,19 +91,6 @@ Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim
   return resolution;
 }
 
-template <int Dim>
-std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
-                                      double rounding) {
-  std::vector<double> distances(points.size(), infinity);
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    for (const Point<Dim>& other : others) {
-      const double distance = (points[i] - other).norm();
-      if (distance > rounding) distances[i] = std::min(distances[i], distance);
-    }
-  }
-  return distances;
-}
-
 double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
                          const std::vector<double>& receiver_gaps) {
   double smallest = infinity;
@@ -121,7 +107,5 @@ double smallest_wall_gap(const CaseDescription& description, const std::vector<d
 
 template decltype(measure_resolution<2>) measure_resolution<2>;
 template decltype(measure_resolution<3>) measure_resolution<3>;
-template decltype(nearest_distances<2>) nearest_distances<2>;
-template decltype(nearest_distances<3>) nearest_distances<3>;
 
 }  // namespace undula

@@ -12,11 +12,6 @@ namespace undula {
 template <int Dim>
 Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh, const Survey<Dim>& survey);
 
-/// For each of `points`, the distance to the nearest of `others` that is not at the same place; infinite without one.
-template <int Dim>
-std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
-                                      double rounding);
-
 /// Resolution::wall_gap, from the gaps of all sources and receivers. A group counts with its receiver furthest from the
 /// wall, which sets the scale of its errors. A gap of zero means silence, and does not count.
 double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,

@@ -43,13 +43,13 @@ void add_entities(const Mesh<Dim>& mesh, int first_local, Skeleton& skeleton) {
 }  // namespace
 
 template <int Dim>
-Skeleton find_skeleton(const Mesh<Dim>& mesh, const ReferenceElement& element) {
-  const int edges = element.nodes_inside(2) > 0 ? entities_per_cell<2, Dim> : 0;
-  const int faces = Dim == 3 && element.nodes_inside(3) > 0 ? 4 : 0;
+Skeleton find_skeleton(const Mesh<Dim>& mesh, int edge_nodes, int face_nodes) {
+  const int edges = edge_nodes > 0 ? entities_per_cell<2, Dim> : 0;
+  const int faces = Dim == 3 && face_nodes > 0 ? 4 : 0;
   Skeleton skeleton;
   skeleton.local_nodes.assign(Dim + 1, 1);
-  skeleton.local_nodes.resize(Dim + 1 + edges, element.nodes_inside(2));
-  skeleton.local_nodes.resize(Dim + 1 + edges + faces, element.nodes_inside(3));
+  skeleton.local_nodes.resize(Dim + 1 + edges, edge_nodes);
+  skeleton.local_nodes.resize(Dim + 1 + edges + faces, face_nodes);
   skeleton.of_cells.resize(mesh.cells.size() * skeleton.local_nodes.size());
 
   add_vertices(mesh, skeleton);
@@ -60,7 +60,7 @@ Skeleton find_skeleton(const Mesh<Dim>& mesh, const ReferenceElement& element) {
   return skeleton;
 }
 
-template Skeleton find_skeleton(const Mesh<2>&, const ReferenceElement&);
-template Skeleton find_skeleton(const Mesh<3>&, const ReferenceElement&);
+template Skeleton find_skeleton(const Mesh<2>&, int, int);
+template Skeleton find_skeleton(const Mesh<3>&, int, int);
 
 }  // namespace undula

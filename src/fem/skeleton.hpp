@@ -3,7 +3,6 @@
 #include <span>
 #include <vector>
 
-#include "element/reference_element.hpp"
 #include "mesh/mesh.hpp"
 
 namespace undula {
@@ -20,7 +19,8 @@ struct Skeleton {
   }
 };
 
+/// With that many nodes inside each edge and, in 3D, each face.
 template <int Dim>
-Skeleton find_skeleton(const Mesh<Dim>& mesh, const ReferenceElement& element);
+Skeleton find_skeleton(const Mesh<Dim>& mesh, int edge_nodes, int face_nodes);
 
 }  // namespace undula

@@ -1,10 +1,10 @@
-// How fast the discrete operator's fastest mode oscillates, which limits the time step, and which cells make it so.
+// The cells that make the operator's fastest modes, and so limit the time step.
 #pragma once
 
 #include <vector>
 
 #include "fem/discretisation.hpp"
-#include "stepping/time_choice.hpp"
+#include "stepping/lanczos.hpp"
 
 namespace undula {
 
@@ -17,10 +17,7 @@ std::vector<float> cell_sharpness(const Mesh<Dim>& mesh);
 template <int Dim>
 double cell_omega(const Mesh<Dim>& mesh, const ReferenceElement& element, Index cell);
 
-enum class Effort { quick, thorough };
-
-/// Lanczos's method on the device's own operator. It leaves the fields at zero.
-HighestOmega find_highest_omega(const Discretisation& discretisation, const std::vector<float>& sharpness,
-                                WaveFields& fields, Effort effort);
+/// Refers to its arguments.
+SpectrumSearch spectrum_search(const Discretisation& discretisation, const std::vector<float>& sharpness);
 
 }  // namespace undula

@@ -1,42 +1,13 @@
 #include "fem/survey.hpp"
 
-#include <map>
 #include <set>
 
 #include "base/text.hpp"
-#include "mesh/box.hpp"
 #include "mesh/geometry.hpp"
 #include "model/layers.hpp"
 
 namespace undula {
 namespace {
-
-/// Calls visit(position, place, name) for the sources and then the receivers. `name()` is for messages.
-template <typename Description, typename Visit>
-void for_each_point(Description& description, Visit visit) {
-  for (std::size_t i = 0; i < description.sources.size(); ++i) {
-    auto& source = description.sources[i];
-    visit(source.position, source.place, [&] { return fmt::format("source {}", i + 1); });
-  }
-  for (auto& group : description.receivers) {
-    for (std::size_t i = 0; i < group.positions.size(); ++i) {
-      visit(group.positions[i], group.place,
-            [&] { return fmt::format("receiver {} of {}", i + 1, in_quotes(group.name)); });
-    }
-  }
-}
-
-template <int Dim>
-[[noreturn]] void refuse_outside(const Place& place, const std::string& name, const Mesh<Dim>& mesh,
-                                 const Point<Dim>& point, const Point<Dim>& nearest) {
-  const Point<Dim> offset = point - nearest;
-  const Box<Dim> box = box_around(mesh.vertices);
-  const bool above = offset[Dim - 1] > 0.5 * offset.norm();
-  refuse(place, "{} at {} m is {:.3g} m {}; the nearest point inside is {} m, and the model spans {} to {} m{}", name,
-         to_text<Dim>(mesh.origin + point), offset.norm(), above ? "above the surface" : "outside the model",
-         to_text<Dim>(mesh.origin + nearest), to_text<Dim>(mesh.origin + box.low), to_text<Dim>(mesh.origin + box.high),
-         above ? "; the last axis points up, so depths count downwards" : "");
-}
 
 /// Calls visit(slot, value) for the basis functions at the point. Where they jump between cells, it takes their mean.
 template <int Dim, typename Visit>
@@ -66,8 +37,8 @@ double inverse_density_at(const PlacedPoint<Dim>& point, const Mesh<Dim>& mesh) 
 template <int Dim>
 Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& mesh) {
   Survey<Dim> survey;
-  const double diameter = box_around(mesh.vertices).diameter();
-  survey.rounding = relative_rounding * diameter;
+  const Box<Dim> box = box_around(mesh.vertices);
+  survey.rounding = relative_rounding * box.diameter();
   std::optional<Layers<Dim>> layers;
   if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) layers.emplace(*domain);
 
@@ -85,7 +56,8 @@ Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& me
     const auto wall = nearest_wall(mesh, points[i], std::numeric_limits<double>::infinity());
     if (!wall) refuse(place, "{} at {} m is far outside the model", name(), to_text<Dim>(to_point<Dim>(position)));
     if (wall->distance > survey.rounding && !(layers && layers->holds(to_point<Dim>(position), survey.rounding))) {
-      refuse_outside<Dim>(place, name(), mesh, points[i], wall->point);
+      refuse_outside<Dim>(place, name(), to_point<Dim>(position), mesh.origin + wall->point,
+                          {mesh.origin + box.low, mesh.origin + box.high});
     }
     points[i] = wall->point;
     moved[i] = true;
@@ -112,21 +84,14 @@ void record_positions(const Survey<Dim>& survey, const Mesh<Dim>& mesh, CaseDesc
 
 template <int Dim>
 PointOperators point_operators(const Survey<Dim>& survey, const Mesh<Dim>& mesh, const Discretisation& discretisation) {
-  PointOperators points;
-  points.sources = survey.sources.size();
-  std::map<Slot, std::map<std::size_t, double>> injection;
-  for (std::size_t source = 0; source < points.sources; ++source) {
+  SourceWeights injection;
+  for (std::size_t source = 0; source < survey.sources.size(); ++source) {
     const double strength = discretisation.units.density * inverse_density_at(survey.sources[source], mesh);
     for_each_basis_value(survey.sources[source], discretisation, [&](Slot slot, double value) {
       injection[slot][source] += strength * value * discretisation.inverse_mass(slot);
     });
   }
-  for (const auto& [slot, row] : injection) {
-    points.source_slots.push_back(slot);
-    for (const auto& [source, weight] : row) points.injection.add(source, weight);
-    points.injection.end_row();
-  }
-
+  PointOperators points(survey.sources.size(), injection);
   for (const PlacedPoint<Dim>& receiver : survey.receivers) {
     for_each_basis_value(receiver, discretisation, [&](Slot slot, double value) { points.sampling.add(slot, value); });
     points.sampling.end_row();

@@ -5,11 +5,9 @@
 
 #include "fem/discretisation.hpp"
 #include "fem/locate.hpp"
+#include "model/stations.hpp"
 
 namespace undula {
-
-/// Survey::rounding over the model's diameter: a millimetre in a kilometre.
-inline constexpr double relative_rounding = 1e-6;
 
 template <int Dim>
 struct PlacedPoint {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "case/description.hpp"
+#include "model/layers.hpp"
 
 namespace undula {
 
@@ -17,5 +18,20 @@ std::vector<std::string> side_names(int dimension);
 
 /// The side's own wall if the case names it, else the default. Without one the top is free and the rest absorbing.
 Wall wall_of_side(const BoundaryDescription& boundary, std::string_view side);
+
+/// Along the axes, so to the topography it is the depth. Infinite if no wall is free.
+template <int Dim>
+double distance_to_free_wall(const Layers<Dim>& layers, const BoundaryDescription& boundary, const Point<Dim>& point) {
+  Point<Dim> high = layers.box().high;
+  high[Dim - 1] = layers.heights_at(point.template head<Dim - 1>()).front();
+  double distance = std::numeric_limits<double>::infinity();
+  for (int axis = 0; axis < Dim; ++axis) {
+    for (const bool at_high : {false, true}) {
+      if (wall_of_side(boundary, side_name(Dim, axis, at_high)) != Wall::free) continue;
+      distance = std::min(distance, at_high ? high[axis] - point[axis] : point[axis] - layers.box().low[axis]);
+    }
+  }
+  return distance;
+}
 
 }  // namespace undula

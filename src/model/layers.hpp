@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "model/box.hpp"
 #include "model/surface.hpp"
 
 namespace undula {
@@ -28,8 +29,14 @@ class Layers {
     }
   }
 
+  [[nodiscard]] Box<Dim> box() const { return {low_, high_}; }
+
   [[nodiscard]] std::vector<double> heights_at(const Point<Dim - 1>& place) const {
     return clipped_heights(tops_, low_[Dim - 1], high_[Dim - 1], place);
+  }
+
+  [[nodiscard]] Point<Dim - 1> slope_at(std::size_t layer, const Point<Dim - 1>& place) const {
+    return tops_[layer].at(place).slope;
   }
 
   /// The nearest layer, for a point outside.
@@ -53,19 +60,33 @@ class Layers {
 
   /// Of each layer, to about a percent.
   [[nodiscard]] std::vector<double> volumes() const {
-    constexpr int side = Dim == 2 ? 1024 : 32;
-    const Point<Dim - 1> spacing = (high_ - low_).template head<Dim - 1>() / side;
+    const double area = (high_ - low_).template head<Dim - 1>().prod() / columns;
     std::vector<double> volumes(tops_.size());
-    for (int column = 0; column < 1024; ++column) {
-      const Eigen::Vector2d index(column % side, column / side);
-      const auto heights =
-          heights_at(low_.template head<Dim - 1>().array() + (index.head<Dim - 1>().array() + 0.5) * spacing.array());
-      for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i] += (heights[i] - heights[i + 1]) * spacing.prod();
+    for (int column = 0; column < columns; ++column) {
+      const std::vector<double> heights = heights_at(sample_place(column));
+      for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i] += (heights[i] - heights[i + 1]) * area;
     }
     return volumes;
   }
 
+  /// The lowest and the highest ground, as far as evenly spread samples show it.
+  [[nodiscard]] std::pair<double, double> surface_range() const {
+    std::vector<double> heights(columns);
+    for (int column = 0; column < columns; ++column) heights[column] = heights_at(sample_place(column)).front();
+    const auto [lowest, highest] = std::minmax_element(heights.begin(), heights.end());
+    return {*lowest, *highest};
+  }
+
  private:
+  static constexpr int columns = 4096;
+
+  [[nodiscard]] Point<Dim - 1> sample_place(int column) const {
+    constexpr int side = Dim == 2 ? columns : 64;
+    const Eigen::Array2d share = (Eigen::Array2i(column % side, column / side).cast<double>() + 0.5) / side;
+    return low_.template head<Dim - 1>().array() +
+           share.head<Dim - 1>() * (high_ - low_).template head<Dim - 1>().array();
+  }
+
   Point<Dim> low_;
   Point<Dim> high_;
   std::vector<Surface<Dim>> tops_;

@@ -1,2 +1,3 @@
-undula_stage(stepping SOURCES error_budget.cpp resampler.cpp time_choice.cpp time_scheme.cpp wavelet.cpp
+undula_stage(stepping SOURCES error_budget.cpp job_size.cpp lanczos.cpp resampler.cpp stepper.cpp
+             time_choice.cpp time_scheme.cpp wavelet.cpp
              USES undula_base)

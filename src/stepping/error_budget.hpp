@@ -9,6 +9,10 @@
 
 namespace undula {
 
+constexpr std::size_t bytes_of(Precision precision) { return precision == Precision::single ? 4 : 8; }
+
+constexpr const char* name_of(Precision precision) { return precision == Precision::single ? "single" : "double"; }
+
 /// The error of one frequency, relative to its amplitude, given its angular frequency and how long it has travelled.
 using WaveError = std::function<double(double omega, double seconds)>;
 
@@ -32,6 +36,11 @@ class ErrorBudget {
 
   /// What rounding adds in single precision.
   [[nodiscard]] double single_precision_error(double dt) const;
+
+  /// All but the error of space.
+  [[nodiscard]] double stepping_error(const TimeScheme& scheme, Precision precision) const {
+    return time_error(scheme) + (precision == Precision::single ? single_precision_error(scheme.dt()) : 0);
+  }
 
   /// The mean angular frequency of the shortest pulse.
   [[nodiscard]] double typical_omega() const;

@@ -2,13 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "case/description.hpp"
-#include "stepping/time_scheme.hpp"
+#include "stepping/stepper.hpp"
 
 namespace undula {
 
@@ -24,13 +25,15 @@ struct Plan {
   double expected_error = 0;
   double bytes = 0;  ///< an estimate of the peak memory
   std::string backend{};
+  ModelMesh mesh{};
+  Geometry snapshot_geometry{};
   Report report{};  ///< of what only this method has
 };
 
 class Method {
  public:
   /// No call of `advance` takes more steps.
-  static constexpr int batch_steps = 128;
+  static constexpr int batch_steps = WaveFields::record_rows;
 
   explicit Method(Plan plan) : plan_(std::move(plan)) {}
   virtual ~Method() = default;
@@ -43,8 +46,36 @@ class Method {
   /// False once the field has blown up.
   virtual bool is_bounded() = 0;
 
+  /// The pressure now, at the points of Plan::snapshot_geometry. Only for a case that asks for snapshots.
+  virtual std::vector<float> snapshot() = 0;
+
  private:
   Plan plan_;
 };
+
+/// A method that steps a wave equation with one of Dablain's schemes.
+class SteppedMethod final : public Method {
+ public:
+  /// Turns the pressure in all slots into that at the points of the snapshots.
+  using Picture = std::function<std::vector<float>(const std::vector<double>&)>;
+
+  SteppedMethod(Plan plan, std::unique_ptr<WaveFields> fields, Units units, Picture picture)
+      : Method(std::move(plan)),
+        stepper_(std::move(fields), units, this->plan().resolved, this->plan().scheme),
+        picture_(std::move(picture)) {}
+
+  void advance(int steps, std::span<double> records) override { stepper_.advance(steps, records); }
+  bool is_bounded() override { return stepper_.is_bounded(); }
+  std::vector<float> snapshot() override { return picture_(stepper_.pressure()); }
+
+ private:
+  Stepper stepper_;
+  Picture picture_;
+};
+
+/// Whether the result is to hold a mesh of that many cells, or a grid of that many points.
+inline bool keeps_mesh(const CaseDescription& description, double cells) {
+  return description.output.mesh.value_or(cells <= 2e6);
+}
 
 }  // namespace undula

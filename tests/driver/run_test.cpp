@@ -37,7 +37,7 @@ Case water_with(const std::vector<std::string>& overrides) { return Case::from_t
 
 double error_of(const Case& the_case) {
   const Result result = run(the_case);
-  return relative_error(result, test::exact_in_box(description_of(the_case), result));
+  return relative_error(result, exact_result(description_of(the_case)));
 }
 
 std::vector<std::string> warnings_of(const Case& the_case) {
@@ -85,31 +85,60 @@ TEST(Run, AddsSourcesOfDifferentFrequencies) {
   EXPECT_LT(error_of(Case::from_text(water + second)), 1e-2);
 }
 
-// With equal speeds a jump in density reflects (rho2 - rho1) / (rho2 + rho1) at every angle, so images are exact.
-TEST(Run, ReflectsAndTransmitsAtAJumpInDensity) {
-  const std::string text = R"(
-    domain = { min = [-500, -500], max = [600, 500] }
-    layer = [{ vp = 1500, rho = 1000 }, { top = 0, vp = 1500, rho = 3000 }]
+Case two_fluids(const std::vector<std::string>& overrides) {
+  return Case::from_text(R"(
+    domain = { min = [-600, -700], max = [800, 400] }
+    layer = [{ vp = 1500 }, { top = { point = [0, 0], normal = [0.2, 1] }, vp = 2400, rho = 2100 }]
     boundary.default = "rigid"
     source = [{ position = [0, 60], frequency = 12 }]
-    receivers = [{ name = "line", positions = [[150, 40], [150, 0], [140, -70]] }]
+    receivers = [{ name = "line", positions = [[150, 40], [150, -30], [140, -90], [250, -20]] }]
     time = { end = 0.4, sample_interval = 0.002 }
-    solver.tolerance = 1e-3)";
-  for (const double height : {60.0, 0.0}) {
-    const Case the_case = Case::from_text(text, ".", {fmt::format("source.0.position=[0, {}]", height)});
-    const Result result = run(the_case);
-    Result exact = result;
-    std::vector<double>& values = exact.receivers["line"].quantities["pressure"].values;
-    std::fill(values.begin(), values.end(), 0);
-    const Wavelet wavelet(description_of(the_case).sources[0]);
-    const double strength = height > 0 ? 1 : (1 + 1 / 3.0) / 2;  // on the interface, 1 / rho is the mean
-    for (std::size_t i = 0; i < 3; ++i) {
-      const Position& at = exact.receivers["line"].positions[i];
-      const auto trace = std::span(values).subspan(i * exact.time.size(), exact.time.size());
-      add_direct_wave(2, 1500, std::hypot(at[0], at[1] - height), wavelet, strength, exact.time, trace);
-      add_direct_wave(2, 1500, std::hypot(at[0], std::abs(at[1]) + height), wavelet, strength / 2, exact.time, trace);
+    solver.tolerance = 1e-3)",
+                         ".", overrides);
+}
+
+TEST(Run, ReflectsAndTransmitsWithSourcesOnEitherSideOfAnInterfaceAndOnIt) {
+  for (const double height : {60.0, 0.0, -50.0}) {
+    EXPECT_LT(error_of(two_fluids({fmt::format("source.0.position=[0, {}]", height)})), 1e-3) << height;
+  }
+}
+
+TEST(Run, LosesNothingBySkippingQuietPatches) {
+  const Result all = run(two_fluids({"solver.skip_quiet=false", "solver.precision=double"}));
+  const double difference = relative_error(run(two_fluids({"solver.precision=double"})), all);
+  EXPECT_GT(difference, 0);
+  EXPECT_LT(difference, 1e-5);
+}
+
+// A point of a snapshot has the value that a receiver there records.
+TEST(Run, TakesSnapshotsThatAgreeWithTheExactField) {
+  for (const std::string method : {"fem", "fdm"}) {
+    const std::vector<std::string> settings{"solver.method=" + method, "solver.tolerance=1e-3",
+                                            "output.snapshot_times=[0, 0.3]"};
+    const Result result = run(water_with(settings));
+    const Geometry& geometry = result.snapshots.geometry;
+    ASSERT_EQ(result.snapshots.time.size(), 2);
+    EXPECT_NEAR(result.snapshots.time[1], 0.3, result.dt / 2);
+    EXPECT_FALSE(result.mesh.vp.empty());
+
+    const std::size_t points = result.snapshots.pressure.size() / 2;
+    CaseDescription probes = description_of(water_with({}));
+    probes.time = {0.3, result.snapshots.time[1], 2, ""};
+    std::vector<Position>& positions = probes.receivers[0].positions = {};
+    std::vector<double> values;
+    for (std::size_t i = 3; i < points; i += 97) {
+      const auto on_grid = [&](int a, std::size_t index) {
+        return geometry.grid_origin[a] + index * geometry.grid_spacing[a];
+      };
+      positions.push_back(
+          method == "fem" ? Position{geometry.points[2 * i], geometry.points[2 * i + 1]}
+                          : Position{on_grid(0, i % geometry.grid_shape[0]), on_grid(1, i / geometry.grid_shape[0])});
+      values.insert(values.end(), {result.snapshots.pressure[i], result.snapshots.pressure[points + i]});
     }
-    EXPECT_LT(relative_error(result, exact), 1e-3) << height;
+    const Result exact = exact_result(probes);
+    Result sampled = exact;
+    sampled.receivers["line"].quantities["pressure"].values = values;
+    EXPECT_LT(relative_error(sampled, exact), 2e-3) << method;
   }
 }
 
@@ -127,7 +156,7 @@ TEST(Run, DividesAUsersMeshThatIsTooCoarse) {
   const std::string text =
       "mesh.file = 'box.msh'\nmaterial = [{vp = 1500}]\n" + std::string(std::strstr(water, "[boundary]"));
   const Result result = run(Case::from_text(text, scratch.path()));
-  EXPECT_LT(relative_error(result, test::exact_in_box(description_of(water_with({})), result)), 1e-2);
+  EXPECT_LT(relative_error(result, exact_result(description_of(water_with({})))), 1e-2);
   EXPECT_THAT(warnings_of(Case::from_text(text, scratch.path(), {"solver.degree=2"})),
               Contains(HasSubstr("above the tolerance")));
 }
@@ -164,6 +193,7 @@ TEST(TimeLoop, StopsAFieldThatBlowsUp) {
     using Method::Method;
     void advance(int /*steps*/, std::span<double> /*records*/) override { ++batches; }
     bool is_bounded() override { return batches < 2; }
+    std::vector<float> snapshot() override { return {}; }
     int batches = 0;
   };
   Unstable method(Plan{.resolved = description_of(water_with({})), .scheme = {2, 1e-5}, .unknowns = 1});

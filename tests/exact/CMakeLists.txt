@@ -1,0 +1,1 @@
+undula_tests(exact SOURCES exact_test.cpp USES undula_exact)

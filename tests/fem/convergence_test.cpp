@@ -20,7 +20,8 @@ double standing_wave_error(const ElementDefinition& element, int cells_per_side)
   const double unit = discretisation.units.time;
   const auto fields = discretisation.make_fields();
   const double omega = pi * std::sqrt(Dim - 0.75);
-  const double highest = find_highest_omega(discretisation, cell_sharpness(mesh), *fields, Effort::quick).bound;
+  const double highest =
+      find_highest_omega(*fields, spectrum_search(discretisation, cell_sharpness(mesh)), Effort::quick).bound;
   const TimeScheme scheme(6, stable_time_step(6, highest));
 
   std::vector<double> shape(discretisation.numbering.layout.slots);
@@ -84,8 +85,8 @@ void expect_highest_omega(const ElementDefinition& element) {
     omega = std::sqrt(energy / norm);
     std::transform(next.begin(), next.end(), mode.begin(), [&](double x) { return x / (omega * omega); });
   }
-  const HighestOmega found =
-      find_highest_omega(discretisation, cell_sharpness(mesh), *discretisation.make_fields(), Effort::quick);
+  const HighestOmega found = find_highest_omega(*discretisation.make_fields(),
+                                                spectrum_search(discretisation, cell_sharpness(mesh)), Effort::quick);
   EXPECT_GE(found.bound, omega);
   EXPECT_NEAR(found.estimate / omega, 1, 0.005);
 

@@ -1,4 +1,4 @@
-#include "fem/stepper.hpp"
+#include "stepping/stepper.hpp"
 
 #include <gtest/gtest.h>
 
@@ -15,16 +15,18 @@ struct Experiment {
   Experiment(const std::string& element, const Position& source, const Position& receiver, double frequency = 2)
       : mesh(test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 4 : 2, .uniform = false, .top = Wall::free})),
         discretisation(discretise(mesh, element_named(element), Precision::double_)) {
+    description.dimension = Dim;
     description.geometry = MeshDescription{};
     description.sources.push_back({.position = source, .frequency = frequency, .delay = 2 / frequency, .place = ""});
     description.receivers.push_back({.name = "one", .positions = {receiver}, .place = ""});
     survey = place_survey(description, mesh);
-    omega = find_highest_omega(discretisation, cell_sharpness(mesh), *discretisation.make_fields(), Effort::thorough);
+    omega = find_highest_omega(*discretisation.make_fields(), spectrum_search(discretisation, cell_sharpness(mesh)),
+                               Effort::thorough);
   }
 
   [[nodiscard]] Stepper stepper(const TimeScheme& scheme) const {
-    return {discretisation.make_fields(point_operators(survey, mesh, discretisation), Stepper::buffer_rows),
-            discretisation, wavelets_of(description.sources), scheme};
+    return {discretisation.make_fields(point_operators(survey, mesh, discretisation)), discretisation.units,
+            description, scheme};
   }
 
   [[nodiscard]] TimeScheme longest_step(int order) const { return {order, stable_time_step(order, omega.bound)}; }
@@ -41,8 +43,8 @@ struct Experiment {
 
 std::vector<double> trace_of(Stepper& stepper, int steps) {
   std::vector<double> trace(steps);
-  for (int done = 0; done < steps; done += Method::batch_steps) {
-    const int batch = std::min(Method::batch_steps, steps - done);
+  for (int done = 0; done < steps; done += WaveFields::record_rows) {
+    const int batch = std::min(WaveFields::record_rows, steps - done);
     stepper.advance(batch, std::span(trace).subspan(done, batch));
   }
   return trace;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <random>
 
-#include "exact/uniform.hpp"
+#include "exact/exact_result.hpp"
 #include "mesh/walls.hpp"
 
 namespace undula::test {
@@ -51,29 +51,6 @@ inline std::string random_box_case(int dimension, Family family, unsigned seed) 
                       point(1.2 * offset, y + std::min(offset, 1.0) / 3, receiver_z));
   return text +
          fmt::format("[time]\nend = {}\nsample_interval = {}\n", (1.2 * offset + 2.6) / frequency, 0.03 / frequency);
-}
-
-/// The exact result of a case whose [domain] is one uniform layer.
-inline Result exact_in_box(const CaseDescription& description, Result result) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
-  UniformBox box{domain.min, domain.max, domain.layers.at(0).material.vp, {}};
-  for (int axis = 0; axis < description.dimension; ++axis) {
-    const auto wall = [&](bool high) {
-      return wall_of_side(description.boundary, side_name(description.dimension, axis, high));
-    };
-    box.walls.push_back({wall(false), wall(true)});
-  }
-  for (const ReceiverGroupDescription& group : description.receivers) {
-    std::vector<double>& values = result.receivers.at(group.name).quantities.at("pressure").values;
-    std::fill(values.begin(), values.end(), 0);
-    for (std::size_t i = 0; i < group.positions.size(); ++i) {
-      for (const SourceDescription& source : description.sources) {
-        const std::vector<double> trace = trace_in_box(box, source, group.positions[i], result.time);
-        for (std::size_t j = 0; j < trace.size(); ++j) values[i * trace.size() + j] += trace[j];
-      }
-    }
-  }
-  return result;
 }
 
 }  // namespace undula::test

@@ -25,9 +25,9 @@ Representation node_representation(const ReferenceElement& element) {
 
 /// G with G^T G = `products` and independent rows, by Cholesky's method with pivoting.
 MatrixXd square_root(MatrixXd products) {
-  const double negligible = 1e-11 * products.diagonal().maxCoeff();
+  const double rounding = 1e-11 * products.diagonal().maxCoeff();
   MatrixXd root(0, products.cols());
-  for (Eigen::Index pivot = 0; products.diagonal().maxCoeff(&pivot) > negligible;) {
+  for (Eigen::Index pivot = 0; products.diagonal().maxCoeff(&pivot) > rounding;) {
     const Eigen::RowVectorXd row = products.row(pivot) / std::sqrt(products(pivot, pivot));
     root.conservativeResize(root.rows() + 1, Eigen::NoChange);
     root.bottomRows(1) = row;

@@ -27,7 +27,14 @@ class Writer {
     for (const auto& mode : modes) apply_law(mode);
   }
 
-  StiffnessSource finish() { return std::move(source_); }
+  /// Passes on the long sums that were put off. Those with the same terms come together, to share their registers.
+  StiffnessSource finish() {
+    finishing_ = true;
+    std::stable_sort(put_off_.begin(), put_off_.end(),
+                     [&](int a, int b) { return sums_[a].back().value < sums_[b].back().value; });
+    for (const int value : put_off_) pass_on(value);
+    return std::move(source_);
+  }
 
  private:
   void count_use(int value) {
@@ -73,14 +80,25 @@ class Writer {
     line(begun_[value] ? fmt::format("{0} = {0} {1}", target, term) : fmt::format("Value {} = {}", target, term));
     begun_[value] = true;
     if (--uses_left_[value] > 0) return;
-    if (sums_[value].empty()) line(fmt::format("f[{}] = {}", value, target));
-    for (const auto& part : sums_[value]) add_transposed(part.value, part.factor, target);
+    if (sums_[value].size() > 2 && !finishing_) {
+      put_off_.push_back(value);
+    } else {
+      pass_on(value);
+    }
+  }
+
+  void pass_on(int value) {
+    const std::string name = fmt::format("t{}", value);
+    if (sums_[value].empty()) line(fmt::format("f[{}] = {}", value, name));
+    for (const auto& part : sums_[value]) add_transposed(part.value, part.factor, name);
   }
 
   const std::vector<LinearProgram::Sum>& sums_;
   std::vector<bool> computed_;
   std::vector<bool> begun_;
   std::vector<int> uses_left_;
+  std::vector<int> put_off_;
+  bool finishing_ = false;
   int modes_ = 0;
   StiffnessSource source_;
 };

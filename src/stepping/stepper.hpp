@@ -4,22 +4,17 @@
 #include <span>
 #include <vector>
 
-#include "fem/discretisation.hpp"
-#include "stepping/method.hpp"
 #include "stepping/time_scheme.hpp"
+#include "stepping/wave_fields.hpp"
 
 namespace undula {
 
-/// Queues the stages of a time scheme on the device, and converts between its units and SI.
+/// Queues the stages of a time scheme on the fields, and converts between their units and SI.
 class Stepper {
  public:
-  /// The buffers that the fields must have been made with.
-  static constexpr BufferRows buffer_rows{.amplitudes = 3 * Method::batch_steps, .records = Method::batch_steps};
+  Stepper(std::unique_ptr<WaveFields> fields, Units units, const CaseDescription& description, TimeScheme scheme);
 
-  Stepper(std::unique_ptr<WaveFields> fields, const Discretisation& discretisation, std::vector<Wavelet> wavelets,
-          TimeScheme scheme);
-
-  /// As Method::advance.
+  /// Takes up to WaveFields::record_rows steps. After each it fills a row of `records` with the receivers' values.
   void advance(int steps, std::span<double> records);
   bool is_bounded();
 
@@ -33,7 +28,6 @@ class Stepper {
   std::unique_ptr<WaveFields> fields_;
   std::vector<Wavelet> wavelets_;
   TimeScheme scheme_;
-  Slot slots_;
   double time_unit_;
   double pressure_unit_;
   std::int64_t step_ = 0;

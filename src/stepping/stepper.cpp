@@ -1,22 +1,17 @@
-#include "fem/stepper.hpp"
+#include "stepping/stepper.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 namespace undula {
 
-Stepper::Stepper(std::unique_ptr<WaveFields> fields, const Discretisation& discretisation,
-                 std::vector<Wavelet> wavelets, TimeScheme scheme)
-    : fields_(std::move(fields)),
-      wavelets_(std::move(wavelets)),
-      scheme_(scheme),
-      slots_(discretisation.numbering.layout.slots),
-      time_unit_(discretisation.units.time) {
+Stepper::Stepper(std::unique_ptr<WaveFields> fields, Units units, const CaseDescription& description, TimeScheme scheme)
+    : fields_(std::move(fields)), wavelets_(wavelets_of(description.sources)), scheme_(scheme), time_unit_(units.time) {
   double loudest = 0;
   for (const Wavelet& wavelet : wavelets_) loudest = std::max(loudest, std::abs(wavelet.peak()));
   if (loudest == 0) loudest = 1;
   for (Wavelet& wavelet : wavelets_) wavelet = wavelet.in_units_of(loudest);
-  pressure_unit_ = loudest / std::pow(discretisation.units.length, discretisation.element.dimension() - 2);
+  pressure_unit_ = loudest / std::pow(units.length, description.dimension - 2);
 }
 
 std::vector<double> Stepper::amplitudes(int steps) const {
@@ -57,11 +52,11 @@ void Stepper::advance(int steps, std::span<double> records) {
   for (double& value : records) value *= pressure_unit_;
 }
 
-// In the device's units a source makes a pressure of about 1, and instability multiplies it every few steps.
+// In the fields' units a source makes a pressure of about 1, and instability multiplies it every few steps.
 bool Stepper::is_bounded() { return fields_->is_bounded(current_, 1e12); }
 
 std::vector<double> Stepper::pressure(int steps_back) {
-  std::vector<double> values(slots_);
+  std::vector<double> values(fields_->slots());
   fields_->fetch(steps_back == 0 ? current_ : previous_, values);
   for (double& value : values) value *= pressure_unit_;
   return values;

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <limits>
+#include <vector>
 
-#include "mesh/mesh.hpp"
+#include "model/point.hpp"
 
 namespace undula {
 
@@ -28,13 +29,6 @@ template <int Dim>
 Box<Dim> box_around(const std::vector<Point<Dim>>& points) {
   Box<Dim> box;
   for (const Point<Dim>& point : points) box.include(point);
-  return box;
-}
-
-template <int Dim, std::size_t Vertices>
-Box<Dim> box_around(const Mesh<Dim>& mesh, const std::array<Index, Vertices>& simplex) {
-  Box<Dim> box;
-  for (const Index vertex : simplex) box.include(mesh.vertices[vertex]);
   return box;
 }
 

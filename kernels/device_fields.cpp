@@ -1,10 +1,12 @@
-#include "kernels/wave_fields.hpp"
+#include "kernels/device_fields.hpp"
 
 #include <array>
+#include <limits>
 #include <numeric>
 #include <stdexcept>
 
 #include "kernels/device.hpp"
+#include "kernels/interfaces.hpp"
 #include "kernels/patch_update.hpp"
 #include "kernels/small_kernels.hpp"
 
@@ -32,38 +34,57 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const Acousti
           .largest_patch = std::max_element(layout.patches.begin(), layout.patches.end(), fewer_slots)->slots};
 }
 
+/// Only the patches with a source are awake from the start.
+std::vector<std::int64_t> first_wakes(const PatchLayout& layout, const std::vector<Slot>& source_slots) {
+  std::vector<std::int64_t> wakes(layout.patches.size(), std::numeric_limits<std::int64_t>::max());
+  for (const Slot slot : source_slots) wakes[layout.patch_of_slot(slot)] = 0;
+  return wakes;
+}
+
 template <typename Real>
 class KokkosFields final : public WaveFields {
  public:
   KokkosFields(std::string_view element, const PatchLayout& layout, const AcousticOperator& wave_operator,
-               const PointOperators& points, BufferRows rows)
+               const PointOperators& points)
       : update_patches_(patch_update_of<Real>(element)),
         operator_(operator_on_device<Real>(layout, wave_operator)),
-        interfaces_(to_device<Interface>("layout::interfaces", layout.interfaces)),
-        copies_(to_device<Slot>("layout::copies", layout.copies)),
+        interfaces_{to_device<Interface>("layout::interfaces", layout.interfaces),
+                    to_device<Slot>("layout::copies", layout.copies),
+                    to_device<std::int32_t>("layout::copy_patches", layout.copy_patches)},
+        front_{zeros<std::int64_t>("front::wakes", layout.patches.size())},
+        first_wakes_(first_wakes(layout, points.source_slots)),
         sources_(points.sources),
         source_slots_(to_device<Slot>("sources::slots", points.source_slots)),
         injection_("sources", points.injection),
-        amplitudes_(zeros<double>("sources::amplitudes", rows.amplitudes * sources_)),
+        amplitudes_(zeros<double>("sources::amplitudes", amplitude_rows * sources_)),
         sampling_("receivers", points.sampling),
-        records_(zeros<double>("receivers::records", rows.records * sampling_.size())),
+        records_(zeros<double>("receivers::records", record_rows * sampling_.size())),
         partial_sums_(zeros<double>("algebra::partial_sums", layout.slots / slots_per_sum + 1)) {
     for (auto& field : fields_) field = zeros<Real>("field", layout.slots);
   }
 
   void update(const Update& update) override {
     const Array<Real>& out = fields_[update.out];
-    update_patches_(operator_, {.out = out,
-                                .base = fields_[update.base],
-                                .in = fields_[update.in],
-                                .out_factor = static_cast<Real>(update.out_factor),
-                                .base_factor = static_cast<Real>(update.base_factor),
-                                .operator_factor = static_cast<Real>(update.operator_factor)});
+    update_patches_(operator_, front_,
+                    {.out = out,
+                     .base = fields_[update.base],
+                     .in = fields_[update.in],
+                     .out_factor = static_cast<Real>(update.out_factor),
+                     .base_factor = static_cast<Real>(update.base_factor),
+                     .operator_factor = static_cast<Real>(update.operator_factor)});
     if (update.source_row) {
       inject(source_slots_, injection_, amplitudes_, *update.source_row * sources_, update.operator_factor, out);
     }
-    if (interfaces_.size() > 0) sum_copies(interfaces_, copies_, out);
+    sum_copies(interfaces_, front_, out);
+    ++front_.now;
   }
+
+  void skip_quiet_parts(double threshold) override {
+    upload<std::int64_t, std::int64_t>(front_.wakes, first_wakes_);
+    front_.threshold = threshold;
+  }
+
+  [[nodiscard]] Slot slots() const override { return fields_[0].size(); }
 
   void set_amplitudes(std::span<const double> rows) override { upload(amplitudes_, rows); }
   void record(int field, int row) override { sample(sampling_, fields_[field], records_, row * sampling_.size()); }
@@ -93,8 +114,9 @@ class KokkosFields final : public WaveFields {
 
   PatchUpdate<Real> update_patches_;
   DeviceOperator<Real> operator_;
-  Array<Interface> interfaces_;
-  Array<Slot> copies_;
+  DeviceInterfaces interfaces_;
+  Front front_;
+  std::vector<std::int64_t> first_wakes_;
   std::size_t sources_;
   Array<Slot> source_slots_;
   DeviceRows injection_;
@@ -109,14 +131,13 @@ class KokkosFields final : public WaveFields {
 }  // namespace kernels
 
 template <typename Real>
-std::unique_ptr<WaveFields> make_wave_fields(std::string_view element, const PatchLayout& layout,
-                                             const AcousticOperator& wave_operator, const PointOperators& points,
-                                             BufferRows rows) {
+std::unique_ptr<WaveFields> make_device_fields(std::string_view element, const PatchLayout& layout,
+                                               const AcousticOperator& wave_operator, const PointOperators& points) {
   start_device();
-  return std::make_unique<kernels::KokkosFields<Real>>(element, layout, wave_operator, points, rows);
+  return std::make_unique<kernels::KokkosFields<Real>>(element, layout, wave_operator, points);
 }
 
-template decltype(make_wave_fields<float>) make_wave_fields<float>;
-template decltype(make_wave_fields<double>) make_wave_fields<double>;
+template decltype(make_device_fields<float>) make_device_fields<float>;
+template decltype(make_device_fields<double>) make_device_fields<double>;
 
 }  // namespace undula

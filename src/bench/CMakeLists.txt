@@ -1,0 +1,1 @@
+undula_stage(bench SOURCES convergence.cpp studies.cpp throughput.cpp USES undula_driver undula_exact)

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "fdm/finite_differences.hpp"
+#include "fem/finite_elements.hpp"
+#include "kernels/device.hpp"
+
+namespace undula {
+
+/// The one place that knows all methods. Throws InputError.
+inline std::unique_ptr<Method> set_up_method(const CaseDescription& description, const Observer& observer) {
+  if (description.solver.method.value == MethodName::fdm)
+    return set_up_finite_differences(description, start_device(), observer);
+  return set_up_finite_elements(description, observer);
+}
+
+}  // namespace undula

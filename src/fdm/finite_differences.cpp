@@ -1,0 +1,173 @@
+#include "fdm/finite_differences.hpp"
+
+#include "fdm/grid_choice.hpp"
+#include "fdm/grid_fields.hpp"
+#include "fdm/grid_operators.hpp"
+#include "mesh/walls.hpp"
+#include "model/layers.hpp"
+#include "model/stations.hpp"
+#include "stepping/job_size.hpp"
+
+namespace undula {
+namespace {
+
+/// A case's box up to its highest ground, with its sources and receivers checked against it.
+template <int Dim>
+class GridDomain {
+ public:
+  explicit GridDomain(const CaseDescription& description)
+      : description_(description),
+        domain_(std::get<DomainDescription>(description.geometry)),
+        layers_(domain_),
+        box_{to_point<Dim>(domain_.min), to_point<Dim>(domain_.max)} {
+    for (const std::string& side : side_names(Dim)) {
+      if (wall_of_side(description.boundary, side) == Wall::absorbing) refuse_absorbing(description);
+    }
+    find_topography();
+    for_each_point(description, [&](const Position& position, const Place& place, const auto& name) {
+      const Point<Dim> point = to_point<Dim>(position);
+      if (!layers_.holds(point, rounding())) refuse_outside<Dim>(place, name(), point, nearest_inside(point), box_);
+    });
+  }
+
+  [[nodiscard]] double rounding() const { return relative_rounding * box_.diameter(); }
+  [[nodiscard]] bool has_topography() const { return has_topography_; }
+  [[nodiscard]] Position max() const { return {box_.high.begin(), box_.high.end()}; }
+
+  [[nodiscard]] bool is_on_free_wall(const Point<Dim>& point) const {
+    return distance_to_free_wall(layers_, description_.boundary, point) <= rounding();
+  }
+
+  /// On an interface, the mean of both sides.
+  [[nodiscard]] double inverse_density_at(const Point<Dim>& point) const {
+    const Point<Dim> offset = rounding() * Point<Dim>::Unit(Dim - 1);
+    const auto rho = [&](const Point<Dim>& at) {
+      return domain_.layers[layers_.layer_at(nearest_inside(at))].material.rho;
+    };
+    return (1 / rho(point + offset) + 1 / rho(point - offset)) / 2;
+  }
+
+ private:
+  [[nodiscard]] Point<Dim> nearest_inside(const Point<Dim>& point) const {
+    Point<Dim> inside = point.cwiseMax(box_.low).cwiseMin(box_.high);
+    inside[Dim - 1] = std::min(inside[Dim - 1], layers_.heights_at(inside.template head<Dim - 1>()).front());
+    return inside;
+  }
+
+  /// A level top is the top of the grid. Any other cuts through it, and can only be free.
+  void find_topography() {
+    const auto& top = domain_.layers.front().top;
+    if (!top) return;
+    const auto [lowest, highest] = layers_.surface_range();
+    if (highest <= box_.low[Dim - 1]) refuse(top->place, "the topography lies below the box; the last axis points up");
+    has_topography_ = highest - lowest > rounding();
+    if (!has_topography_) box_.high[Dim - 1] = highest;
+    if (has_topography_ && wall_of_side(description_.boundary, "top") != Wall::free) {
+      refuse(top->place,
+             R"(finite differences take topography only as a free wall; set top = "free", or use method = "fem")");
+    }
+  }
+
+  const CaseDescription& description_;
+  const DomainDescription& domain_;
+  Layers<Dim> layers_;
+  Box<Dim> box_;
+  bool has_topography_ = false;
+};
+
+double grid_bytes(const CaseDescription& description, Precision precision, double slots) {
+  const double densities =
+      density_varies(std::get<DomainDescription>(description.geometry)) ? description.dimension : 0;
+  // Four fields and the model, and during set-up the model again and one field in double precision.
+  return output_bytes(description, slots) + slots * ((5 + densities) * bytes_of(precision) + 16 + 4 * densities);
+}
+
+ModelMesh grid_mesh(const Grid& grid, const GridModel& model, Units units) {
+  std::vector<double> speeds(grid.slots);
+  for (Slot slot = 1; slot < grid.slots; ++slot) {
+    const double density = model.has_density() ? (model.density[0][slot - 1] + model.density[0][slot]) / 2 : 1;
+    speeds[slot] = std::sqrt(model.modulus[slot] / density) * units.length / units.time;
+  }
+  return {grid_geometry(grid), at_points(grid, speeds)};
+}
+
+Plan grid_plan(const CaseDescription& description, const Grid& grid, const GridChoice& choice, Sampling sampling,
+               Precision precision, const TimeScheme& scheme) {
+  Plan plan{.resolved = description, .scheme = scheme, .unknowns = grid.points()};
+  SolverDescription& solver = plan.resolved.solver;
+  solver.space_order = {choice.space_order, {}};
+  solver.sampling = {sampling, {}};
+  solver.size = {choice.size, {}};
+  solver.precision = {precision, {}};
+  const Geometry geometry = grid_geometry(grid);
+  plan.report = {
+      {"differences", fmt::format("order {}, {} model, {} precision", choice.space_order,
+                                  sampling == Sampling::point ? "point-sampled" : "anti-aliased", name_of(precision))},
+      {"grid", fmt::format("{} points, {:.4g} m apart", fmt::join(geometry.grid_shape, " x "),
+                           fmt::join(geometry.grid_spacing, " and "))}};
+  if (!description.output.snapshot_times.empty()) plan.snapshot_geometry = geometry;
+  return plan;
+}
+
+template <int Dim>
+std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int threads, const Observer& observer) {
+  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const GridDomain<Dim> box(description);
+  warn_about_stations<Dim>(
+      description, box.rounding(), [&](auto& point) { return box.is_on_free_wall(point); }, observer);
+  if (box.has_topography()) {
+    warn(observer,
+         "{}: finite differences make a staircase of the topography, whose error the tolerance does not cover",
+         description.place);
+  }
+  if (domain.layers.size() > 1) {
+    note(observer, "{}: with finite differences the tolerance covers dispersion, but not the error that interfaces add",
+         description.place);
+  }
+
+  const ErrorBudget budget(description);
+  const auto [sources, receivers] = Stations<Dim>(description);
+  const std::vector<double> distances = nearest_distances(sources, receivers, box.rounding());
+  const GridChoice choice = choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()));
+  const Precision precision = choose_precision(description, budget, choice.highest_omega);
+  const double slots = grid_slots(domain.min, box.max(), choice.size, choice.space_order / 2);
+  check_job_size(description, fmt::format("about {:.2g} grid points", slots),
+                 grid_bytes(description, precision, slots));
+
+  const Grid grid(domain.min, box.max(), description.boundary, choice.size, choice.space_order / 2);
+  const Material& first = domain.layers.front().material;
+  const Units units{.length = grid.axes[0].spacing, .time = grid.axes[0].spacing / first.vp, .density = first.rho};
+  const Sampling sampling = description.solver.sampling ? description.solver.sampling->value : Sampling::antialiased;
+  const GridModel model = sample_layers(domain, grid, sampling, units);
+
+  std::vector<double> inverse_densities;
+  inverse_densities.reserve(sources.size());
+  for (const Point<Dim>& source : sources) inverse_densities.push_back(units.density * box.inverse_density_at(source));
+  auto fields = (precision == Precision::single
+                     ? make_grid_fields<float>
+                     : make_grid_fields<double>)(grid, model, units,
+                                                 grid_point_operators(description, grid, model, units, choice.window,
+                                                                      inverse_densities),
+                                                 threads);
+  const HighestOmega omega = find_highest_omega(*fields, grid_spectrum_search(grid, model, units), description);
+  if (omega.estimate == 0) refuse(description.place, "no grid point lies inside the model; lower size");
+  const TimeScheme scheme = choose_time_scheme(description, budget, omega);
+
+  Plan plan = grid_plan(description, grid, choice, sampling, precision, scheme);
+  plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
+  plan.expected_error = choice.error + budget.stepping_error(scheme, precision);
+  plan.bytes = grid_bytes(description, precision, slots);
+  plan.backend = grid_backend(threads);
+  if (keeps_mesh(description, grid.points())) plan.mesh = grid_mesh(grid, model, units);
+  return std::make_unique<SteppedMethod>(std::move(plan), std::move(fields), units,
+                                         [grid](const std::vector<double>& field) { return at_points(grid, field); });
+}
+
+}  // namespace
+
+std::unique_ptr<Method> set_up_finite_differences(const CaseDescription& description, int threads,
+                                                  const Observer& observer) {
+  return (description.dimension == 2 ? set_up_grid<2> : set_up_grid<3>)(description, threads, observer);
+}
+
+}  // namespace undula

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "stepping/method.hpp"
+
+namespace undula {
+
+/// Sets a case with a [domain] up for finite differences, choosing whatever it leaves open. Throws InputError.
+std::unique_ptr<Method> set_up_finite_differences(const CaseDescription& description, int threads,
+                                                  const Observer& observer);
+
+}  // namespace undula

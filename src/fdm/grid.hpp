@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <utility>
+
+#include "case/description.hpp"
+#include "stepping/wave_fields.hpp"
+
+namespace undula {
+
+/// The points along one axis. The first and the last are on the walls.
+struct GridAxis {
+  int points = 1;
+  double origin = 0;
+  double spacing = 1;
+  std::array<Wall, 2> walls{};
+  Slot stride = 0;
+  int ghosts = 0;  ///< mirrored points beyond each wall
+
+  [[nodiscard]] double coordinate(double index) const { return origin + index * spacing; }
+
+  /// The point that a place beyond the walls mirrors, and the sign that the pressure takes on the way.
+  [[nodiscard]] std::pair<int, int> folded(int index) const {
+    int sign = 1;
+    while (index < 0 || index >= points) {
+      if (walls[index < 0 ? 0 : 1] == Wall::free) sign = -sign;
+      index = index < 0 ? -index : 2 * (points - 1) - index;
+    }
+    return {index, sign};
+  }
+
+  /// The part of a spacing that a point stands for: half on a rigid wall, and nothing on a free one.
+  [[nodiscard]] double share(int index) const {
+    if (index > 0 && index < points - 1) return 1;
+    return walls[index == 0 ? 0 : 1] == Wall::free ? 0 : 0.5;
+  }
+};
+
+/// A regular grid and its layout in memory. Rows run along x; a 2D grid has one point along its unused third axis.
+struct Grid {
+  /// Rows begin at multiples of this many values, with as many before them.
+  static constexpr int alignment = 16;
+
+  /// The spacings are the largest up to `size` that fit the box. `radius` is the stencil's.
+  Grid(const Position& min, const Position& max, const BoundaryDescription& boundary, double size, int radius);
+
+  int dimension;
+  std::array<GridAxis, 3> axes;
+  Slot first = 0;  ///< of point (0, 0, 0)
+  Slot slots = 0;
+
+  [[nodiscard]] int radius() const { return axes[0].ghosts; }
+  [[nodiscard]] int row_length() const { return axes[0].points; }
+  [[nodiscard]] Slot rows() const { return Slot{axes[1].points} * axes[2].points; }
+  [[nodiscard]] Slot points() const { return rows() * row_length(); }
+
+  /// The row's indices along the second and the third axis.
+  [[nodiscard]] std::array<int, 2> row_indices(Slot row) const {
+    return {static_cast<int>(row % axes[1].points), static_cast<int>(row / axes[1].points)};
+  }
+  [[nodiscard]] Slot row_start(Slot row) const {
+    const auto [j, k] = row_indices(row);
+    return first + j * axes[1].stride + k * axes[2].stride;
+  }
+};
+
+/// The points that such a grid would have, with its ghosts. A double, because it may be absurdly large.
+double grid_slots(const Position& min, const Position& max, double size, int radius);
+
+}  // namespace undula

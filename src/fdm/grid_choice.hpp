@@ -1,0 +1,20 @@
+#pragma once
+
+#include "fdm/sinc.hpp"
+#include "stepping/error_budget.hpp"
+
+namespace undula {
+
+struct GridChoice {
+  int space_order = 0;
+  double size = 0;
+  SincWindow window;
+  double error = 0;          ///< from dispersion and from nearness to a source, but not from interfaces
+  double highest_omega = 0;  ///< an estimate
+};
+
+/// The cheapest order and spacing that meet the tolerance, with whichever of them the case gives.
+/// `nearest` is the least distance from a source to a receiver.
+GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest);
+
+}  // namespace undula

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "fdm/grid.hpp"
+
+namespace undula {
+
+/// The material on a grid, in the fields' units. Both kinds of array have the grid's layout.
+struct GridModel {
+  std::vector<double> modulus;  ///< rho vp^2 at the points; zero above the topography
+  /// For each axis, rho between a point and the next, ghosts included. Empty if the density is 1 everywhere.
+  std::array<std::vector<float>, 3> density;
+
+  [[nodiscard]] bool has_density() const { return !density[0].empty(); }
+};
+
+/// Whether the layers' densities differ.
+bool density_varies(const DomainDescription& domain);
+
+/// With Sampling::point each point takes the layer that it lies in, as in Mulder (1996). With Sampling::antialiased the
+/// compliance 1 / (rho vp^2) is filtered to the wavenumbers that the grid can hold, and the density is averaged.
+GridModel sample_layers(const DomainDescription& domain, const Grid& grid, Sampling sampling, Units units);
+
+}  // namespace undula

@@ -1,0 +1,85 @@
+#include "fdm/grid_operators.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace undula {
+namespace {
+
+/// A field from value(slot, share, sign) at each point that moves. `sign` alternates like a chessboard.
+template <typename Value>
+std::vector<double> field_from(const Grid& grid, const GridModel& model, Value value) {
+  std::vector<double> field(grid.slots);
+  for (Slot row = 0; row < grid.rows(); ++row) {
+    const auto [j, k] = grid.row_indices(row);
+    const double row_share = grid.axes[1].share(j) * (grid.dimension == 3 ? grid.axes[2].share(k) : 1);
+    const Slot start = grid.row_start(row);
+    for (int i = 0; i < grid.row_length(); ++i) {
+      const double share = row_share * grid.axes[0].share(i);
+      if (share > 0 && model.modulus[start + i] > 0)
+        field[start + i] = value(start + i, share, (i + j + k) % 2 == 0 ? 1 : -1);
+    }
+  }
+  return field;
+}
+
+}  // namespace
+
+PointOperators grid_point_operators(const CaseDescription& description, const Grid& grid, const GridModel& model,
+                                    Units units, SincWindow window, const std::vector<double>& inverse_densities) {
+  double volume = 1;
+  for (int a = 0; a < grid.dimension; ++a) volume *= grid.axes[a].spacing / units.length;
+
+  SourceWeights injection;
+  for (std::size_t source = 0; source < description.sources.size(); ++source) {
+    for (const auto& [slot, weight, share] : sinc_weights(grid, description.sources[source].position, window)) {
+      injection[slot][source] = inverse_densities[source] * weight * model.modulus[slot] / (share * volume);
+    }
+  }
+  PointOperators points(description.sources.size(), injection);
+  for (const ReceiverGroupDescription& group : description.receivers) {
+    for (const Position& position : group.positions) {
+      for (const GridWeight& entry : sinc_weights(grid, position, window))
+        points.sampling.add(entry.slot, entry.weight);
+      points.sampling.end_row();
+    }
+  }
+  return points;
+}
+
+SpectrumSearch grid_spectrum_search(const Grid& grid, const GridModel& model, Units units) {
+  // The fastest modes alternate from point to point, and live where the material is stiffest.
+  const auto start = [&] {
+    std::minstd_rand random;
+    const double stiffest = *std::max_element(model.modulus.begin(), model.modulus.end());
+    return field_from(grid, model, [&](Slot slot, double, int sign) {
+      return sign * model.modulus[slot] / stiffest * (1.0 * random() / std::minstd_rand::max());
+    });
+  };
+  const auto mass = [&] {
+    return field_from(grid, model, [&](Slot slot, double share, int) { return share / model.modulus[slot]; });
+  };
+  return {start, mass, units.time};
+}
+
+Geometry grid_geometry(const Grid& grid) {
+  Geometry geometry;
+  geometry.dimension = grid.dimension;
+  for (const GridAxis& axis : std::span(grid.axes).first(grid.dimension)) {
+    geometry.grid_shape.push_back(axis.points);
+    geometry.grid_origin.push_back(axis.origin);
+    geometry.grid_spacing.push_back(axis.spacing);
+  }
+  return geometry;
+}
+
+std::vector<float> at_points(const Grid& grid, const std::vector<double>& slots) {
+  std::vector<float> values(grid.points());
+  for (Slot row = 0; row < grid.rows(); ++row) {
+    std::copy_n(&slots[grid.row_start(row)], grid.row_length(), &values[row * grid.row_length()]);
+  }
+  return values;
+}
+
+}  // namespace undula

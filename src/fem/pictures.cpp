@@ -1,0 +1,145 @@
+#include "fem/pictures.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "fem/skeleton.hpp"
+
+namespace undula {
+namespace {
+
+/// The points whose barycentric coordinates are multiples of 1 / divisions, ordered like an element's nodes.
+struct Lattice {
+  int divisions = 0;
+  std::vector<Orbit> points;  ///< with whole numbers as coordinates
+
+  Lattice(int dimension, int least_points) {
+    while (std::ssize(points) < least_points) {
+      ++divisions;
+      std::vector<Orbit> orbits;
+      for (int d = 0; d <= (dimension == 3 ? divisions : 0); ++d) {
+        for (int c = d; c <= divisions; ++c) {
+          for (int b = c; 2 * b + c + d <= divisions; ++b) {
+            orbits.push_back({{1.0L * (divisions - b - c - d), 1.0L * b, 1.0L * c, 1.0L * d}, 0});
+          }
+        }
+      }
+      points = ordered_points(orbits, dimension);
+    }
+  }
+
+  [[nodiscard]] Eigen::VectorXd barycentric(std::size_t point, int dimension) const {
+    return Eigen::Matrix<long double, 4, 1>(points[point].barycentric.data()).cast<double>().head(dimension + 1) /
+           divisions;
+  }
+
+  /// The point with the coordinates (divisions - y0, y0 - y1, y1 - y2, y2), or -1 if that is outside.
+  [[nodiscard]] int find(const std::array<int, 3>& y) const {
+    const std::array<long double, 4> wanted{1.0L * (divisions - y[0]), 1.0L * (y[0] - y[1]), 1.0L * (y[1] - y[2]),
+                                            1.0L * y[2]};
+    const auto found =
+        std::find_if(points.begin(), points.end(), [&](const Orbit& one) { return one.barycentric == wanted; });
+    return found == points.end() ? -1 : static_cast<int>(found - points.begin());
+  }
+
+  /// The corners of the small cells. After Freudenthal, each is a path along the edges of a cube in y.
+  [[nodiscard]] std::vector<int> cells(int dimension) const {
+    std::vector<int> corners;
+    for (int cube = 0; cube < std::pow(divisions, dimension); ++cube) {
+      std::vector<int> axes(dimension);
+      std::iota(axes.begin(), axes.end(), 0);
+      do {
+        std::array y{cube % divisions, cube / divisions % divisions, cube / divisions / divisions};
+        std::vector path{find(y)};
+        for (const int axis : axes) {
+          ++y[axis];
+          path.push_back(find(y));
+        }
+        if (std::count(path.begin(), path.end(), -1) == 0) corners.insert(corners.end(), path.begin(), path.end());
+      } while (std::next_permutation(axes.begin(), axes.end()));
+    }
+    return corners;
+  }
+};
+
+/// The number of each lattice point of each cell, such that neighbours share theirs, and how many there are.
+template <int Dim>
+std::pair<std::vector<Index>, Index> number_lattice(const Mesh<Dim>& mesh, const Lattice& lattice) {
+  const int inside = lattice.divisions - 1;
+  const Skeleton skeleton = find_skeleton(mesh, inside, inside * (inside - 1) / 2);
+  std::vector<Index> first(skeleton.nodes.size() + 1);
+  std::inclusive_scan(skeleton.nodes.begin(), skeleton.nodes.end(), first.begin() + 1, std::plus<>(), 0);
+  Index count = first.back();
+  std::vector<Index> numbers;
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    for (const Index entity : skeleton.of_cell(cell)) {
+      for (Index point = first[entity]; point < first[entity + 1]; ++point) numbers.push_back(point);
+    }
+    while (numbers.size() % lattice.points.size() != 0) numbers.push_back(count++);
+  }
+  return {std::move(numbers), count};
+}
+
+}  // namespace
+
+template <int Dim>
+ModelMesh model_mesh(const Mesh<Dim>& mesh) {
+  ModelMesh model;
+  model.geometry.dimension = Dim;
+  for (const Point<Dim>& vertex : mesh.vertices) {
+    for (int axis = 0; axis < Dim; ++axis) model.geometry.points.push_back(mesh.origin[axis] + vertex[axis]);
+  }
+  for (const auto& cell : mesh.cells) model.geometry.cells.insert(model.geometry.cells.end(), cell.begin(), cell.end());
+  for (const Index material : mesh.cell_material) model.vp.push_back(mesh.materials[material].vp);
+  return model;
+}
+
+template <int Dim>
+std::pair<Geometry, SteppedMethod::Picture> lattice_picture(const Mesh<Dim>& mesh,
+                                                            const Discretisation& discretisation) {
+  const Lattice lattice(Dim, discretisation.element.size());
+  const std::size_t size = lattice.points.size();
+  Eigen::MatrixXd barycentric(Dim + 1, size);
+  Eigen::MatrixXd basis(discretisation.element.size(), size);
+  for (std::size_t i = 0; i < size; ++i) {
+    barycentric.col(i) = lattice.barycentric(i, Dim);
+    basis.col(i) = discretisation.element.basis_at(barycentric.col(i));
+  }
+
+  auto [numbers, count] = number_lattice(mesh, lattice);
+  const std::vector<int> corners = lattice.cells(Dim);
+  Geometry geometry;
+  geometry.dimension = Dim;
+  geometry.points.resize(std::size_t{Dim} * count);
+  for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
+    for (const int corner : corners) geometry.cells.push_back(numbers[cell * size + corner]);
+    for (std::size_t i = 0; i < size; ++i) {
+      Eigen::Map<Point<Dim>> point(&geometry.points[std::size_t{Dim} * numbers[cell * size + i]]);
+      point = mesh.origin;
+      for (int a = 0; a <= Dim; ++a) point += barycentric(a, i) * mesh.vertices[mesh.cells[cell][a]];
+    }
+  }
+
+  auto picture = [basis, numbers = std::move(numbers), count = count,
+                  numbering = discretisation.numbering](const std::vector<double>& field) {
+    std::vector<float> values(count);
+    std::vector<Slot> slots(basis.rows());
+    Eigen::VectorXd nodal(basis.rows());
+    auto number = numbers.begin();
+    for (const Index position : numbering.cell_position) {
+      numbering.find_slots(position, slots);
+      for (int node = 0; node < nodal.size(); ++node) nodal[node] = field[slots[node]];
+      for (int i = 0; i < basis.cols(); ++i) values[*number++] = basis.col(i).dot(nodal);
+    }
+    return values;
+  };
+  return {std::move(geometry), std::move(picture)};
+}
+
+template decltype(model_mesh<2>) model_mesh<2>;
+template decltype(model_mesh<3>) model_mesh<3>;
+template decltype(lattice_picture<2>) lattice_picture<2>;
+template decltype(lattice_picture<3>) lattice_picture<3>;
+
+}  // namespace undula

@@ -1,0 +1,20 @@
+// The mesh and the field, in the form that a result keeps for viewers.
+#pragma once
+
+#include <utility>
+
+#include "fem/discretisation.hpp"
+#include "stepping/method.hpp"
+
+namespace undula {
+
+template <int Dim>
+ModelMesh model_mesh(const Mesh<Dim>& mesh);
+
+/// Divides every cell evenly, into small cells with at least as many corners as the element has nodes. Returns them,
+/// and the function that evaluates a field at their corners.
+template <int Dim>
+std::pair<Geometry, SteppedMethod::Picture> lattice_picture(const Mesh<Dim>& mesh,
+                                                            const Discretisation& discretisation);
+
+}  // namespace undula

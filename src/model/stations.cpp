@@ -1,0 +1,74 @@
+#include "model/stations.hpp"
+
+#include <algorithm>
+
+namespace undula {
+
+template <int Dim>
+std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
+                                      double rounding) {
+  std::vector<double> distances(points.size(), std::numeric_limits<double>::infinity());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (const Point<Dim>& other : others) {
+      const double distance = (points[i] - other).norm();
+      if (distance > rounding) distances[i] = std::min(distances[i], distance);
+    }
+  }
+  return distances;
+}
+
+template <int Dim>
+void refuse_outside(const Place& place, const std::string& name, const Point<Dim>& point, const Point<Dim>& nearest,
+                    const Box<Dim>& model) {
+  const Point<Dim> offset = point - nearest;
+  const bool above = offset[Dim - 1] > 0.5 * offset.norm();
+  refuse(place, "{} at {} m is {:.3g} m {}; the nearest point inside is {} m, and the model spans {} to {} m{}", name,
+         to_text(point), offset.norm(), above ? "above the surface" : "outside the model", to_text(nearest),
+         to_text(model.low), to_text(model.high), above ? "; the last axis points up, so depths count downwards" : "");
+}
+
+void refuse_absorbing(const CaseDescription& description) {
+  const Place& place = description.boundary.place.empty() ? description.place : description.boundary.place;
+  refuse(place,
+         "absorbing walls are not available in this version, and they are the default for all but the top; under "
+         "[boundary], set default = \"free\" or \"rigid\"");
+}
+
+template <int Dim>
+void warn_about_stations(const CaseDescription& description, double rounding,
+                         const std::function<bool(const Point<Dim>&)>& on_free_wall, const Observer& observer) {
+  const Stations<Dim> stations(description);
+  for (std::size_t i = 0; i < stations.sources.size(); ++i) {
+    if (!on_free_wall(stations.sources[i])) continue;
+    warn(observer, "{}: source {} is on a free wall, where the pressure is zero, so it is silent; move it inside",
+         description.sources[i].place, i + 1);
+  }
+
+  const auto at_source = [&](const Point<Dim>& receiver) {
+    return std::any_of(stations.sources.begin(), stations.sources.end(),
+                       [&](const Point<Dim>& source) { return (source - receiver).norm() <= rounding; });
+  };
+  auto first = stations.receivers.begin();
+  for (const ReceiverGroupDescription& group : description.receivers) {
+    const auto last = first + group.positions.size();
+    if (std::all_of(first, last, on_free_wall)) {
+      warn(observer, "{}: the receivers of {} are on a free wall, where the pressure is zero; move them inside",
+           group.place, in_quotes(group.name));
+    }
+    if (const auto found = std::find_if(first, last, at_source); found != last) {
+      warn(observer,
+           "{}: receiver {} of {} is at a source, where the pressure is infinite; its direct wave depends on the mesh",
+           group.place, found - first + 1, in_quotes(group.name));
+    }
+    first = last;
+  }
+}
+
+template decltype(nearest_distances<2>) nearest_distances<2>;
+template decltype(nearest_distances<3>) nearest_distances<3>;
+template decltype(refuse_outside<2>) refuse_outside<2>;
+template decltype(refuse_outside<3>) refuse_outside<3>;
+template decltype(warn_about_stations<2>) warn_about_stations<2>;
+template decltype(warn_about_stations<3>) warn_about_stations<3>;
+
+}  // namespace undula

@@ -1,0 +1,61 @@
+// The sources and receivers of a case, whatever the method.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "base/text.hpp"
+#include "model/box.hpp"
+
+namespace undula {
+
+/// Nearer than this share of the model's diameter to a wall or an interface counts as on it: a millimetre in a
+/// kilometre.
+inline constexpr double relative_rounding = 1e-6;
+
+/// Calls visit(position, place, name) for the sources and then the receivers. `name()` is for messages.
+template <typename Description, typename Visit>
+void for_each_point(Description& description, Visit visit) {
+  for (std::size_t i = 0; i < description.sources.size(); ++i) {
+    auto& source = description.sources[i];
+    visit(source.position, source.place, [&] { return fmt::format("source {}", i + 1); });
+  }
+  for (auto& group : description.receivers) {
+    for (std::size_t i = 0; i < group.positions.size(); ++i) {
+      visit(group.positions[i], group.place,
+            [&] { return fmt::format("receiver {} of {}", i + 1, in_quotes(group.name)); });
+    }
+  }
+}
+
+template <int Dim>
+struct Stations {
+  explicit Stations(const CaseDescription& description) {
+    for_each_point(description, [&](const Position& position, const Place&, const auto&) {
+      (sources.size() < description.sources.size() ? sources : receivers).push_back(to_point<Dim>(position));
+    });
+  }
+
+  std::vector<Point<Dim>> sources;
+  std::vector<Point<Dim>> receivers;
+};
+
+/// For each of `points`, the distance to the nearest of `others` that is not at the same place; infinite without one.
+template <int Dim>
+std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
+                                      double rounding);
+
+/// All in the user's coordinates.
+template <int Dim>
+[[noreturn]] void refuse_outside(const Place& place, const std::string& name, const Point<Dim>& point,
+                                 const Point<Dim>& nearest, const Box<Dim>& model);
+
+[[noreturn]] void refuse_absorbing(const CaseDescription& description);
+
+/// Warns of sources and receivers that cannot give what is expected of them.
+template <int Dim>
+void warn_about_stations(const CaseDescription& description, double rounding,
+                         const std::function<bool(const Point<Dim>&)>& on_free_wall, const Observer& observer);
+
+}  // namespace undula

@@ -1,0 +1,83 @@
+#include "stepping/lanczos.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace undula {
+namespace {
+
+/// The tridiagonal matrix that Lanczos's method builds.
+struct Tridiagonal {
+  std::vector<double> diagonal;
+  std::vector<double> beside{0};  ///< entry i couples rows i - 1 and i
+
+  /// All eigenvalues are below x if x - T has positive pivots.
+  [[nodiscard]] bool is_below(double x) const {
+    double pivot = 1;
+    for (std::size_t i = 0; i < diagonal.size() && pivot > 0; ++i)
+      pivot = x - diagonal[i] - beside[i] * beside[i] / pivot;
+    return pivot > 0;
+  }
+
+  [[nodiscard]] double largest_eigenvalue() const {
+    double low = 0;
+    double high = 3 * *std::max_element(diagonal.begin(), diagonal.end());
+    for (int halving = 0; halving < 50; ++halving) (is_below((low + high) / 2) ? high : low) = (low + high) / 2;
+    return high;
+  }
+};
+
+/// The largest eigenvalue of -A, from below. Field 0 holds the starting vector, field 1 zeros and field 2 the mass.
+double lanczos(WaveFields& fields, int iterations) {
+  constexpr int mass = 2;
+  int current = 0;
+  int other = 1;
+  double norm = std::sqrt(fields.dot(current, current, mass));
+  double other_norm = 1;
+  if (norm == 0) return 0;  // every node is on a free wall
+
+  Tridiagonal matrix;
+  for (int iteration = 0; iteration < iterations; ++iteration) {
+    fields.update({.out = other,
+                   .base = current,
+                   .in = current,
+                   .out_factor = -matrix.beside.back() / other_norm,
+                   .operator_factor = -1 / norm});
+    matrix.diagonal.push_back(fields.dot(other, current, mass) / norm);
+    fields.add(other, -matrix.diagonal.back() / norm, current);
+    other_norm = std::exchange(norm, std::sqrt(fields.dot(other, other, mass)));
+    if (norm < 1e-5 * matrix.diagonal.front()) break;  // a small mesh has no more modes
+    matrix.beside.push_back(norm);
+    std::swap(current, other);
+  }
+  return matrix.largest_eigenvalue();
+}
+
+}  // namespace
+
+HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, Effort effort) {
+  fields.assign(0, search.start());
+  fields.clear(1);
+  fields.assign(2, search.mass());
+  const double omega = std::sqrt(lanczos(fields, effort == Effort::quick ? 30 : 200)) / search.time_unit;
+  for (int field = 0; field < WaveFields::count; ++field) fields.clear(field);
+
+  // In k iterations a mode faster by a fraction e than those found gains on them by exp(2 k sqrt(2 e)) / 2. With these
+  // margins that is 80,000 or more, so no such mode stays hidden in the start.
+  return {.estimate = 1.0005 * omega, .bound = (effort == Effort::quick ? 1.02 : 1.001) * omega};
+}
+
+// A thorough search pays in a long run, where it buys 2% of the step, and for a given step that is near the limit.
+HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, const CaseDescription& description) {
+  const HighestOmega quick = find_highest_omega(fields, search, Effort::quick);
+  const auto& dt = description.solver.dt;
+  const auto near_limit = [&](int order) {
+    return dt->value > stable_time_step(order, quick.bound) && dt->value <= stable_time_step(order, quick.estimate);
+  };
+  const bool doubtful =
+      dt ? std::any_of(time_orders.begin(), time_orders.end(), near_limit) : description.time.end * quick.bound > 5e4;
+  return doubtful ? find_highest_omega(fields, search, Effort::thorough) : quick;
+}
+
+}  // namespace undula

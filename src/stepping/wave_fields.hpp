@@ -1,0 +1,103 @@
+// A discrete wave equation  u'' = A u + M^-1 f  and its fields, wherever they are kept.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace undula {
+
+/// A position in a field.
+using Slot = std::int64_t;
+
+/// A matrix by compressed rows.
+struct SparseRows {
+  std::vector<std::int64_t> starts{0};
+  std::vector<std::int64_t> columns;
+  std::vector<double> weights;
+
+  void add(std::int64_t column, double weight) {
+    columns.push_back(column);
+    weights.push_back(weight);
+  }
+  void end_row() { starts.push_back(std::ssize(columns)); }
+};
+
+/// M^-1 f, by slot and source. Any one copy of a node serves.
+using SourceWeights = std::map<Slot, std::map<std::size_t, double>>;
+
+/// Where sources enter a field and receivers read it.
+struct PointOperators {
+  PointOperators() = default;
+  PointOperators(std::size_t source_count, const SourceWeights& weights) : sources(source_count) {
+    for (const auto& [slot, row] : weights) {
+      source_slots.push_back(slot);
+      for (const auto& [source, weight] : row) injection.add(static_cast<std::int64_t>(source), weight);
+      injection.end_row();
+    }
+  }
+
+  std::size_t sources = 0;
+  std::vector<Slot> source_slots;
+  SparseRows injection;  ///< M^-1 f: a row for each of those slots, a column for each source
+  SparseRows sampling;   ///< a row for each receiver, a column for each slot
+};
+
+/// The units that fields compute in. They are those of a cell, so that models of any scale fit single precision.
+struct Units {
+  double length = 1;
+  double time = 1;
+  double density = 1;
+};
+
+/// out = out_factor out + base_factor base + operator_factor (A in + M^-1 f), on fields given by their numbers.
+struct Update {
+  int out = 0;
+  int base = 0;
+  int in = 0;
+  double out_factor = 0;
+  double base_factor = 0;
+  double operator_factor = 0;
+  std::optional<int> source_row = std::nullopt;  ///< the amplitudes that make f; without it f = 0
+};
+
+/// Three fields, all zero at first, and the operator between them. Calls only queue work, unless they return data.
+class WaveFields {
+ public:
+  static constexpr int count = 3;
+  static constexpr int record_rows = 128;
+  static constexpr int amplitude_rows = 3 * record_rows;
+
+  virtual ~WaveFields() = default;
+
+  [[nodiscard]] virtual Slot slots() const = 0;
+
+  virtual void update(const Update& update) = 0;
+
+  /// Allows later updates to leave out those parts of the model where no value has yet been above `threshold`.
+  /// The fields must be zero.
+  virtual void skip_quiet_parts(double /*threshold*/) {}
+
+  /// Rows of one amplitude a source, for later updates to name.
+  virtual void set_amplitudes(std::span<const double> rows) = 0;
+  /// Samples the field at the receivers, into a row that stays on the device.
+  virtual void record(int field, int row) = 0;
+  /// The first recorded rows.
+  virtual void fetch_records(std::span<double> rows) = 0;
+
+  /// Slots that repeat others must agree with them, unless the fields can see to that themselves.
+  virtual void assign(int field, std::span<const double> values) = 0;
+  virtual void fetch(int field, std::span<double> values) = 0;
+  virtual void clear(int field) = 0;
+  /// field += factor other
+  virtual void add(int field, double factor, int other) = 0;
+  /// The sum of a b weight over all slots, in an order that does not depend on the threads.
+  virtual double dot(int a, int b, int weight) = 0;
+  /// False if a value is larger than `limit` in magnitude, or is NaN.
+  virtual bool is_bounded(int field, double limit) = 0;
+};
+
+}  // namespace undula
