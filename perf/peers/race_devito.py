@@ -32,7 +32,10 @@ def case_text(shape: tuple[int, ...], graded: bool) -> str:
 
     normal = str([-1000] + [0] * (len(shape) - 2) + [1])
     tops = range(width, 0, -12) if graded else range(0)
-    layers = [f"{{vp={1510 + 10 * (i % 2)}, top={{point={point(width - x, 0)}, normal={normal}}}}}" for i, x in enumerate(tops)]
+    layers = [
+        f"{{vp={1510 + 10 * (i % 2)}, top={{point={point(width - x, 0)}, normal={normal}}}}}"
+        for i, x in enumerate(tops)
+    ]
     return f"""
         domain = {{min={point(0, 0)}, max={point(width, width)}}}
         layer = [{", ".join(["{vp=1500}", *layers])}]
@@ -56,7 +59,7 @@ def devito_stepper(shape: tuple[int, ...], graded: bool) -> Callable[[], float]:
     import devito  # it reads its settings from the environment, which main() has set by now
 
     grid = devito.Grid(shape=shape, extent=tuple(points - 1.0 for points in shape), dtype=np.float32)
-    # Two buffers, as we have: with the default of three Devito is slower.
+    # Two buffers, as we have, which spares Devito one stream of memory.
     u = devito.TimeFunction(name="u", grid=grid, time_order=2, space_order=8, save=devito.Buffer(2))
     if graded:
         squared_speed = devito.Function(name="c2", grid=grid)
@@ -94,7 +97,10 @@ def main() -> None:
                 rates = [(our_rate(arguments.build, case), devito_rate()) for _ in range(arguments.rounds)]
                 ours, theirs = np.max(rates, axis=0) / 1e6
                 grid = " x ".join(map(str, shape))
-                print(f"{grid}, {'graded' if graded else 'uniform'}, {ours:.0f}, {theirs:.0f}, {ours / theirs:.2f}", flush=True)
+                print(
+                    f"{grid}, {'graded' if graded else 'uniform'}, {ours:.0f}, {theirs:.0f}, {ours / theirs:.2f}",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

@@ -20,9 +20,9 @@ Result run_dip(const Settings& settings) { return run(Case::from_text(dipping_in
 /// The reflection alone: the traces less those of a run without the contrast.
 void staircase(const Context& context) {
   const Settings survey{"receivers.0={name='line', from=[100, -250], to=[900, -250], count=161}", "time.end=0.46",
-                        "domain.max=[1000, 200]"};
+                        "domain={min=[-400, -1000], max=[1200, 200]}"};
   const std::vector<std::pair<std::string, Series>> runs{
-      {"point", {differences, 8, 4, 8}}, {"antialiased", {antialiased, 8, 4, 8}}, {"elements", {elements, 4, 4, 22}}};
+      {"point", {differences, 8, 4, 8}}, {"antialiased", {antialiased, 8, 4, 8}}, {"elements", {elements, 4, 4, 16}}};
   for (const auto& [name, series] : runs) {
     const Settings settings = survey + series.settings(series.coarsest) + Settings{"solver.tolerance=0.01"};
     Result result = run_dip(settings);

@@ -40,7 +40,8 @@ class ThroughputStudy {
   template <int Dim>
   void add_elements() {
     const double size = Dim == 2 ? (context_.quick ? 4.4 : 2.2) : (context_.quick ? 52 : 26);
-    const CaseDescription box = description_of(uniform_box(Dim, {}));
+    CaseDescription box = description_of(uniform_box(Dim, {}));
+    box.sources.clear();
     const Mesh<Dim> mesh =
         mesh_domain<Dim>(std::get<DomainDescription>(box.geometry), box.boundary, {size / 1500, {}}, {});
     for (const ElementDefinition& element : element_catalogue()) {

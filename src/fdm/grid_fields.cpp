@@ -87,13 +87,20 @@ class GridFields final : public WaveFields {
 
   double dot(int a, int b, int weight) override {
     std::vector<double> sums(grid_.rows());
-#pragma omp parallel for num_threads(threads_)
-    for (Slot row = 0; row < grid_.rows(); ++row) {
-      const Slot start = grid_.row_start(row);
-      double sum = 0;
+    const Real* const x = field(a);
+    const Real* const y = field(b);
+    const Real* const w = field(weight);
+#pragma omp parallel num_threads(threads_)
+    {
+      [[maybe_unused]] const FlushDenormals flush_denormals;
+#pragma omp for
+      for (Slot row = 0; row < grid_.rows(); ++row) {
+        const Slot start = grid_.row_start(row);
+        Real sum = 0;
 #pragma omp simd reduction(+ : sum)
-      for (Slot i = start; i < start + grid_.row_length(); ++i) sum += field(a)[i] * field(weight)[i] * field(b)[i];
-      sums[row] = sum;
+        for (Slot i = start; i < start + grid_.row_length(); ++i) sum += x[i] * w[i] * y[i];
+        sums[row] = sum;
+      }
     }
     return std::accumulate(sums.begin(), sums.end(), 0.0);
   }

@@ -10,9 +10,11 @@
 namespace undula {
 namespace {
 
+/// In grid spacings: no filter reaches further from an interface.
+constexpr int reach = 4;
+
 /// A unit step at x = 0 after Lanczos's low-pass filter, with x in grid spacings.
 double filtered_step(double x) {
-  constexpr int reach = 4;
   constexpr int entries = 1024;
   if (std::abs(x) >= reach) return x > 0 ? 1 : 0;
   static const std::vector<double> integrals = [] {
@@ -54,17 +56,21 @@ class Column {
 
   /// A property of the layers at that height, with `step` of the distance from each interface in place of its jump.
   [[nodiscard]] double value(const std::vector<double>& property, double z, double (*step)(double)) const {
-    double sum = property[tops_.front().layer];
-    for (std::size_t i = 1; i < tops_.size(); ++i) {
-      sum += (property[tops_[i].layer] - property[tops_[i - 1].layer]) * step((tops_[i].height - z) * tops_[i].scale);
-    }
+    const auto distance = [z](const Top& top) { return (top.height - z) * top.scale; };
+    auto top = first_below(z);
+    while (top != tops_.begin() + 1 && distance(top[-1]) < reach) --top;
+    double sum = property[top[-1].layer];
+    for (; top != tops_.end() && distance(*top) > -reach; ++top)
+      sum += (property[top->layer] - property[top[-1].layer]) * step(distance(*top));
     return sum;
   }
 
   /// How much of an axis runs across the nearest interface, from 0 to 1.
   [[nodiscard]] double across(int axis, double z) const {
-    const auto nearer = [z](const Top& a, const Top& b) { return std::abs(a.height - z) < std::abs(b.height - z); };
-    return tops_.size() < 2 ? 0 : std::min_element(tops_.begin() + 1, tops_.end(), nearer)->squared_normal[axis];
+    if (tops_.size() < 2) return 0;
+    auto top = first_below(z);
+    if (top == tops_.end() || (top != tops_.begin() + 1 && top[-1].height - z < z - top->height)) --top;
+    return top->squared_normal[axis];
   }
 
  private:
@@ -74,6 +80,11 @@ class Column {
     double scale;  ///< from a vertical distance to one along the normal, in spacings
     Eigen::Vector3d squared_normal;
   };
+
+  /// Among the interfaces, which the first top is not.
+  [[nodiscard]] std::vector<Top>::const_iterator first_below(double z) const {
+    return std::partition_point(tops_.begin() + 1, tops_.end(), [z](const Top& top) { return top.height > z; });
+  }
 
   double surface_;
   std::vector<Top> tops_;

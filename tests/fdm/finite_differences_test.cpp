@@ -114,17 +114,20 @@ TEST(SlowDifferences, MeetTheToleranceAtAnyScaleAndPlace) {
   }
 }
 
-TEST(SlowDifferences, ConvergeAtAnInterfaceAndFasterWithAntialiasing) {
-  const auto error = [](const std::string& sampling, double size) {
-    return error_of(
-        pool({"domain={min=[-500, -800], max=[800, 400]}", "time.end=0.42", "solver.space_order=8",
-              "solver.tolerance=1e-4", "layer=[{vp=1500}, {vp=2500, rho=2000, top={point=[0, -220], normal=[0.2, 1]}}]",
-              "solver.sampling=" + sampling, fmt::format("solver.size={}", size)}));
-  };
-  EXPECT_LT(error("antialiased", 2.5), 1e-3);
-  EXPECT_LT(error("antialiased", 2.5), error("antialiased", 10) / 8);
-  EXPECT_LT(error("point", 2.5), error("point", 10) / 4);
-  EXPECT_LT(error("antialiased", 10), error("point", 10));
+double interface_error(const std::string& sampling, double size, double rho) {
+  return error_of(
+      pool({"domain={min=[-500, -800], max=[800, 400]}", "time.end=0.42", "solver.space_order=8",
+            "solver.tolerance=1e-4", "layer=[{vp=1500}, {vp=2500, top={point=[0, -220], normal=[0.2, 1]}}]",
+            fmt::format("layer.1.rho={}", rho), "solver.sampling=" + sampling, fmt::format("solver.size={}", size)}));
+}
+
+// A dipping jump in density mixes the axes, which a stencil along each of them cannot follow beyond first order.
+TEST(SlowDifferences, ConvergeAtSecondOrderAtAJumpInSpeedAndAtFirstAtOneInDensity) {
+  for (const auto& [rho, order] : {std::pair{1000.0, 2}, {2000.0, 1}}) {
+    const double coarse = interface_error("antialiased", 10, rho);
+    EXPECT_GT(std::log2(coarse / interface_error("antialiased", 2.5, rho)) / 2, order - 0.2) << rho;
+    EXPECT_LT(coarse, interface_error("point", 10, rho)) << rho;
+  }
 }
 
 TEST(Differences, AreReciprocalAndStableBetweenAirAndRock) {

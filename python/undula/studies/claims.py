@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -52,7 +53,9 @@ def _flat_interface(table: Table) -> Iterator[Claim]:
 
 def _uniform(table: Table) -> Iterator[Claim]:
     differences, elements = table.where(method=DIFFERENCES, order=4)[0], table.where(method=ELEMENTS, order=3)[0]
-    yield _faster("Uniform medium: differences beat elements, both of fourth order", "3.5 times as fast", differences, elements)
+    yield _faster(
+        "Uniform medium: differences beat elements, both of fourth order", "3.5 times as fast", differences, elements
+    )
     differences, elements = table.where(method=DIFFERENCES, order=8)[0], table.where(method=ELEMENTS, order=4)[0]
     yield _faster("Uniform medium: differences of order 8 against elements of degree 4", "", differences, elements)
 
@@ -64,12 +67,14 @@ def papers_choice(table: Table) -> list[Series]:
 
 def _degrees(table: Table) -> Iterator[Claim]:
     chosen = papers_choice(table)
-    for lower, higher in zip(chosen, chosen[1:], strict=False):
+    for lower, higher in pairwise(chosen):
         error = max(common_error(lower, higher), float(higher.error.max()) if lower.order == 1 else 0)
         yield _faster(f"Degree {higher.order} is cheaper than degree {lower.order}", "faster", higher, lower, error)
     for best in chosen:
         other = table.where(order=best.order, time_order=6 - best.time_order)[0]
-        yield _faster(f"Degree {best.order}: time order {best.time_order} beats {other.time_order}", "faster", best, other)
+        yield _faster(
+            f"Degree {best.order}: time order {best.time_order} beats {other.time_order}", "faster", best, other
+        )
 
 
 def _best_against(table: Table, error: float, title: str, paper: str) -> Iterator[Claim]:

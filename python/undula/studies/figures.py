@@ -22,7 +22,9 @@ def _draw_errors(axes: Axes, series: Sequence[Series], against: str, label: Call
     axes.grid(visible=True)
 
 
-def _error_and_cost(path: Path, title: str, series: Sequence[Series], label: Callable[[Series], str] = lambda one: one.name) -> Path:
+def _error_and_cost(
+    path: Path, title: str, series: Sequence[Series], label: Callable[[Series], str] = lambda one: one.name
+) -> Path:
     with style.figure(path, 9, 3.9) as figure:
         figure.suptitle(title)
         left, right = figure.subplots(1, 2, sharey=True)
@@ -37,9 +39,13 @@ def _degrees(file: Path) -> Iterator[Path]:
     table = Table(file)
     for degree in range(1, 5):
         path = file.with_name(f"figure-{4 + degree}-degree-{degree}.png")
-        yield _error_and_cost(path, f"Elements of degree {degree}", table.where(order=degree), lambda one: f"time order {one.time_order}")
+        yield _error_and_cost(
+            path, f"Elements of degree {degree}", table.where(order=degree), lambda one: f"time order {one.time_order}"
+        )
     path = file.with_name("figure-9-degrees.png")
-    yield _error_and_cost(path, "All degrees", papers_choice(table), lambda one: f"degree {one.order}, time order {one.time_order}")
+    yield _error_and_cost(
+        path, "All degrees", papers_choice(table), lambda one: f"degree {one.order}, time order {one.time_order}"
+    )
 
 
 def _all_series(name: str, title: str) -> Callable[[Path], Iterator[Path]]:
@@ -49,14 +55,18 @@ def _all_series(name: str, title: str) -> Callable[[Path], Iterator[Path]]:
 def _race(file: Path) -> Iterator[Path]:
     table = Table(file)
     best = [table.fastest(1e-3, method=method) for method in (ELEMENTS, DIFFERENCES, ANTIALIASED)]
-    yield _error_and_cost(file.with_suffix(".png"), "Each method at its best for an error of 0.001, with a dipping interface", best)
+    yield _error_and_cost(
+        file.with_suffix(".png"), "Each method at its best for an error of 0.001, with a dipping interface", best
+    )
 
 
 def _flat_interface(file: Path) -> Iterator[Path]:
     with style.figure(file.with_suffix(".png"), 5.5, 3.9) as figure:
         figure.suptitle("Differences of order 8, with a level interface between two rows")
         axes = figure.add_subplot()
-        _draw_errors(axes, Table(file).series, "size", lambda one: f"{one.variant}: order {one.convergence_order():.1f}")
+        _draw_errors(
+            axes, Table(file).series, "size", lambda one: f"{one.variant}: order {one.convergence_order():.1f}"
+        )
         axes.legend()
     yield file.with_suffix(".png")
 

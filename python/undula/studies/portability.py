@@ -46,7 +46,14 @@ def _kernels(machines: Sequence[Machine]) -> list[Kernel]:
 
 def portability_rows(machines: Sequence[Machine]) -> list[list[str]]:
     """A header, then a row a kernel. Portability is the harmonic mean of its shares, and zero if a machine lacks it."""
-    rows = [["kernel", "precision", *(f"{what}: {one.name}" for one in machines for what in ("rate", "share")), "portability"]]
+    rows = [
+        [
+            "kernel",
+            "precision",
+            *(f"{what}: {one.name}" for one in machines for what in ("rate", "share")),
+            "portability",
+        ]
+    ]
     for kernel in _kernels(machines):
         figures = [(machine.rates.get(kernel, 0), machine.shares.get(kernel, 0)) for machine in machines]
         mean = harmonic_mean([share for _, share in figures])
@@ -62,8 +69,15 @@ def draw_shares(machines: Sequence[Machine], path: Path) -> Path:
         for axes, precision in zip(panels, ("single", "double"), strict=True):
             for index, machine in enumerate(machines):
                 shares = [100 * machine.shares.get((name, precision), 0) for name in names]
-                bars = axes.barh(np.arange(len(names)) + index * height, shares, height, label=style.plain(machine.name, 100))
-                axes.bar_label(bars, [f"{machine.rates.get((name, precision), 0) / 1e6:.0f} M/s" for name in names], padding=3, size=7)
+                bars = axes.barh(
+                    np.arange(len(names)) + index * height, shares, height, label=style.plain(machine.name, 100)
+                )
+                axes.bar_label(
+                    bars,
+                    [f"{machine.rates.get((name, precision), 0) / 1e6:.0f} M/s" for name in names],
+                    padding=3,
+                    size=7,
+                )
             axes.set(title=f"{precision.capitalize()} precision", xlabel="share of the roofline (%)")
             axes.margins(x=0.15, y=0.02)
         panels[0].set_yticks(np.arange(len(names)) + 0.4 - height / 2, [style.plain(name) for name in names])

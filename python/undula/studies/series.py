@@ -49,8 +49,12 @@ class Table:
         try:
             with file.open(encoding="utf-8-sig", newline="") as text:
                 rows = csv.DictReader(text)
-                for key, group in groupby(rows, lambda row: (row["method"], row["order"], row["time_order"], row["variant"])):
-                    columns = np.array([[float(row[name]) for name in ("size", "unknowns", "seconds", "error")] for row in group])
+                for key, group in groupby(
+                    rows, lambda row: (row["method"], row["order"], row["time_order"], row["variant"])
+                ):
+                    columns = np.array(
+                        [[float(row[name]) for name in ("size", "unknowns", "seconds", "error")] for row in group]
+                    )
                     self.series.append(Series(key[0], int(key[1]), int(key[2]), key[3], *columns.T))
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{file}: this is not a table of undula bench ({error}); run its study again") from error
