@@ -124,6 +124,26 @@ TEST_F(Program, GivesTheSameBitsOnOneThreadAndTwo) {
   EXPECT_EQ(pressure_in("1.h5"), pressure_in("2.h5"));
 }
 
+TEST_F(Program, GivesTheSameBitsOnOneThreadAndTwoWithDifferences) {
+  for (const std::string threads : {"1", "2"}) {
+    ASSERT_EQ(
+        undula({"run", "pond.toml", "-o", threads + ".h5", "--set", "solver.method=fdm", "--threads", threads}).status,
+        0);
+  }
+  EXPECT_EQ(pressure_in("1.h5"), pressure_in("2.h5"));
+  EXPECT_THAT(pressure_in("1.h5"), testing::Contains(testing::Gt(0.01)));
+}
+
+TEST_F(Program, RunsANamedStudyAndDrawsIt) {
+  EXPECT_THAT(undula({"bench", "--list"}).output, HasSubstr("throughput"));
+  expect_refusal({"bench", "mseh"}, "did you mean mesh?");
+  expect_refusal({"bench", "mesh", "-o", "pond.toml"}, "cannot make this folder");
+  const Outcome outcome = undula({"bench", "mesh", "-o", "studies/first"});
+  EXPECT_EQ(outcome.status, 0) << outcome.messages;
+  EXPECT_EQ(outcome.output, "studies/first/figure-2-mesh.png\n");
+  EXPECT_THAT(read_result(path("studies/first/mesh.h5")).mesh.vp, testing::Contains(3000));
+}
+
 TEST_F(Program, ReplacesAForeignFileOnlyIfItIsNamed) {
   scratch.write("pond.h5", "a reference");
   EXPECT_THAT(undula({"run", "pond.toml"}).messages, HasSubstr("the result goes to pond.result.h5"));
