@@ -129,7 +129,8 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int thre
   const auto [sources, receivers] = Stations<Dim>(description);
   const std::vector<double> distances = nearest_distances(sources, receivers, box.rounding());
   const GridChoice choice = choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()));
-  const Precision precision = choose_precision(description, budget, choice.highest_omega);
+  const double wall_gap = free_wall_gap<Dim>(description);
+  const Precision precision = choose_precision(description, budget, choice.highest_omega, wall_gap);
   const double slots = grid_slots(domain.min, box.max(), choice.size, choice.space_order / 2);
   check_job_size(description, fmt::format("about {:.2g} grid points", slots),
                  grid_bytes(description, precision, slots));
@@ -155,7 +156,7 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int thre
 
   Plan plan = grid_plan(description, grid, choice, sampling, precision, scheme);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
-  plan.expected_error = choice.error + budget.stepping_error(scheme, precision);
+  plan.expected_error = choice.error + budget.stepping_error(scheme, precision, wall_gap);
   plan.bytes = grid_bytes(description, precision, slots);
   plan.backend = grid_backend(threads);
   if (keeps_mesh(description, grid.points())) plan.mesh = grid_mesh(grid, model, units);

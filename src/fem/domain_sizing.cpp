@@ -34,11 +34,12 @@ class DomainPlanner {
         budget_(budget),
         layers_(domain_),
         volumes_(layers_.volumes()),
-        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
+        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()),
+        wall_gap_(free_wall_gap<Dim>(description)) {
     for (const LayerDescription& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.vp);
     const auto [sources, receivers] = Stations<Dim>(description);
-    const std::vector<double> source_gaps = add_stations(sources, receivers);
-    wall_gap_ = smallest_wall_gap(description, source_gaps, add_stations(receivers, sources));
+    add_stations(sources, receivers);
+    add_stations(receivers, sources);
   }
 
   [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element) const {
@@ -82,21 +83,17 @@ class DomainPlanner {
                           diameter_ / 6 / slowest_);
   }
 
-  /// Returns their gaps to the free walls.
-  std::vector<double> add_stations(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others) {
+  void add_stations(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others) {
     const double rounding = relative_rounding * diameter_;
     const std::vector<double> distances = nearest_distances(points, others, rounding);
-    std::vector<double> gaps;
     bool on_surface = false;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp;
       if (layers_.holds(points[i], rounding)) stations_.push_back({points[i], distances[i], vp});
       const double gap = distance_to_free_wall(layers_, description_.boundary, points[i]);
-      gaps.push_back(gap > rounding ? gap / vp : 0);
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
     }
     ends_on_surfaces_ += on_surface ? 1 : 0;
-    return gaps;
   }
 
   const CaseDescription& description_;
@@ -105,9 +102,9 @@ class DomainPlanner {
   Layers<Dim> layers_;
   std::vector<double> volumes_;
   double diameter_;
+  double wall_gap_;
   double slowest_ = std::numeric_limits<double>::infinity();
   std::vector<Station<Dim>> stations_;
-  double wall_gap_ = 0;
   int ends_on_surfaces_ = 0;  ///< where round numbers and corners are likely to meet a vertex
 };
 

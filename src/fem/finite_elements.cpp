@@ -84,8 +84,8 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
   };
   warn_about_stations<Dim>(plan.resolved, meshed.survey.rounding, on_free_wall, observer);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
-  plan.expected_error =
-      model_of(*meshed.element).error(budget, meshed.resolution) + budget.stepping_error(scheme, meshed.precision);
+  plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
+                        budget.stepping_error(scheme, meshed.precision, meshed.resolution.wall_gap);
   report_step_limit(find_step_limit(meshed, discretisation.element, scheme, omega.estimate), description, plan,
                     observer);
   if (!description.solver.skip_quiet || description.solver.skip_quiet->value) {

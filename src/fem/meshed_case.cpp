@@ -51,7 +51,8 @@ MeshedCase<Dim> mesh_layers(const CaseDescription& description, const ErrorBudge
   }
   const DomainPlan<Dim> plan = plan_domain<Dim>(description, budget);
   const double omega = model_of(*plan.element).highest_omega / plan.sizing.crossing_seconds;
-  check_memory(description, *plan.element, choose_precision(description, budget, omega), plan.cells);
+  check_memory(description, *plan.element,
+               choose_precision(description, budget, omega, free_wall_gap<Dim>(description)), plan.cells);
 
   const auto& domain = std::get<DomainDescription>(description.geometry);
   MeshedCase<Dim> meshed = survey_mesh(description, mesh_domain(domain, description.boundary, plan.sizing, observer));
@@ -134,7 +135,7 @@ MeshedCase<Dim> mesh_case(const CaseDescription& description, const ErrorBudget&
                                ? mesh_layers<Dim>(description, budget, observer)
                                : load_mesh<Dim>(description, budget, observer);
   const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
-  meshed.precision = choose_precision(description, budget, omega);
+  meshed.precision = choose_precision(description, budget, omega, meshed.resolution.wall_gap);
   check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size());
   return meshed;
 }

@@ -91,20 +91,6 @@ Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim
   return resolution;
 }
 
-double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
-                         const std::vector<double>& receiver_gaps) {
-  double smallest = infinity;
-  const auto include = [&](auto first, std::size_t count) {
-    const double gap = *std::max_element(first, first + count);
-    if (gap > 0) smallest = std::min(smallest, gap);
-    return first + count;
-  };
-  include(source_gaps.begin(), source_gaps.size());
-  auto next = receiver_gaps.begin();
-  for (const ReceiverGroupDescription& group : description.receivers) next = include(next, group.positions.size());
-  return smallest;
-}
-
 template decltype(measure_resolution<2>) measure_resolution<2>;
 template decltype(measure_resolution<3>) measure_resolution<3>;
 

@@ -1,5 +1,7 @@
 #include "mesh/walls.hpp"
 
+#include "model/stations.hpp"
+
 namespace undula {
 
 std::string_view side_name(int dimension, int axis, bool high) {
@@ -22,5 +24,25 @@ Wall wall_of_side(const BoundaryDescription& boundary, std::string_view side) {
   }
   return boundary.fallback.value_or(side == "top" ? Wall::free : Wall::absorbing);
 }
+
+template <int Dim>
+double free_wall_gap(const CaseDescription& description) {
+  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const Layers<Dim> layers(domain);
+  const auto gaps_of = [&](const std::vector<Point<Dim>>& points) {
+    std::vector<double> gaps;
+    for (const Point<Dim>& point : points) {
+      const double gap = distance_to_free_wall(layers, description.boundary, point);
+      const double vp = domain.layers[layers.layer_at(point)].material.vp;
+      gaps.push_back(gap > relative_rounding * layers.box().diameter() ? gap / vp : 0);
+    }
+    return gaps;
+  };
+  const Stations<Dim> stations(description);
+  return smallest_wall_gap(description, gaps_of(stations.sources), gaps_of(stations.receivers));
+}
+
+template double free_wall_gap<2>(const CaseDescription&);
+template double free_wall_gap<3>(const CaseDescription&);
 
 }  // namespace undula

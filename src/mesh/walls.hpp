@@ -34,4 +34,8 @@ double distance_to_free_wall(const Layers<Dim>& layers, const BoundaryDescriptio
   return distance;
 }
 
+/// `smallest_wall_gap` of a [domain], found without a mesh.
+template <int Dim>
+double free_wall_gap(const CaseDescription& description);
+
 }  // namespace undula

@@ -17,6 +17,20 @@ std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, con
   return distances;
 }
 
+double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
+                         const std::vector<double>& receiver_gaps) {
+  double smallest = std::numeric_limits<double>::infinity();
+  const auto include = [&](auto first, std::size_t count) {
+    const double gap = *std::max_element(first, first + count);
+    if (gap > 0) smallest = std::min(smallest, gap);
+    return first + count;
+  };
+  include(source_gaps.begin(), source_gaps.size());
+  auto next = receiver_gaps.begin();
+  for (const ReceiverGroupDescription& group : description.receivers) next = include(next, group.positions.size());
+  return smallest;
+}
+
 template <int Dim>
 void refuse_outside(const Place& place, const std::string& name, const Point<Dim>& point, const Point<Dim>& nearest,
                     const Box<Dim>& model) {

@@ -60,9 +60,11 @@ double ErrorBudget::accurate_time_step(int order) const {
   return largest_within([&](double dt) { return time_error({order, dt}); }, time_share(), 1 / typical_omega());
 }
 
-double ErrorBudget::single_precision_error(double dt) const {
+double ErrorBudget::single_precision_error(double dt, double wall_gap) const {
+  // Near a free wall a wave and its echo almost cancel, and the noise does not.
+  const double noise = 3 * (1 + 3 / (typical_omega() * wall_gap));
   return pulse_error(
-      [&](double omega, double seconds) { return 6e-8 * (omega * seconds + 3 * std::sqrt(seconds / dt)); });
+      [&](double omega, double seconds) { return 6e-8 * (omega * seconds + noise * std::sqrt(seconds / dt)); });
 }
 
 double ErrorBudget::typical_omega() const {

@@ -34,12 +34,12 @@ class ErrorBudget {
   /// The longest step of that order whose error stays within its share.
   [[nodiscard]] double accurate_time_step(int order) const;
 
-  /// What rounding adds in single precision.
-  [[nodiscard]] double single_precision_error(double dt) const;
+  /// What rounding adds in single precision. `wall_gap` is as `smallest_wall_gap` gives it.
+  [[nodiscard]] double single_precision_error(double dt, double wall_gap) const;
 
   /// All but the error of space.
-  [[nodiscard]] double stepping_error(const TimeScheme& scheme, Precision precision) const {
-    return time_error(scheme) + (precision == Precision::single ? single_precision_error(scheme.dt()) : 0);
+  [[nodiscard]] double stepping_error(const TimeScheme& scheme, Precision precision, double wall_gap) const {
+    return time_error(scheme) + (precision == Precision::single ? single_precision_error(scheme.dt(), wall_gap) : 0);
   }
 
   /// The mean angular frequency of the shortest pulse.

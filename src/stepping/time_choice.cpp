@@ -62,11 +62,13 @@ TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBud
   return scheme;
 }
 
-Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega) {
+Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega,
+                           double wall_gap) {
   if (description.solver.precision) return description.solver.precision->value;
   const double dt = description.solver.dt ? description.solver.dt->value
                                           : std::min(stable_time_step(4, highest_omega), budget.accurate_time_step(4));
-  return budget.single_precision_error(dt) <= budget.rounding_share() ? Precision::single : Precision::double_;
+  return budget.single_precision_error(dt, wall_gap) <= budget.rounding_share() ? Precision::single
+                                                                                : Precision::double_;
 }
 
 double applications_per_second(const SolverDescription& solver, const ErrorBudget& budget, double highest_omega) {

@@ -15,7 +15,8 @@ struct HighestOmega {
 TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBudget& budget, HighestOmega omega);
 
 /// Single, unless its rounding errors would take more than their share of the tolerance.
-Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega);
+Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega,
+                           double wall_gap);
 
 /// Applications of the operator a simulated second, with the scheme that we would choose.
 double applications_per_second(const SolverDescription& solver, const ErrorBudget& budget, double highest_omega);

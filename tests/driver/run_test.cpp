@@ -68,6 +68,10 @@ TEST(SlowTolerance, HoldsIn2DAtAnyScaleAndPlace) {
   }
 }
 
+TEST(SlowTolerance, AllowsForRoundingJustUnderAFreeWall) {
+  for (const unsigned seed : {900, 906}) expect_tolerance(2, Family::near_wall, seed, 1e-4);
+}
+
 TEST(SlowTolerance, HoldsIn3D) {
   expect_tolerance(3, Family::short_path, 201, 1e-3);
   expect_tolerance(3, Family::near_source, 202, 1e-2);
