@@ -20,6 +20,11 @@ function(undula_compile_together target)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()
 
+# undula_optimise_less(TARGET LEVEL) shortens the build of code whose speed does not matter.
+function(undula_optimise_less target level)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+endfunction()
+
 # undula_stage(NAME [APART] SOURCES file... [USES target...]) builds one folder as the library undula_NAME.
 function(undula_stage name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "APART" "" "SOURCES;USES")

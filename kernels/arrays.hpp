@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "stepping/wave_fields.hpp"
 
 namespace undula::kernels {
 
@@ -45,6 +46,15 @@ void download(const Array<T>& array, std::span<double> values) {
   const auto mirror = Kokkos::create_mirror_view(part);
   Kokkos::deep_copy(mirror, part);
   std::copy_n(mirror.data(), values.size(), values.begin());
+}
+
+/// Shows the array on the host, and takes it back.
+template <typename T>
+void visit_array(const StateVisitor& visit, const std::string& name, const Array<T>& array) {
+  const auto mirror = Kokkos::create_mirror_view(array);
+  Kokkos::deep_copy(mirror, array);
+  visit(name, std::as_writable_bytes(std::span(mirror.data(), mirror.size())));
+  Kokkos::deep_copy(array, mirror);
 }
 
 }  // namespace undula::kernels

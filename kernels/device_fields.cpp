@@ -34,11 +34,15 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const Acousti
           .largest_patch = std::max_element(layout.patches.begin(), layout.patches.end(), fewer_slots)->slots};
 }
 
-/// Only the patches with a source are awake from the start.
-std::vector<std::int64_t> first_wakes(const PatchLayout& layout, const std::vector<Slot>& source_slots) {
-  std::vector<std::int64_t> wakes(layout.patches.size(), std::numeric_limits<std::int64_t>::max());
-  for (const Slot slot : source_slots) wakes[layout.patch_of_slot(slot)] = 0;
-  return wakes;
+/// For each source, the patches that it enters.
+std::vector<std::vector<std::size_t>> patches_of_sources(const PatchLayout& layout, const PointOperators& points) {
+  std::vector<std::vector<std::size_t>> patches(points.sources);
+  for (std::size_t row = 0; row < points.source_slots.size(); ++row) {
+    for (auto entry = points.injection.starts[row]; entry < points.injection.starts[row + 1]; ++entry) {
+      patches[points.injection.columns[entry]].push_back(layout.patch_of_slot(points.source_slots[row]));
+    }
+  }
+  return patches;
 }
 
 template <typename Real>
@@ -52,7 +56,7 @@ class KokkosFields final : public WaveFields {
                     to_device<Slot>("layout::copies", layout.copies),
                     to_device<std::int32_t>("layout::copy_patches", layout.copy_patches)},
         front_{zeros<std::int64_t>("front::wakes", layout.patches.size())},
-        first_wakes_(first_wakes(layout, points.source_slots)),
+        source_patches_(patches_of_sources(layout, points)),
         sources_(points.sources),
         source_slots_(to_device<Slot>("sources::slots", points.source_slots)),
         injection_("sources", points.injection),
@@ -80,8 +84,28 @@ class KokkosFields final : public WaveFields {
   }
 
   void skip_quiet_parts(double threshold) override {
-    upload<std::int64_t, std::int64_t>(front_.wakes, first_wakes_);
     front_.threshold = threshold;
+    restart(std::nullopt);
+  }
+
+  void restart(std::optional<std::size_t> only_source) override {
+    for (int field = 0; field < count; ++field) clear(field);
+    // Only the patches with a source are awake from the start.
+    std::vector<std::int64_t> wakes(front_.wakes.size(),
+                                    front_.threshold > 0 ? std::numeric_limits<std::int64_t>::max() : 0);
+    for (std::size_t source = 0; source < sources_; ++source) {
+      if (only_source.value_or(source) != source) continue;
+      for (const std::size_t patch : source_patches_[source]) wakes[patch] = 0;
+    }
+    upload<std::int64_t, std::int64_t>(front_.wakes, wakes);
+    front_.now = 0;
+  }
+
+  void visit_state(const StateVisitor& visit) override {
+    visit_array(visit, "field 0", fields_[0]);
+    visit_array(visit, "field 1", fields_[1]);
+    visit_array(visit, "wakes", front_.wakes);
+    visit_value(visit, "updates", front_.now);
   }
 
   [[nodiscard]] Slot slots() const override { return fields_[0].size(); }
@@ -116,7 +140,7 @@ class KokkosFields final : public WaveFields {
   DeviceOperator<Real> operator_;
   DeviceInterfaces interfaces_;
   Front front_;
-  std::vector<std::int64_t> first_wakes_;
+  std::vector<std::vector<std::size_t>> source_patches_;
   std::size_t sources_;
   Array<Slot> source_slots_;
   DeviceRows injection_;

@@ -1,14 +1,15 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-# undula_tests(NAME SOURCES file... USES target...) builds NAME_tests. Suites named Slow* are left out of quick runs.
+# undula_tests(NAME [NUMERIC] SOURCES file... USES target...) builds NAME_tests, optimised only if the tests do much
+# arithmetic themselves. Suites named Slow* are left out of quick runs.
 # Each test gets one thread, so that ctest can run several side by side.
 function(undula_tests name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NUMERIC" "" "SOURCES;USES")
   add_executable(${name}_tests ${arg_SOURCES})
   target_link_libraries(${name}_tests PRIVATE ${arg_USES} GTest::gmock GTest::gtest_main)
   undula_compile_together(${name}_tests)
-  target_compile_options(${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>) # compiles in half the time
+  undula_optimise_less(${name}_tests $<BOOL:${arg_NUMERIC}>)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()

@@ -19,6 +19,7 @@ struct Traces {
 struct ReceiverGroup {
   std::vector<std::vector<double>> positions;  ///< m, as used
   std::map<std::string, Traces> quantities;    ///< by name: "pressure", "displacement" or "velocity"
+  std::vector<std::string> stations{};         ///< the receivers' names, if they have any
 };
 
 /// Where values lie, in m: on triangles or tetrahedra, or else on a regular grid. Empty if `dimension` is zero.
@@ -49,6 +50,7 @@ struct Snapshots {
 struct Result {
   std::vector<double> time;                        ///< s
   std::map<std::string, ReceiverGroup> receivers;  ///< by name
+  std::vector<std::vector<double>> sources;        ///< m: where those that fired were, as used
   ModelMesh mesh;
   Snapshots snapshots;
 

@@ -3,3 +3,4 @@ undula_stage(case
           read_survey.cpp read_surface.cpp table_columns.cpp table_rows.cpp to_toml.cpp
   USES undula_base)
 target_link_libraries(undula_case PRIVATE tomlplusplus::tomlplusplus)
+undula_optimise_less(undula_case 1)

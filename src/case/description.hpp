@@ -1,20 +1,20 @@
 // A case file as plain values, validated as far as that is possible without a mesh. Units are SI.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
 #include "base/messages.hpp"
+#include "case/property.hpp"
 #include "undula/case.hpp"
 
 namespace undula {
-
-/// In the user's coordinates, one number an axis. The last axis points up.
-using Position = std::vector<double>;
 
 /// A value that a later stage may have to refuse, with its place in the input.
 template <typename T>
@@ -24,9 +24,11 @@ struct Given {
 };
 
 struct Material {
-  double vp = 0;
-  double rho = 1000;
+  Property vp;
+  Property rho = 1000;
   Place place;
+
+  [[nodiscard]] bool varies() const { return vp.varies() || rho.varies(); }
 };
 
 /// `top = -500` is a plane too. The normal's last component is positive.
@@ -39,6 +41,7 @@ struct Plane {
 /// values.
 struct HeightTable {
   std::vector<Position> points;
+  std::optional<std::array<Position, 2>> window{};  ///< the corners of a box, whose sides then count as their edge
 };
 
 using SurfaceDescription = std::variant<Plane, HeightTable>;
@@ -81,18 +84,37 @@ struct BoundaryDescription {
   Place place;
 };
 
+enum class WaveletShape { ricker, gaussian, gaussian_derivative, ormsby, samples };
+
+/// A wavelet's values at equal steps in time.
+struct WaveletSamples {
+  double start = 0;
+  double interval = 0;
+  std::vector<double> values;
+};
+
 struct SourceDescription {
   Position position;
-  double frequency = 0;
+  double frequency = 0;  ///< Hz; of Ricker's wavelet, the Gaussian and its derivative
   double delay = 0;
   double amplitude = 1;
   Place place;
+  WaveletShape wavelet = WaveletShape::ricker;
+  std::array<double, 4> corners{};  ///< Hz; of Ormsby's wavelet
+  std::shared_ptr<const WaveletSamples> samples{};
+  std::optional<double> depth{};  ///< below the surface; the last coordinate counts only once a method has found it
 };
 
 struct ReceiverGroupDescription {
   std::string name;
   std::vector<Position> positions;
   Place place;
+  std::optional<double> depth{};        ///< as for a source
+  std::vector<std::string> stations{};  ///< a name a position, or none at all
+};
+
+struct SurveyDescription {
+  bool separate_shots = false;  ///< each source fires on its own, and has its own result
 };
 
 struct TimeDescription {
@@ -123,12 +145,15 @@ struct SolverDescription {
   std::optional<Given<double>> size;
   std::optional<Given<Precision>> precision;
   std::optional<Given<double>> dt;
+  std::optional<Given<double>> absorbing_thickness;
 };
 
 struct OutputDescription {
   std::vector<double> snapshot_times;  ///< strictly ascending, from 0 up to the end
   std::optional<bool> mesh;            ///< whether the result holds the mesh; by default, if it is not large
   Place place;
+  std::optional<Given<bool>> segy{};            ///< whether gathers are written as SEG-Y too
+  std::optional<double> checkpoint_interval{};  ///< s of wall-clock time
 };
 
 struct CaseDescription {
@@ -141,6 +166,7 @@ struct CaseDescription {
   TimeDescription time;
   SolverDescription solver;
   OutputDescription output;
+  SurveyDescription survey{};
   std::vector<std::filesystem::path> files = {};  ///< the case file and all that it names
 };
 

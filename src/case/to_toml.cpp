@@ -65,8 +65,8 @@ class Writer {
 };
 
 void write(Writer& out, const Material& material) {
-  out.entry("vp", material.vp);
-  out.entry("rho", material.rho);
+  out.entry("vp", material.vp.least());
+  out.entry("rho", material.rho.least());
 }
 
 void write(Writer& out, const DomainDescription& domain) {

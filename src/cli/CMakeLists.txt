@@ -3,8 +3,8 @@ undula_stage(terminal SOURCES terminal.cpp USES undula_base)
 add_executable(undula_cli bench.cpp check.cpp compare.cpp main.cpp plot.cpp python.cpp run.cpp)
 target_link_libraries(undula_cli PRIVATE undula_bench undula_case undula_driver undula_io undula_terminal CLI11::CLI11)
 set_target_properties(undula_cli PROPERTIES OUTPUT_NAME undula RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-# CLI11 is slow to optimise, and nothing in main.cpp needs speed.
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+undula_optimise_less(undula_cli 0)
+undula_compile_together(undula_cli)
 set_source_files_properties(python.cpp PROPERTIES COMPILE_DEFINITIONS UNDULA_PYTHON_SOURCES="${PROJECT_SOURCE_DIR}/python")
 
 # python.cpp looks for the package at this place, relative to the program.

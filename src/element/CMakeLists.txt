@@ -4,3 +4,4 @@ add_executable(generate_elements generator/linear_program.cpp generator/main.cpp
                                  generator/stiffness_writer.cpp generator/symmetry.cpp)
 target_link_libraries(generate_elements PRIVATE undula_element fmt::fmt)
 undula_compile_together(generate_elements)
+undula_optimise_less(generate_elements 1)

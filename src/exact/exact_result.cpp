@@ -13,7 +13,7 @@ namespace {
 using Solution = std::function<std::vector<double>(const SourceDescription&, const Position&, std::span<const double>)>;
 
 Solution solution_in_box(const CaseDescription& description, const DomainDescription& domain) {
-  UniformBox box{domain.min, domain.max, domain.layers.front().material.vp, {}};
+  UniformBox box{domain.min, domain.max, domain.layers.front().material.vp.least(), {}};
   for (int axis = 0; axis < description.dimension; ++axis) {
     const auto wall = [&](bool high) {
       return wall_of_side(description.boundary, side_name(description.dimension, axis, high));
@@ -39,13 +39,15 @@ Solution solution_under_plane(const Plane& plane, double vp, Wall wall) {
 }
 
 Solution solution_of(const CaseDescription& description) {
-  if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) {
+  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
+  const auto varies = [](const LayerDescription& layer) { return layer.material.varies(); };
+  if (domain != nullptr && std::ranges::none_of(domain->layers, varies)) {
     const LayerDescription& first = domain->layers.front();
     const LayerDescription& last = domain->layers.back();
     const Plane* plane = last.top ? std::get_if<Plane>(&last.top->value) : nullptr;
     if (!last.top) return solution_in_box(description, *domain);
     if (plane != nullptr && domain->layers.size() == 1) {
-      return solution_under_plane(*plane, first.material.vp, wall_of_side(description.boundary, "top"));
+      return solution_under_plane(*plane, first.material.vp.least(), wall_of_side(description.boundary, "top"));
     }
     if (plane != nullptr && domain->layers.size() == 2 && !first.top) {
       return std::bind_front(trace_in_half_spaces, HalfSpaces{*plane, first.material, last.material});

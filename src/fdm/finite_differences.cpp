@@ -42,7 +42,7 @@ class GridDomain {
   [[nodiscard]] double inverse_density_at(const Point<Dim>& point) const {
     const Point<Dim> offset = rounding() * Point<Dim>::Unit(Dim - 1);
     const auto rho = [&](const Point<Dim>& at) {
-      return domain_.layers[layers_.layer_at(nearest_inside(at))].material.rho;
+      return domain_.layers[layers_.layer_at(nearest_inside(at))].material.rho.least();
     };
     return (1 / rho(point + offset) + 1 / rho(point - offset)) / 2;
   }
@@ -137,7 +137,8 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int thre
 
   const Grid grid(domain.min, box.max(), description.boundary, choice.size, choice.space_order / 2);
   const Material& first = domain.layers.front().material;
-  const Units units{.length = grid.axes[0].spacing, .time = grid.axes[0].spacing / first.vp, .density = first.rho};
+  const Units units{
+      .length = grid.axes[0].spacing, .time = grid.axes[0].spacing / first.vp.least(), .density = first.rho.least()};
   const Sampling sampling = description.solver.sampling ? description.solver.sampling->value : Sampling::antialiased;
   const GridModel model = sample_layers(domain, grid, sampling, units);
 

@@ -29,9 +29,9 @@ double near_source_error(SincWindow window, double spacings) {
 
 GridChoice choice_for(int order, const CaseDescription& description, const ErrorBudget& budget, double nearest) {
   const auto& domain = std::get<DomainDescription>(description.geometry);
-  const auto slower = [](const auto& a, const auto& b) { return a.material.vp < b.material.vp; };
+  const auto slower = [](const auto& a, const auto& b) { return a.material.vp.least() < b.material.vp.least(); };
   const auto [slow, fast] = std::minmax_element(domain.layers.begin(), domain.layers.end(), slower);
-  const double slowest = slow->material.vp;
+  const double slowest = slow->material.vp.least();
   const std::vector<double> weights = stencil_weights(order);
 
   const auto window = [&](double size) {
@@ -49,7 +49,7 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
   }
   const double highest_wavenumber =
       std::sqrt(description.dimension) * stencil_wavenumber(weights, std::numbers::pi) / size;
-  return {order, size, window(size), error(size), fast->material.vp * highest_wavenumber};
+  return {order, size, window(size), error(size), fast->material.vp.most() * highest_wavenumber};
 }
 
 }  // namespace

@@ -56,6 +56,16 @@ class GridFields final : public WaveFields {
     mirror_rows(grid_, rows.out, threads_);
   }
 
+  void restart(std::optional<std::size_t> /*only_source*/) override {
+    for (int number = 0; number < count; ++number) clear(number);
+  }
+
+  void visit_state(const StateVisitor& visit) override {
+    for (const int number : {0, 1}) {
+      visit("field " + std::to_string(number), std::as_writable_bytes(std::span(field(number), grid_.slots)));
+    }
+  }
+
   void set_amplitudes(std::span<const double> rows) override { amplitudes_.assign(rows.begin(), rows.end()); }
 
   void record(int number, int row) override {

@@ -133,9 +133,9 @@ GridModel sample(const DomainDescription& domain, const Grid& grid, Sampling sam
   std::vector<double> buoyancies;
   std::vector<double> compliances;
   for (const LayerDescription& layer : domain.layers) {
-    densities.push_back(layer.material.rho / units.density);
+    densities.push_back(layer.material.rho.least() / units.density);
     buoyancies.push_back(1 / densities.back());
-    compliances.push_back(1 / (densities.back() * std::pow(layer.material.vp * units.time / units.length, 2)));
+    compliances.push_back(1 / (densities.back() * std::pow(layer.material.vp.least() * units.time / units.length, 2)));
   }
   // At a strong contrast the filter's overshoot would turn the compliance negative.
   const double least = 0.5 * *std::min_element(compliances.begin(), compliances.end());
@@ -166,7 +166,7 @@ GridModel sample(const DomainDescription& domain, const Grid& grid, Sampling sam
 
 bool density_varies(const DomainDescription& domain) {
   return std::any_of(domain.layers.begin(), domain.layers.end(), [&](const LayerDescription& layer) {
-    return layer.material.rho != domain.layers[0].material.rho;
+    return layer.material.rho.least() != domain.layers[0].material.rho.least();
   });
 }
 

@@ -12,7 +12,7 @@ Units units_of(const Mesh<Dim>& mesh) {
   const auto cell = static_cast<Index>(mesh.cells.size() / 2);
   const Material& material = mesh.materials[mesh.cell_material[cell]];
   const double length = cell_size(mesh, cell);
-  return {.length = length, .time = length / material.vp, .density = material.rho};
+  return {.length = length, .time = length / material.vp.least(), .density = material.rho.least()};
 }
 
 template <int Dim>
@@ -31,12 +31,13 @@ AcousticOperator assemble(const Mesh<Dim>& mesh, const ReferenceElement& element
   for (Index position = 0; position < std::ssize(mesh.cells); ++position) {
     const Index cell = numbering.cell_at[position];
     const Material& material = mesh.materials[mesh.cell_material[cell]];
-    const Eigen::Matrix<double, Dim, Dim> metric = cell_metric(mesh, cell) / (material.rho * stiffness_unit);
+    const Eigen::Matrix<double, Dim, Dim> metric = cell_metric(mesh, cell) / (material.rho.least() * stiffness_unit);
     for (int a = 0, entry = 0; a < Dim; ++a) {
       for (int b = a; b < Dim; ++b)
         result.metric[lane_position(position, entry++, entries, layout.lanes)] = metric(a, b);
     }
-    const double cell_mass = jacobian(mesh, cell) / (material.rho * material.vp * material.vp * mass_unit);
+    const double cell_mass =
+        jacobian(mesh, cell) / (material.rho.least() * material.vp.least() * material.vp.least() * mass_unit);
     result.cell_inverse_mass[position] = 1 / cell_mass;
     numbering.find_slots(position, slots);
     for (int node = 0; node < element.size() - element.interior_nodes(); ++node) {

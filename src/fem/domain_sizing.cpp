@@ -36,7 +36,7 @@ class DomainPlanner {
         volumes_(layers_.volumes()),
         diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()),
         wall_gap_(free_wall_gap<Dim>(description)) {
-    for (const LayerDescription& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.vp);
+    for (const LayerDescription& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.vp.least());
     const auto [sources, receivers] = Stations<Dim>(description);
     add_stations(sources, receivers);
     add_stations(receivers, sources);
@@ -62,7 +62,7 @@ class DomainPlanner {
 
     const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
     for (std::size_t i = 0; i < volumes_.size(); ++i) {
-      plan.cells += volumes_[i] / (regular_volume * std::pow(crossing * domain_.layers[i].material.vp, Dim));
+      plan.cells += volumes_[i] / (regular_volume * std::pow(crossing * domain_.layers[i].material.vp.least(), Dim));
     }
     const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
     plan.cells += graded_cells * description_.sources.size();
@@ -88,7 +88,7 @@ class DomainPlanner {
     const std::vector<double> distances = nearest_distances(points, others, rounding);
     bool on_surface = false;
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp;
+      const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp.least();
       if (layers_.holds(points[i], rounding)) stations_.push_back({points[i], distances[i], vp});
       const double gap = distance_to_free_wall(layers_, description_.boundary, points[i]);
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);

@@ -22,7 +22,8 @@ double quiet_threshold(const CaseDescription& description, const MeshedCase<Dim>
   // The signal may come from the weakest source, from just under a free wall, and through the strongest contrast.
   const double sources = spread(description.sources, [](const auto& source) { return std::abs(source.amplitude); });
   const double ghost = std::min(meshed.resolution.wall_gap * budget.typical_omega(), 1.0);
-  const double contrast = spread(meshed.mesh.materials, [](const Material& one) { return one.rho * one.vp; });
+  const double contrast =
+      spread(meshed.mesh.materials, [](const Material& one) { return one.rho.least() * one.vp.least(); });
   return (Dim == 2 ? 1e-4 : 1e-5) * budget.tolerance() * sources * ghost * contrast;
 }
 

@@ -67,11 +67,11 @@ MeshedCase<Dim> mesh_layers(const CaseDescription& description, const ErrorBudge
 template <int Dim>
 double slowest_size(const Mesh<Dim>& mesh) {
   double slowest = std::numeric_limits<double>::infinity();
-  for (const Index material : mesh.cell_material) slowest = std::min(slowest, mesh.materials[material].vp);
+  for (const Index material : mesh.cell_material) slowest = std::min(slowest, mesh.materials[material].vp.least());
   double sum = 0;
   double volume = 0;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    if (mesh.materials[mesh.cell_material[cell]].vp != slowest) continue;
+    if (mesh.materials[mesh.cell_material[cell]].vp.least() != slowest) continue;
     sum += jacobian(mesh, cell) * cell_size(mesh, cell);
     volume += jacobian(mesh, cell);
   }

@@ -23,7 +23,7 @@ double extent(const Mesh<Dim>& mesh, Index cell) {
 
 template <int Dim>
 double speed(const Mesh<Dim>& mesh, Index cell) {
-  return mesh.materials[mesh.cell_material[cell]].vp;
+  return mesh.materials[mesh.cell_material[cell]].vp.least();
 }
 
 template <int Dim>
@@ -39,7 +39,7 @@ std::vector<Point<Dim>> points_of(const std::vector<PlacedPoint<Dim>>& placed) {
 template <int Dim>
 double path_crossing(const Mesh<Dim>& mesh, const Survey<Dim>& survey, double seconds) {
   double fastest = 0;
-  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp);
+  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp.least());
   const Box<Dim> sources = box_around(points_of(survey.sources));
   const Box<Dim> receivers = box_around(points_of(survey.receivers));
   std::vector<double> sums(mesh.materials.size());
@@ -54,7 +54,8 @@ double path_crossing(const Mesh<Dim>& mesh, const Survey<Dim>& survey, double se
   }
   double crossing = 0;
   for (std::size_t i = 0; i < sums.size(); ++i) {
-    if (volumes[i] > 0) crossing = std::max(crossing, std::pow(sums[i] / volumes[i], 1.0 / 6) / mesh.materials[i].vp);
+    if (volumes[i] > 0)
+      crossing = std::max(crossing, std::pow(sums[i] / volumes[i], 1.0 / 6) / mesh.materials[i].vp.least());
   }
   return crossing;
 }

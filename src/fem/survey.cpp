@@ -28,7 +28,7 @@ double inverse_density_at(const PlacedPoint<Dim>& point, const Mesh<Dim>& mesh) 
   std::set<Index> materials;
   for (const CellPoint<Dim>& touched : point.cells) materials.insert(mesh.cell_material[touched.cell]);
   double sum = 0;
-  for (const Index material : materials) sum += 1 / mesh.materials[material].rho;
+  for (const Index material : materials) sum += 1 / mesh.materials[material].rho.least();
   return sum / materials.size();
 }
 

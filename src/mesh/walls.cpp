@@ -33,7 +33,7 @@ double free_wall_gap(const CaseDescription& description) {
     std::vector<double> gaps;
     for (const Point<Dim>& point : points) {
       const double gap = distance_to_free_wall(layers, description.boundary, point);
-      const double vp = domain.layers[layers.layer_at(point)].material.vp;
+      const double vp = domain.layers[layers.layer_at(point)].material.vp.at(point);
       gaps.push_back(gap > relative_rounding * layers.box().diameter() ? gap / vp : 0);
     }
     return gaps;

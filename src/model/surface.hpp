@@ -4,7 +4,7 @@
 #include <variant>
 #include <vector>
 
-#include "model/point.hpp"
+#include "model/box.hpp"
 #include "model/scattered_heights.hpp"
 
 namespace undula {
@@ -42,6 +42,7 @@ class Surface {
 
  private:
   std::variant<Elevation<Dim>, Table> shape_;
+  Box<Dim> window_{Point<Dim>::Constant(-HUGE_VAL), Point<Dim>::Constant(HUGE_VAL)};  ///< of a table
 };
 
 }  // namespace undula

@@ -1,3 +1,3 @@
-undula_stage(stepping SOURCES error_budget.cpp job_size.cpp lanczos.cpp resampler.cpp stepper.cpp
-             time_choice.cpp time_scheme.cpp wavelet.cpp
-             USES undula_base)
+undula_stage(stepping SOURCES absorbing_layer.cpp error_budget.cpp job_size.cpp lanczos.cpp open_domain.cpp
+             resampler.cpp stepper.cpp time_choice.cpp time_scheme.cpp wavelet.cpp
+             USES undula_mesh)

@@ -23,10 +23,11 @@ class ErrorBudget {
   explicit ErrorBudget(const CaseDescription& description);
 
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  /// The parts of the tolerance that space, time and rounding may take. They leave a reserve.
+  /// The parts of the tolerance that space, time, rounding and absorbing walls may take. They leave a reserve.
   [[nodiscard]] double space_share() const { return 0.55 * tolerance_; }
   [[nodiscard]] double time_share() const { return 0.15 * tolerance_; }
   [[nodiscard]] double rounding_share() const { return 0.1 * tolerance_; }
+  [[nodiscard]] double echo_share() const { return 0.1 * tolerance_; }
 
   /// The largest over the sources.
   [[nodiscard]] double pulse_error(const WaveError& error) const;

@@ -49,6 +49,13 @@ class Method {
   /// The pressure now, at the points of Plan::snapshot_geometry. Only for a case that asks for snapshots.
   virtual std::vector<float> snapshot() = 0;
 
+  /// Goes back to rest at t = 0. From then on only that source fires, or else all.
+  virtual void restart(std::optional<std::size_t> only_source) = 0;
+
+  /// Shows all that changes while stepping, in a fixed order. Another method of the same case and shot that is given
+  /// those bytes goes on exactly as this one would.
+  virtual void visit_state(const StateVisitor& visit) = 0;
+
  private:
   Plan plan_;
 };
@@ -67,6 +74,8 @@ class SteppedMethod final : public Method {
   void advance(int steps, std::span<double> records) override { stepper_.advance(steps, records); }
   bool is_bounded() override { return stepper_.is_bounded(); }
   std::vector<float> snapshot() override { return picture_(stepper_.pressure()); }
+  void restart(std::optional<std::size_t> only_source) override { stepper_.restart(only_source); }
+  void visit_state(const StateVisitor& visit) override { stepper_.visit_state(visit); }
 
  private:
   Stepper stepper_;

@@ -18,7 +18,10 @@ std::vector<double> Stepper::amplitudes(int steps) const {
   std::vector<double> rows;
   for (int step = 0; step < steps; ++step) {
     for (int stage = 0; stage < scheme_.stages(); ++stage) {
-      for (const Wavelet& wavelet : wavelets_) rows.push_back(scheme_.forcing(wavelet, stage, step_ + step));
+      for (std::size_t source = 0; source < wavelets_.size(); ++source) {
+        const bool fires = only_source_.value_or(source) == source;
+        rows.push_back(fires ? scheme_.forcing(wavelets_[source], stage, step_ + step) : 0);
+      }
     }
   }
   return rows;
@@ -34,7 +37,8 @@ void Stepper::queue_step(std::optional<int> first_source_row) {
                      .out_factor = last ? -1.0 : 0.0,
                      .base_factor = last ? 2.0 : 1.0,
                      .operator_factor = scheme_.factor(stage) / (time_unit_ * time_unit_),
-                     .source_row = first_source_row ? std::optional(*first_source_row + stage) : std::nullopt});
+                     .source_row = first_source_row ? std::optional(*first_source_row + stage) : std::nullopt,
+                     .ends_step = last});
   }
   std::swap(current_, previous_);
   ++step_;
@@ -54,6 +58,21 @@ void Stepper::advance(int steps, std::span<double> records) {
 
 // In the fields' units a source makes a pressure of about 1, and instability multiplies it every few steps.
 bool Stepper::is_bounded() { return fields_->is_bounded(current_, 1e12); }
+
+void Stepper::restart(std::optional<std::size_t> only_source) {
+  fields_->restart(only_source);
+  only_source_ = only_source;
+  step_ = 0;
+  current_ = 0;
+  previous_ = 1;
+}
+
+void Stepper::visit_state(const StateVisitor& visit) {
+  visit_value(visit, "step", step_);
+  current_ = step_ % 2 == 0 ? 0 : 1;
+  previous_ = 1 - current_;
+  fields_->visit_state(visit);
+}
 
 std::vector<double> Stepper::pressure(int steps_back) {
   std::vector<double> values(fields_->slots());

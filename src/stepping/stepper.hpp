@@ -18,6 +18,10 @@ class Stepper {
   void advance(int steps, std::span<double> records);
   bool is_bounded();
 
+  /// See Method.
+  void restart(std::optional<std::size_t> only_source);
+  void visit_state(const StateVisitor& visit);
+
   /// The pressure in every slot, after the last step or the one before.
   [[nodiscard]] std::vector<double> pressure(int steps_back = 0);
 
@@ -30,6 +34,7 @@ class Stepper {
   TimeScheme scheme_;
   double time_unit_;
   double pressure_unit_;
+  std::optional<std::size_t> only_source_;
   std::int64_t step_ = 0;
   int current_ = 0;
   int previous_ = 1;

@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace undula {
@@ -62,7 +64,19 @@ struct Update {
   double base_factor = 0;
   double operator_factor = 0;
   std::optional<int> source_row = std::nullopt;  ///< the amplitudes that make f; without it f = 0
+
+  /// For the last stage of a time step, with `base` the present field and `operator_factor` the squared step.
+  /// Absorbing walls act only in this stage, and their memory moves on by a step.
+  bool ends_step = false;
 };
+
+/// Is shown each named part of a state, to read or to overwrite it.
+using StateVisitor = std::function<void(const std::string& name, std::span<std::byte> bytes)>;
+
+template <typename T>
+void visit_value(const StateVisitor& visit, const std::string& name, T& value) {
+  visit(name, std::as_writable_bytes(std::span(&value, 1)));
+}
 
 /// Three fields, all zero at first, and the operator between them. Calls only queue work, unless they return data.
 class WaveFields {
@@ -80,6 +94,11 @@ class WaveFields {
   /// Allows later updates to leave out those parts of the model where no value has yet been above `threshold`.
   /// The fields must be zero.
   virtual void skip_quiet_parts(double /*threshold*/) {}
+
+  /// Brings all to rest, as at first. From then on only that source will fire, or else any.
+  virtual void restart(std::optional<std::size_t> only_source) = 0;
+  /// Shows all that later time steps depend on: fields 0 and 1, and whatever else the fields remember.
+  virtual void visit_state(const StateVisitor& visit) = 0;
 
   /// Rows of one amplitude a source, for later updates to name.
   virtual void set_amplitudes(std::span<const double> rows) = 0;

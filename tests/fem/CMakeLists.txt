@@ -1,1 +1,1 @@
-undula_tests(fem SOURCES convergence_test.cpp stepper_test.cpp USES undula_fem)
+undula_tests(fem NUMERIC SOURCES convergence_test.cpp stepper_test.cpp USES undula_fem)

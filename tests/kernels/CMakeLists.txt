@@ -1,1 +1,1 @@
-undula_tests(kernels SOURCES fused_update_test.cpp USES undula_fem)
+undula_tests(kernels NUMERIC SOURCES fused_update_test.cpp USES undula_fem)

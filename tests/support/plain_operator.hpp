@@ -21,8 +21,8 @@ class PlainOperator {
       if (added) mass.push_back(0);
       if (added) held.push_back(top_is_free() && point[Dim - 1] > 1 - 1e-9);
       const Material& material = mesh.materials[mesh.cell_material[cell]];
-      mass[entry->second] +=
-          jacobian(mesh, cell) * element_.weights()[node] / (material.rho * material.vp * material.vp);
+      mass[entry->second] += jacobian(mesh, cell) * element_.weights()[node] /
+                             (material.rho.least() * material.vp.least() * material.vp.least());
       nodes_[cell].push_back(entry->second);
       node_of_slot[slot] = entry->second;
     });
@@ -33,7 +33,7 @@ class PlainOperator {
     std::vector<double> result(u.size());
     for (Index cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
       const Eigen::MatrixXd stiffness = element_.stiffness(cell_metric(mesh_, cell));
-      const double rho = mesh_.materials[mesh_.cell_material[cell]].rho;
+      const double rho = mesh_.materials[mesh_.cell_material[cell]].rho.least();
       const std::vector<int>& nodes = nodes_[cell];
       for (int i = 0; i < element_.size(); ++i) {
         for (int j = 0; j < element_.size() && !held[nodes[i]]; ++j) {

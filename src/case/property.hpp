@@ -1,0 +1,108 @@
+// A property of a material, such as its speed: one number, or samples on a grid.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace undula {
+
+/// In the user's coordinates, one number an axis. The last axis points up.
+using Position = std::vector<double>;
+
+struct PropertyGrid {
+  Position origin;   ///< of the first sample
+  Position spacing;  ///< positive, although the last index runs downwards
+  std::vector<std::size_t> shape;
+  std::vector<float> values;  ///< SI, positive and finite; the last index runs fastest
+  std::string toml{};         ///< an inline table that reads these values again
+};
+
+/// Linear between a grid's samples along each axis. Beyond them it continues with the edge values.
+class Property {
+ public:
+  Property(double value = 0) : least_(value), most_(value) {}
+
+  explicit Property(std::shared_ptr<const PropertyGrid> grid) : grid_(std::move(grid)) {
+    for (std::size_t axis = 0; axis < grid_->shape.size(); ++axis) last_[axis] = grid_->shape[axis] - 1.0;
+    find_range();
+  }
+
+  /// Null for one number.
+  [[nodiscard]] const PropertyGrid* grid() const { return grid_.get(); }
+
+  [[nodiscard]] double least() const { return least_; }
+  [[nodiscard]] double most() const { return most_; }
+  [[nodiscard]] bool varies() const { return least_ < most_; }
+  /// The least distance over which it can change at will; infinite if it does not vary.
+  [[nodiscard]] double detail() const { return varies() ? std::ranges::min(grid_->spacing) : HUGE_VAL; }
+
+  /// `point` is a Position, or anything else with an index an axis.
+  template <typename Coordinates>
+  [[nodiscard]] double at(const Coordinates& point) const {
+    if (!varies()) return least_;
+    std::array<double, 3> shares{};
+    std::array<std::size_t, 3> steps{};
+    const float* corner = grid_->values.data();
+    std::size_t stride = 1;
+    for (int axis = static_cast<int>(grid_->shape.size()) - 1; axis >= 0; stride *= grid_->shape[axis--]) {
+      const double index = std::clamp(index_along(axis, point[axis]), first_[axis], last_[axis]);
+      const auto whole = static_cast<std::size_t>(index);
+      shares[axis] = index - whole;
+      steps[axis] = shares[axis] > 0 ? stride : 0;
+      corner += whole * stride;
+    }
+    const auto line = [&](const float* from) { return from[0] + shares[0] * (double{from[steps[0]]} - from[0]); };
+    const auto plane = [&](const float* from) { return line(from) + shares[1] * (line(from + steps[1]) - line(from)); };
+    const double near = plane(corner);
+    return steps[2] == 0 ? near : near + shares[2] * (plane(corner + steps[2]) - near);
+  }
+
+  /// The same inside a box, and continued with the values on its sides.
+  [[nodiscard]] Property within(const Position& low, const Position& high) const {
+    if (!varies()) return *this;
+    Property part = *this;
+    for (int axis = 0; axis < std::ssize(low); ++axis) {
+      const double from = std::clamp(index_along(axis, low[axis]), first_[axis], last_[axis]);
+      const double to = std::clamp(index_along(axis, high[axis]), first_[axis], last_[axis]);
+      part.first_[axis] = std::min(from, to);
+      part.last_[axis] = std::max(from, to);
+    }
+    part.find_range();
+    return part;
+  }
+
+ private:
+  [[nodiscard]] double index_along(int axis, double coordinate) const {
+    const double index = (coordinate - grid_->origin[axis]) / grid_->spacing[axis];
+    return axis + 1 == std::ssize(grid_->shape) ? -index : index;
+  }
+
+  void find_range() {
+    const std::size_t rows = grid_->shape[1];
+    const std::size_t columns = grid_->shape.size() == 3 ? grid_->shape[2] : 1;
+    const auto begin = [this](int axis) { return static_cast<std::size_t>(first_[axis]); };
+    const auto end = [this](int axis) { return static_cast<std::size_t>(std::ceil(last_[axis])) + 1; };
+    least_ = HUGE_VAL;
+    most_ = 0;
+    for (std::size_t i = begin(0); i < end(0); ++i) {
+      for (std::size_t j = begin(1); j < end(1); ++j) {
+        for (std::size_t k = begin(2); k < end(2); ++k) {
+          least_ = std::min<double>(least_, grid_->values[(i * rows + j) * columns + k]);
+          most_ = std::max<double>(most_, grid_->values[(i * rows + j) * columns + k]);
+        }
+      }
+    }
+  }
+
+  std::shared_ptr<const PropertyGrid> grid_;
+  std::array<double, 3> first_{};  ///< the indices that may be read
+  std::array<double, 3> last_{};
+  double least_ = 0;
+  double most_ = 0;
+};
+
+}  // namespace undula

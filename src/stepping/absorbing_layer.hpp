@@ -1,0 +1,62 @@
+// A perfectly matched layer: along the sides of a box, each coordinate is stretched by
+//
+//   S = 1 + damping(x) / (d/dt + shift),
+//
+// so that a wave enters without an echo at any angle, and fades.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <string>
+
+#include "stepping/error_budget.hpp"
+
+namespace undula {
+
+struct AbsorbingSide {
+  double start = 0;         ///< the coordinate at which the layer begins
+  double thickness = 0;     ///< m; zero where there is no layer
+  double peak_damping = 0;  ///< 1/s, at its far side
+};
+
+struct AbsorbingLayer {
+  std::array<std::array<AbsorbingSide, 2>, 3> sides{};  ///< for each axis, at its low and its high end
+  double shift = 0;                                     ///< 1/s; it lets a steady pressure leak away
+
+  [[nodiscard]] bool empty() const;
+  /// In 1/s, at the user's coordinate along that axis; zero inside the box.
+  [[nodiscard]] double damping(int axis, double coordinate) const;
+  /// "120 to 180 m thick", for people.
+  [[nodiscard]] std::string description(int dimension) const;
+};
+
+/// What sizing a layer needs to know of a model.
+struct OpenBox {
+  struct Side {
+    Wall wall = Wall::free;
+    double slowest = 0;  ///< m/s, of the materials that reach it
+    double fastest = 0;
+  };
+
+  Position low;
+  Position high;
+  std::array<std::array<Side, 2>, 3> sides{};
+  bool uniform = true;
+  double wall_gap = 0;  ///< see smallest_wall_gap
+};
+
+OpenBox open_box_of_domain(const CaseDescription& description);
+
+/// The least depth, in m, at which a method lets a wave fade to 1/e without an echo above `error` of its own making.
+/// Its arguments are the side's speeds and that error.
+using EntryDepth = std::function<double(const OpenBox::Side& side, double error)>;
+
+/// Outside the box, and as thick as the tolerance needs unless the case says how thick.
+AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
+                            const EntryDepth& entry_depth);
+
+/// A case whose [domain] includes the layer and ends in free walls. Planes continue unbent; tables and grids continue
+/// with their values on the old sides.
+CaseDescription extended_by(const AbsorbingLayer& layer, const CaseDescription& description);
+
+}  // namespace undula
