@@ -4,20 +4,24 @@
 
 #include "base/text.hpp"
 #include "case/overrides.hpp"
+#include "case/placement.hpp"
 #include "case/sections.hpp"
 
 namespace undula {
 namespace {
 
-std::variant<DomainDescription, MeshDescription> read_geometry(const Section& root, InputFiles& files) {
+void read_geometry(const Section& root, InputFiles& files, CaseDescription& description) {
   if (root.find("domain") != nullptr) {
     root.forbid({"mesh"}, "beside [domain]; keep one of the two");
     root.forbid({"material"}, "with [domain], whose materials are given by [[layer]]");
-    return read_domain(root, files);
+    description.geometry = read_domain(root, files);
+    description.dimension = static_cast<int>(std::get<DomainDescription>(description.geometry).min.size());
+    return;
   }
   if (root.find("mesh") == nullptr) refuse(root.place(), "the case has no model; add a [domain] or a [mesh]");
   root.forbid({"layer"}, "with [mesh], whose materials are given by [[material]]");
-  return read_mesh(root, files);
+  description.dimension = dimension_of_survey(root, files);
+  description.geometry = read_mesh(root, description.dimension, files);
 }
 
 std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Place& name, InputFiles files,
@@ -26,18 +30,17 @@ std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Pl
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   const Section root(
       document, "the case",
-      {"domain", "layer", "mesh", "material", "boundary", "source", "receivers", "time", "solver", "output"});
+      {"domain", "layer", "mesh", "material", "boundary", "source", "receivers", "survey", "time", "solver", "output"});
 
   CaseDescription description;
   description.place = name;
-  description.geometry = read_geometry(root, files);
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
-  description.boundary = read_boundary(root, domain);
-  description.sources = read_sources(root, domain);
-  description.dimension = static_cast<int>(description.sources.front().position.size());
+  read_geometry(root, files, description);
+  description.boundary = read_boundary(root, std::get_if<DomainDescription>(&description.geometry));
   description.time = read_time(root);
-  description.receivers = read_receivers(root, description.dimension, description.time, files);
-  description.solver = read_solver(root);
+  description.sources = read_sources(root, description, files);
+  description.receivers = read_receivers(root, description, files);
+  description.survey = read_survey(root);
+  description.solver = read_solver(root, description);
   description.output = read_output(root, description.time);
   description.files = std::move(files.found);
   return std::make_shared<const CaseDescription>(std::move(description));

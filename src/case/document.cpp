@@ -1,5 +1,6 @@
 #include "case/document.hpp"
 
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -12,10 +13,11 @@ namespace {
 
 using PlaceOfLine = std::function<Place(std::size_t)>;
 
+constexpr int deepest_nesting = 16;
+
 Node convert(const toml::node& source, std::string_view key, const PlaceOfLine& place_of, int depth = 0) {
-  constexpr int deepest = 16;
   Node node{.key = std::string(key), .place = place_of(source.source().begin.line)};
-  if (depth > deepest) refuse(node.place, "tables and arrays are nested more than {} deep", deepest);
+  if (depth > deepest_nesting) refuse(node.place, "tables and arrays are nested more than {} deep", deepest_nesting);
 
   if (const auto* table = source.as_table()) {
     for (const auto& [name, entry] : *table) node.children.push_back(convert(entry, name.str(), place_of, depth + 1));
@@ -43,15 +45,38 @@ std::string_view line_of(std::string_view text, std::size_t number) {
   return text.substr(0, text.find('\n'));
 }
 
-/// The parser limits the nesting of brackets, but follows a dotted key until the stack runs out.
-void check_dotted_keys(std::string_view toml, const PlaceOfLine& place_of) {
-  constexpr int most_dots = 1000;
-  std::size_t line = 1;
+/// Where the comment or the string that begins at `start` ends.
+std::size_t end_of_literal(std::string_view toml, std::size_t start) {
+  const char mark = toml[start];
+  if (mark == '#') return std::min(toml.find('\n', start), toml.size());
+  const std::string triple(3, mark);
+  const std::string closing(toml.substr(start).starts_with(triple) ? 3 : 1, mark);
+  std::size_t at = start + closing.size();
+  while (at < toml.size() && !toml.substr(at).starts_with(closing)) at += mark == '"' && toml[at] == '\\' ? 2 : 1;
+  at += closing.size();
+  while (closing == triple && at < toml.size() && toml[at] == mark) ++at;
+  return at;
+}
+
+/// The parser follows dotted keys, also inside each other's tables, until the stack runs out.
+void check_size_and_nesting(std::string_view toml, const PlaceOfLine& place_of) {
+  constexpr std::size_t largest = std::size_t{64} << 20;
+  if (toml.size() > largest) {
+    refuse(place_of(1), "the case is larger than {} MiB; move its tables of points to files", largest >> 20);
+  }
   int dots = 0;
-  for (const char letter : toml) {
-    if (letter == '\n') ++line;
-    if (letter == '\n' || letter == ',') dots = 0;
-    if (letter == '.' && ++dots > most_dots) refuse(place_of(line), "more than {} dots in one key or value", most_dots);
+  int brackets = 0;
+  for (std::size_t at = 0; at < toml.size();) {
+    const char letter = toml[at];
+    if (letter == '\n' || letter == ',' || letter == '=') dots = 0;
+    if (letter == '.') ++dots;
+    if (letter == '[' || letter == '{') ++brackets;
+    if (letter == ']' || letter == '}') --brackets;
+    if (dots > deepest_nesting || brackets > deepest_nesting) {
+      refuse(place_of(1 + std::count(toml.begin(), toml.begin() + at, '\n')), "more than {} {}", deepest_nesting,
+             dots > deepest_nesting ? "dots in one key or value" : "brackets are open");
+    }
+    at = letter == '#' || letter == '"' || letter == '\'' ? end_of_literal(toml, at) : at + 1;
   }
 }
 
@@ -80,7 +105,7 @@ Node parse_document(std::string_view toml, const Place& name) {
     const std::size_t line = 1 + std::count(toml.begin(), toml.begin() + valid, '\n');
     refuse(place_of(line), "{} is not UTF-8; save the file in that encoding", in_quotes(line_of(toml, line)));
   }
-  check_dotted_keys(toml, place_of);
+  check_size_and_nesting(toml, place_of);
   try {
     Node root = convert(toml::parse(toml), "", place_of);
     root.place = name;
@@ -94,7 +119,7 @@ Node parse_document(std::string_view toml, const Place& name) {
 
 std::optional<Node> parse_value(const std::string& key, std::string_view text, const Place& place) {
   const PlaceOfLine place_of = [&](std::size_t) { return place; };
-  check_dotted_keys(text, place_of);
+  check_size_and_nesting(text, place_of);
   try {
     const toml::table table = toml::parse("value = " + std::string(text));
     if (table.size() != 1) return std::nullopt;
@@ -102,6 +127,29 @@ std::optional<Node> parse_value(const std::string& key, std::string_view text, c
   } catch (const toml::parse_error&) {
     return std::nullopt;
   }
+}
+
+std::string toml_string(std::string_view text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') escaped += '\\';
+    const auto code = static_cast<unsigned char>(letter);
+    escaped += code < 0x20 || code == 0x7F ? fmt::format("\\u{:04X}", code) : std::string(1, letter);
+  }
+  return '"' + escaped + '"';
+}
+
+std::string inline_toml(const Node& node) {
+  if (node.kind == Node::Kind::string) return toml_string(node.text);
+  if (node.kind == Node::Kind::number) return fmt::format("{}", node.number);
+  const bool table = node.kind == Node::Kind::table;
+  if (!table && node.kind != Node::Kind::array) return node.text;
+  std::vector<std::string> entries;
+  entries.reserve(node.children.size());
+  for (const Node& entry : node.children) entries.push_back((table ? entry.key + " = " : "") + inline_toml(entry));
+  if (!table) return fmt::format("[{}]", fmt::join(entries, ", "));
+  std::ranges::sort(entries);
+  return fmt::format("{{ {} }}", fmt::join(entries, ", "));
 }
 
 std::string shown(const Node& node) {

@@ -30,6 +30,12 @@ Node parse_document(std::string_view toml, const Place& name);
 /// What `key = text` means in TOML, if anything.
 std::optional<Node> parse_value(const std::string& key, std::string_view text, const Place& place);
 
+/// In quotes, and escaped.
+std::string toml_string(std::string_view text);
+
+/// The value as TOML on one line, with sorted keys, which must need no quotes.
+std::string inline_toml(const Node& node);
+
 /// The value as a message shows it: 12, "free", [0, 1] or a table.
 std::string shown(const Node& node);
 

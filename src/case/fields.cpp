@@ -117,6 +117,10 @@ std::span<const Node> repeated_tables(const Section& root, std::string_view key)
   if (node->kind != Node::Kind::array || node->children.empty()) {
     refuse(node->place, "write [[{}]], in double brackets, above each entry", key);
   }
+  const std::size_t most = key == "layer" ? 1000 : 100'000;
+  if (node->children.size() > most) {
+    refuse(node->children[most].place, "the case has {} of [[{}]]; keep at most {}", node->children.size(), key, most);
+  }
   return node->children;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -14,6 +15,9 @@ namespace undula {
 
 /// Far beyond any real quantity, yet products of several such numbers stay finite.
 constexpr double largest_magnitude = 1e30;
+
+/// In the order of WaveletShape.
+constexpr std::array<std::string_view, 4> wavelet_names = {"ricker", "gaussian", "gaussian_derivative", "ormsby"};
 
 /// A table that holds none but its valid keys.
 class Section {
@@ -62,6 +66,9 @@ std::span<const Node> repeated_tables(const Section& root, std::string_view key)
 struct InputFiles {
   std::filesystem::path directory;
   std::vector<std::filesystem::path> found = {};
+  /// By their TOML, so that what several layers or sources share is read and held once.
+  std::map<std::string, Property> grids = {};
+  std::map<std::string, std::shared_ptr<const WaveletSamples>> wavelets = {};
 
   std::filesystem::path locate(const Node& name);
 };

@@ -69,6 +69,9 @@ std::vector<std::string_view> rivals_of(std::string_view table, const Node& entr
     if (entry.key == "element") return {"degree"};
     if (entry.key == "method" && entry.text == "fem") return {"space_order", "sampling"};
     if (entry.key == "method" && entry.text == "fdm") return {"degree", "element", "skip_quiet"};
+  } else if (table == "source" && entry.key == "wavelet") {
+    if (entry.kind == Node::Kind::table) return {"frequency", "corners"};
+    return {entry.text == "ormsby" ? "frequency" : "corners"};
   } else if (table == "output") {
     if (entry.key == "snapshot_times") return {"snapshot_interval"};
     if (entry.key == "snapshot_interval") return {"snapshot_times"};

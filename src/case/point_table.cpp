@@ -1,152 +1,79 @@
 #include "case/point_table.hpp"
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-
 #include "base/text.hpp"
-#include "case/fields.hpp"
-#include "case/table_columns.hpp"
+#include "case/table_values.hpp"
 
 namespace undula {
 namespace {
 
-constexpr std::string_view digits = "0123456789";
-
-bool has_digit(std::string_view field) { return field.find_first_of(digits) != std::string_view::npos; }
-
-/// Whether the field is a number, or an attempt at one.
-bool holds_value(std::string_view field) {
-  const bool has_letter = std::ranges::any_of(lower_case(field), [](char c) { return c >= 'a' && c <= 'z'; });
-  return parse_number(field) || marks_missing_value(field) || (has_digit(field) && !has_letter);
+/// UTF-8 without control characters. Bytes of a legacy code page are taken for Latin-1, since a name is only a label.
+std::string plain_name(std::string_view field) {
+  std::string name;
+  const bool legacy = valid_utf8_length(field) < field.size();
+  for (std::size_t i = 0; i < field.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(field[i]);
+    if (byte < 0x20 || byte == 0x7F) {
+      name += ' ';
+    } else if (byte < 0x80 || !legacy) {
+      name += field[i];
+    } else if (byte < 0xA0) {
+      name += "\uFFFD";
+    } else {
+      name += {static_cast<char>(0xC0 | byte >> 6), static_cast<char>(0x80 | (byte & 0x3F))};
+    }
+    if (field.substr(i).starts_with("\"\"")) ++i;  // CSV doubles a quote
+  }
+  return name;
 }
 
-/// A first point with a slip in it must not pass for a title, so a title with a number must be unlike the data.
-bool is_title(const Row& row, const Row& complete) {
-  if (row.comment || std::ranges::none_of(row.fields, holds_value)) return true;
-  const auto is_word = [](std::string_view field) {
-    return !field.empty() && !has_digit(field) && !holds_value(field);
-  };
-  return row.width() > complete.width() && is_word(row.fields[0]) && is_word(row.fields[1]);
+std::string station_name(const Row& row, std::size_t column, bool specfem, const Place& file) {
+  std::string name = (specfem ? plain_name(row.fields[1]) + "." : "") + plain_name(row.fields[column]);
+  if (name.size() > longest_name) {
+    refuse(row.place(file), "the name {} should be at most {} bytes long", in_quotes(name), longest_name);
+  }
+  return name;
 }
 
-/// Reads the comments, titles and headers above the data, and leaves `reader` before the first point.
-std::vector<Row> read_headings(RowReader& reader, int dimension) {
-  constexpr std::size_t most_headings = 10'000;
-  std::vector<Row> rows;
-  Row complete;
-  for (RowReader ahead = reader; rows.size() < most_headings && ahead.next(complete); rows.push_back(complete)) {
-    if (!complete.comment && complete.count_numbers() >= dimension) break;
-  }
-  // Whatever stands above a header is not data.
-  const auto is_header = [&](const Row& row) { return !row.comment && names_axes(row, dimension); };
-  auto end = std::ranges::find_if(rows, is_header);
-  end = std::find_if_not(end == rows.end() ? rows.begin() : end + 1, rows.end(),
-                         [&](const Row& row) { return is_title(row, complete); });
-  rows.erase(end, rows.end());
-  for (Row& row : rows) reader.next(row);
-  return rows;
-}
-
-/// Watches the points and commas in a table's numbers, which may be decimal marks or separate thousands.
-class DecimalMarks {
- public:
-  void see(std::string_view number, const Row& row) {
-    const std::size_t at = number.find_first_of(".,");
-    if (at == std::string_view::npos) {
-      bare_numbers_ = true;
-      return;
-    }
-    Use& use = number[at] == ',' ? comma_ : point_;
-    if (use.example.empty()) use = {number, row.line};
-    const std::size_t first = number.find_first_of(digits);
-    const bool like_thousands = first < at && at - first <= 3 && number[first] != '0' && number.size() == at + 4 &&
-                                number.find_first_not_of(digits, at + 1) == std::string_view::npos;
-    if (!like_thousands) use.decimal = true;
-  }
-
-  void check(char separator, const Place& file) const {
-    const auto place = [&](const Use& use) { return fmt::format("{}:{}", file, use.line); };
-    if (!comma_.example.empty() && !point_.example.empty()) {
-      refuse(place(comma_),
-             "{} has a comma, but {} on line {} has a point; use one decimal mark, and none for thousands",
-             in_quotes(comma_.example), in_quotes(point_.example), point_.line);
-    }
-    // Semicolons go with decimal commas, so with them it is a point that is in doubt, unless every number has one.
-    const Use& doubtful = separator == ';' ? point_ : comma_;
-    if (!doubtful.example.empty() && !doubtful.decimal && (separator != ';' || bare_numbers_)) {
-      refuse(place(doubtful),
-             "{} could have decimals or thousands; save the table without thousands separators, or "
-             "with another number of decimals",
-             in_quotes(doubtful.example));
-    }
-  }
-
- private:
-  struct Use {
-    std::string_view example;
-    std::size_t line = 0;
-    bool decimal = false;  ///< some number shows that the mark does not separate thousands
-  };
-  Use point_;
-  Use comma_;
-  bool bare_numbers_ = false;
-};
-
-Position read_point(const Row& row, const Columns& columns, DecimalMarks& marks, const Place& file) {
-  if (!row.spans(columns.count)) {
-    refuse(row.place(file), "{} has {} fields where the table has {}; correct the row, or start it with # to skip it",
-           in_quotes(row.text), row.width(), columns.count);
-  }
-  Position point;
-  for (const std::size_t column : columns.of_axis) {
-    const std::string_view field = row.fields[column];
-    const double value = parse_number(field).value_or(NAN);
-    if (std::isnan(value) || std::abs(value) > largest_magnitude) {
-      refuse(row.place(file), "{} in column {} is not a coordinate; write a plain number of metres, like -1234.5",
-             in_quotes(field), column + 1);
-    }
-    marks.see(field, row);
-    point.push_back(value);
-  }
-  return point;
-}
-
-/// A spreadsheet's last row may hold sums, which look like one more point.
-void check_not_a_total(const Row& row, const Place& file) {
-  constexpr std::array<std::string_view, 6> labels = {"total", "totals", "grand total", "sum", "mean", "average"};
-  for (const std::string_view field : row.fields) {
-    if (std::ranges::count(labels, lower_case(field)) == 0) continue;
-    refuse(row.place(file), "the row {} looks like a total, not a point; remove or rename it", in_quotes(field));
-  }
+/// SPECFEM2D has no burial, so a file that gives one was likely meant for SPECFEM3D.
+void check_unburied(const Row& row, const Place& file) {
+  if (parse_number(row.fields[5]) == 0.0) return;
+  refuse(row.place(file),
+         "the burial {} has no meaning in 2D, where STATIONS has name, network, x, z, 0 and 0; is the file for 3D?",
+         in_quotes(row.fields[5]));
 }
 
 }  // namespace
 
-PointTable parse_point_table(std::string_view text, int dimension, const Place& name) {
+PointTable parse_point_table(std::string_view text, int dimension, const Place& name, TableUse use) {
+  constexpr std::size_t most_points = 10'000'000;
+  check_table_size(text, most_points, name);
+  const Axes axes{dimension, use};
   RowReader reader(text, dimension);
-  const std::vector<Row> headings = read_headings(reader, dimension);
-  Row row;
-  if (!reader.next(row)) refuse(name, "the file holds no points; give rows of {}", dimension == 2 ? "x z" : "x y z");
-  const Columns columns = find_columns(headings, row, dimension, name);
+  const std::vector<Row> headings = read_headings(reader, std::max(reader.numbers(), axes.needed()),
+                                                  [&](const Row& row) { return names_axes(row, axes); });
+  Row first;
+  if (!RowReader(reader).next(first)) {
+    refuse(name, "the file holds no points; give rows of {}", dimension == 2 ? "x z" : "x y z");
+  }
+  const Columns columns = find_columns(headings, first, axes, name);
 
   PointTable table;
-  DecimalMarks marks;
-  Row last;
-  do {
-    if (row.comment) continue;
-    table.points.push_back(read_point(row, columns, marks, name));
+  table.specfem = columns.specfem;
+  const auto take = [&](const Row& row, Position point) {
+    point.resize(dimension);
+    table.points.push_back(std::move(point));
     table.lines.push_back(row.line);
-    std::swap(last, row);
-  } while (reader.next(row));
-  if (table.points.empty()) refuse(name, "the file holds nothing but comments");
-  marks.check(reader.separator(), name);
-  check_not_a_total(last, name);
+    if (columns.specfem && dimension == 2) check_unburied(row, name);
+    if (columns.name && use != TableUse::surface) {
+      table.names.push_back(station_name(row, *columns.name, columns.specfem, name));
+    }
+  };
+  read_rows(reader, columns, "a coordinate; write a plain number of metres", name, take);
   return table;
 }
 
-PointTable read_point_table(const std::filesystem::path& file, int dimension) {
-  return parse_point_table(read_text(file), dimension, file.string());
+PointTable read_point_table(const std::filesystem::path& file, int dimension, TableUse use) {
+  return parse_point_table(read_text(file), dimension, file.string(), use);
 }
 
 }  // namespace undula

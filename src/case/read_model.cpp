@@ -8,12 +8,15 @@
 namespace undula {
 namespace {
 
-double read_property(const Node& node) {
-  if (node.kind == Node::Kind::table) refuse_unavailable(node, "a grid of values", "give one number");
-  return as_positive(node);
-}
-
-Material read_material(const Section& table) {
+Material read_material(const Section& table, int dimension, const DomainDescription* domain, InputFiles& files) {
+  const auto read_property = [&](const Node& node) -> Property {
+    if (node.kind == Node::Kind::table) return read_grid(node, dimension, domain, files);
+    std::error_code ignored;
+    if (node.kind == Node::Kind::string && std::filesystem::is_regular_file(files.directory / node.text, ignored)) {
+      refuse_value(node, fmt::format("is a file; write {{ file = {}, origin = [...], spacing = [...] }}", shown(node)));
+    }
+    return as_positive(node);
+  };
   Material material{.vp = read_property(table.require("vp", "1500")), .place = table.place()};
   if (const Node* rho = table.find("rho")) material.rho = read_property(*rho);
   if (const Node* vs = table.find("vs")) {
@@ -59,12 +62,12 @@ DomainDescription read_domain(const Section& root, InputFiles& files) {
     if (const Node* top = domain.layers.empty() ? layer.find("top") : &layer.require("top", "-500")) {
       surface = {read_surface(*top, dimension, files), top->place};
     }
-    domain.layers.push_back({std::move(surface), read_material(layer)});
+    domain.layers.push_back({std::move(surface), read_material(layer, dimension, &domain, files)});
   }
   return domain;
 }
 
-MeshDescription read_mesh(const Section& root, InputFiles& files) {
+MeshDescription read_mesh(const Section& root, int dimension, InputFiles& files) {
   const Section table(*root.find("mesh"), "[mesh]", {"file", "scale"});
   const Node& file = table.require("file", "\"model.msh\"");
   MeshDescription mesh{.file = files.locate(file), .materials = {}, .place = file.place};
@@ -73,7 +76,8 @@ MeshDescription read_mesh(const Section& root, InputFiles& files) {
   std::set<std::string> regions;  // the empty name stands for all other cells
   for (const Node& node : repeated_tables(root, "material")) {
     const Section material(node, "[[material]]", {"region", "vp", "vs", "rho"});
-    RegionMaterial& entry = mesh.materials.emplace_back(RegionMaterial{{}, read_material(material)});
+    RegionMaterial& entry =
+        mesh.materials.emplace_back(RegionMaterial{{}, read_material(material, dimension, nullptr, files)});
     if (const Node* region = material.find("region")) {
       entry.region = {read_region(*region), region->place};
       if (!regions.insert(entry.region->value).second) refuse_value(*region, "already has a material; keep one");

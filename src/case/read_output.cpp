@@ -45,7 +45,8 @@ OutputDescription read_output(const Section& root, const TimeDescription& time) 
   OutputDescription output{.snapshot_times = {}, .mesh = {}, .place = root.place()};
   const Node* node = root.find("output");
   if (node == nullptr) return output;
-  const Section table(*node, "[output]", {"snapshot_times", "snapshot_interval", "mesh"});
+  const Section table(*node, "[output]",
+                      {"snapshot_times", "snapshot_interval", "mesh", "segy", "checkpoint_interval"});
   output.place = table.place();
   if (const Node* times = table.find("snapshot_times")) {
     table.forbid({"snapshot_interval"}, "beside \"snapshot_times\"; keep one of the two");
@@ -54,6 +55,8 @@ OutputDescription read_output(const Section& root, const TimeDescription& time) 
     output.snapshot_times = read_snapshot_interval(*interval, time.end);
   }
   if (const Node* mesh = table.find("mesh")) output.mesh = as_boolean(*mesh);
+  if (const Node* segy = table.find("segy")) output.segy = Given<bool>{as_boolean(*segy), segy->place};
+  if (const Node* interval = table.find("checkpoint_interval")) output.checkpoint_interval = as_positive(*interval);
   return output;
 }
 

@@ -1,4 +1,5 @@
 // The choices that a case takes out of the solver's hands.
+#include <algorithm>
 #include <cmath>
 
 #include "case/sections.hpp"
@@ -62,6 +63,17 @@ void forbid_idle_keys(const Section& table, MethodName method) {
   if (table.find("element") != nullptr) table.forbid({"degree"}, "beside \"element\"; keep one of the two");
 }
 
+/// The walls that a mesh's case leaves unnamed are not known here.
+bool may_absorb(const CaseDescription& description) {
+  const std::vector<NamedWall>& walls = description.boundary.walls;
+  if (std::ranges::count(walls, Wall::absorbing, &NamedWall::wall) > 0) return true;
+  const std::optional<Wall>& fallback = description.boundary.fallback;
+  if (fallback.value_or(Wall::absorbing) != Wall::absorbing) return false;
+  const bool free_top = !fallback && std::ranges::count(walls, "top", &NamedWall::name) == 0;
+  return std::holds_alternative<MeshDescription>(description.geometry) ||
+         std::ssize(walls) + (free_top ? 1 : 0) < 2 * description.dimension;
+}
+
 template <typename T, typename Reader>
 void read_optional(const Section& table, std::string_view key, Reader read, std::optional<Given<T>>& choice) {
   if (const Node* node = table.find(key)) choice = Given<T>{read(*node), node->place};
@@ -69,12 +81,12 @@ void read_optional(const Section& table, std::string_view key, Reader read, std:
 
 }  // namespace
 
-SolverDescription read_solver(const Section& root) {
+SolverDescription read_solver(const Section& root, const CaseDescription& description) {
   const Node* node = root.find("solver");
   if (node == nullptr) return {};
   const Section table(*node, "[solver]",
                       {"tolerance", "method", "degree", "element", "skip_quiet", "space_order", "sampling",
-                       "time_order", "size", "precision", "dt"});
+                       "time_order", "size", "precision", "dt", "absorbing_thickness"});
   SolverDescription solver;
   if (const Node* method = table.find("method")) solver.method = {read_method(*method, root), method->place};
   forbid_idle_keys(table, solver.method.value);
@@ -89,6 +101,8 @@ SolverDescription read_solver(const Section& root) {
   read_optional(table, "size", as_positive, solver.size);
   read_optional(table, "precision", read_precision, solver.precision);
   read_optional(table, "dt", as_positive, solver.dt);
+  if (!may_absorb(description)) table.forbid({"absorbing_thickness"}, "where no wall is absorbing; see [boundary]");
+  read_optional(table, "absorbing_thickness", as_positive, solver.absorbing_thickness);
   return solver;
 }
 

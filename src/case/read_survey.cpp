@@ -1,8 +1,10 @@
 // Sources, receivers and the times at which they record.
+#include <algorithm>
 #include <cmath>
 #include <set>
 
 #include "base/memory.hpp"
+#include "case/placement.hpp"
 #include "case/point_table.hpp"
 #include "case/sections.hpp"
 
@@ -12,23 +14,13 @@ namespace {
 /// A double, held three times while the result is written.
 constexpr double bytes_per_sample = 24;
 
-SourceDescription read_source(const Section& table, const Node& position, int dimension) {
+void check_source_type(const Section& table) {
   if (const Node* type = table.find("type")) {
     if (as_keyword(*type, {"pressure", "force", "moment"}) != "pressure") {
       refuse_unavailable(*type, "a source in a solid", "use \"pressure\"");
     }
   }
   table.forbid({"force", "moment"}, "on a source of type \"pressure\", whose strength is \"amplitude\"");
-
-  SourceDescription source{.position = as_position(position, dimension), .place = position.place};
-  source.frequency = as_positive(table.require("frequency", "25"));
-  source.delay = 1.5 / source.frequency;
-  if (const Node* delay = table.find("delay")) {
-    source.delay = as_number(*delay);
-    if (source.delay < 0) refuse_value(*delay, "should not be negative, since everything is at rest at t = 0");
-  }
-  if (const Node* amplitude = table.find("amplitude")) source.amplitude = as_number(*amplitude);
-  return source;
 }
 
 /// Counts receivers before they are allocated, and refuses them once their traces would not fit in memory.
@@ -54,12 +46,11 @@ class TraceBudget {
 
 /// The name becomes part of a path in the result file.
 const std::string& read_name(const Node& node) {
-  constexpr std::size_t longest = 255;
   const std::string& name = as_string(node);
   if (name.find('/') != std::string::npos || name == "." || name == "..") {
     refuse_value(node, "cannot name a group in the result file; avoid \"/\", and the names \".\" and \"..\"");
   }
-  if (name.size() > longest) refuse_value(node, fmt::format("should be at most {} bytes long", longest));
+  if (name.size() > longest_name) refuse_value(node, fmt::format("should be at most {} bytes long", longest_name));
   return name;
 }
 
@@ -71,60 +62,56 @@ void check_record(const Node& record) {
   }
 }
 
-Given<std::vector<Position>> read_line(const Section& table, int dimension, TraceBudget& budget) {
-  constexpr int most_receivers = 10'000'000;
-  const Node& from = table.require("from", dimension == 2 ? "[500, -410]" : "[500, 0, -410]");
-  const Position first = as_position(from, dimension);
-  const Position last = as_position(table.require("to", dimension == 2 ? "[660, -410]" : "[660, 0, -410]"), dimension);
-  const Node& count_node = table.require("count", "9");
-  const int count = as_integer(count_node, 1, most_receivers);
-  if (count == 1 && first != last) {
-    refuse_value(count_node, "leaves \"to\" without effect; for one receiver write positions = [[...]]");
-  }
-  budget.add(count, count_node.place);
-
-  std::vector<Position> positions(count, last);
-  for (int i = 0; i + 1 < count; ++i) {
-    for (int axis = 0; axis < dimension; ++axis) {
-      positions[i][axis] = first[axis] + (last[axis] - first[axis]) * i / (count - 1);
-    }
-  }
-  return {std::move(positions), from.place};
+bool has_points(const Section& table) {
+  return std::ranges::any_of(std::array{"position", "positions", "file", "from", "to"},
+                             [&](const char* key) { return table.find(key) != nullptr; });
 }
 
-Given<std::vector<Position>> read_positions(const Section& table, int dimension, InputFiles& files,
-                                            TraceBudget& budget) {
-  Given<std::vector<Position>> positions;
-  if (const Node* list = table.find("positions")) {
-    table.forbid({"from", "to", "count", "file"}, "beside \"positions\"; keep one way to place the receivers");
-    for (const Node& entry : as_list(*list, dimension == 2 ? "[[x, z], ...]" : "[[x, y, z], ...]")) {
-      positions.value.push_back(as_position(entry, dimension));
-    }
-    positions.place = list->place;
-  } else if (const Node* file = table.find("file")) {
-    table.forbid({"from", "to", "count"}, "beside \"file\"; keep one way to place the receivers");
-    positions = {read_point_table(files.locate(*file), dimension).points, file->place};
-  } else if (table.find("from") != nullptr || table.find("to") != nullptr) {
-    return read_line(table, dimension, budget);
-  } else {
-    refuse(table.place(), R"([[receivers]] has no positions; add "from", "to" and "count", or "positions", or "file")");
+std::vector<std::string> read_station_names(const Node& list, std::size_t count) {
+  std::vector<std::string> names;
+  for (const Node& name : as_list(list, R"(["A1", "A2"])")) {
+    names.push_back(name.kind == Node::Kind::string && name.text.empty() ? "" : as_string(name));
+    if (name.text.size() > longest_name)
+      refuse_value(name, fmt::format("should be at most {} bytes long", longest_name));
   }
-  budget.add(positions.value.size(), positions.place);
-  return positions;
+  if (names.size() != count) {
+    refuse(list.place, "\"stations\" has {} names for {} receivers; give each one name", names.size(), count);
+  }
+  return names;
 }
 
 }  // namespace
 
-std::vector<SourceDescription> read_sources(const Section& root, const DomainDescription* domain) {
-  int dimension = domain != nullptr ? static_cast<int>(domain->min.size()) : 0;
+std::vector<SourceDescription> read_sources(const Section& root, const CaseDescription& description,
+                                            InputFiles& files) {
+  constexpr std::size_t most_sources = 1'000'000;
   std::vector<SourceDescription> sources;
+  const auto admit = [&](std::size_t count, const Place& place) {
+    const std::size_t total = sources.size() + count;
+    if (total > most_sources) refuse(place, "this makes {} sources; keep at most {}", total, most_sources);
+  };
   for (const Node& node : repeated_tables(root, "source")) {
-    const Section table(node, "[[source]]", {"position", "frequency", "delay", "amplitude", "type", "force", "moment"});
-    const Node& position = table.require("position", dimension == 3 ? "[400, 0, -390]" : "[400, -390]");
-    if (dimension == 0) dimension = dimension_of(position);
-    sources.push_back(read_source(table, position, dimension));
+    const Section table(node, "[[source]]",
+                        {"position", "positions", "from", "to", "count", "file", "burial", "depth", "wavelet",
+                         "frequency", "corners", "delay", "amplitude", "type", "force", "moment"});
+    if (!has_points(table)) {
+      refuse(table.place(), R"([[source]] lacks "position"; add it, or "from", "to" and "count", or "positions")");
+    }
+    check_source_type(table);
+    Placement placement = read_placement(table, description, files, admit);
+    SourceDescription source = read_wavelet(table, description.time, files);
+    source.place = placement.place;
+    source.depth = placement.depth;
+    for (Position& position : placement.positions) sources.emplace_back(source).position = std::move(position);
   }
   return sources;
+}
+
+SurveyDescription read_survey(const Section& root) {
+  const Node* node = root.find("survey");
+  if (node == nullptr) return {};
+  const Node* separate = Section(*node, "[survey]", {"separate_shots"}).find("separate_shots");
+  return {.separate_shots = separate != nullptr && as_boolean(*separate)};
 }
 
 TimeDescription read_time(const Section& root) {
@@ -147,18 +134,27 @@ TimeDescription read_time(const Section& root) {
   return time;
 }
 
-std::vector<ReceiverGroupDescription> read_receivers(const Section& root, int dimension, const TimeDescription& time,
+std::vector<ReceiverGroupDescription> read_receivers(const Section& root, const CaseDescription& description,
                                                      InputFiles& files) {
-  TraceBudget budget(time.samples);
+  TraceBudget budget(description.time.samples);
+  const auto admit = [&](std::size_t count, const Place& place) { budget.add(count, place); };
   std::set<std::string> names;
   std::vector<ReceiverGroupDescription> groups;
   for (const Node& node : repeated_tables(root, "receivers")) {
-    const Section table(node, "[[receivers]]", {"name", "from", "to", "count", "positions", "file", "record"});
+    const Section table(node, "[[receivers]]",
+                        {"name", "from", "to", "count", "positions", "file", "burial", "depth", "stations", "record"});
     const Node& name = table.require("name", "\"line\"");
     if (!names.insert(read_name(name)).second) refuse_value(name, "is taken by an earlier group; choose another");
     if (const Node* record = table.find("record")) check_record(*record);
-    Given<std::vector<Position>> positions = read_positions(table, dimension, files, budget);
-    groups.push_back({name.text, std::move(positions.value), positions.place});
+    if (!has_points(table)) {
+      refuse(table.place(),
+             R"([[receivers]] has no positions; add "from", "to" and "count", or "positions", or "file")");
+    }
+    Placement placement = read_placement(table, description, files, admit);
+    if (const Node* list = table.find("stations"))
+      placement.names = read_station_names(*list, placement.positions.size());
+    groups.push_back(
+        {name.text, std::move(placement.positions), placement.place, placement.depth, std::move(placement.names)});
   }
   return groups;
 }

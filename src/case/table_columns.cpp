@@ -24,11 +24,6 @@ std::vector<std::string> words_of(std::string_view label) {
   return words;
 }
 
-bool mentions(std::string_view label, std::initializer_list<std::string_view> words) {
-  const std::vector<std::string> own = words_of(label);
-  return std::find_first_of(own.begin(), own.end(), words.begin(), words.end()) != own.end();
-}
-
 /// 'x', 'y' or 'z'; or 0 for any other label. The letter itself is preferred to another name for the axis.
 char axis_of(std::string_view label, bool letter_only) {
   if (mentions(label, {"x"}) || (!letter_only && mentions(label, {"easting", "east"}))) return 'x';
@@ -50,31 +45,31 @@ std::vector<std::size_t> columns_of(char axis, const Row& header) {
 }
 
 /// In 2D the upward axis may be called y.
-std::string_view axes_of(const Row& header, int dimension) {
-  return dimension == 3 ? "xyz" : columns_of('z', header).empty() ? "xy" : "xz";
+std::string_view axes_of(const Row& header, Axes axes) {
+  const std::string_view all = axes.dimension == 3 ? "xyz" : columns_of('z', header).empty() ? "xy" : "xz";
+  return all.substr(0, axes.needed());
 }
 
-/// Where blanks separate the fields, the unit in "x (m) z (m)" is part of the label before it.
-Row with_units_joined(Row row) {
-  std::vector<std::string_view> labels;
-  for (const std::string_view field : row.fields) {
-    const bool unit = field.starts_with('(') || field.starts_with('[');
-    if (unit && !labels.empty() && axis_of(labels.back(), false) != 0) {
-      labels.back() = {labels.back().data(), field.data() + field.size()};
-    } else {
-      labels.push_back(field);
-    }
+/// The column that is labelled as a name, or else the first that holds a word.
+std::optional<std::size_t> name_column(const Row& header, const Row& first) {
+  std::optional<std::size_t> labelled;
+  std::optional<std::size_t> word;
+  for (std::size_t i = 0; i < header.width(); ++i) {
+    const std::string_view label = header.fields[i];
+    if (axis_of(label, false) != 0) continue;
+    if (mentions(label, {"name"})) return i;
+    if (!labelled && mentions(label, {"station", "sta", "receiver", "id", "code", "label"})) labelled = i;
+    if (!word && i < first.width() && !first.fields[i].empty() && !parse_number(first.fields[i])) word = i;
   }
-  row.fields = std::move(labels);
-  return row;
+  return labelled ? labelled : word;
 }
 
-Columns columns_by_header(const Row& header, int dimension, const Place& file) {
-  if (dimension == 2 && names_axes(header, 3)) {
+Columns columns_by_header(const Row& header, const Row& first, Axes axes, const Place& file) {
+  if (axes.dimension == 2 && names_axes(header, {3})) {
     refuse(header.place(file), "the header names x, y and z, but the case is 2D; keep only x and z");
   }
-  Columns columns{.of_axis = {}, .count = header.width()};
-  for (const char axis : axes_of(header, dimension)) {
+  Columns columns{.of_axis = {}, .count = header.width(), .name = name_column(header, first)};
+  for (const char axis : axes_of(header, axes)) {
     const std::vector<std::size_t> found = columns_of(axis, header);
     if (found.size() > 1) {
       refuse(header.place(file), "both {} and {} could be {}; rename one", in_quotes(header.fields[found[0]]),
@@ -85,22 +80,41 @@ Columns columns_by_header(const Row& header, int dimension, const Place& file) {
   return columns;
 }
 
-Columns columns_by_shape(const Row& first, int dimension, const Place& file) {
+Columns columns_by_shape(const Row& first, Axes axes, const Place& file) {
   const std::size_t names = parse_number(first.fields.front()) ? 0 : 1;
-  Columns columns{.of_axis = std::vector<std::size_t>(dimension), .count = first.width()};
-  if (columns.count != names + dimension) {
+  Columns columns{.of_axis = std::vector<std::size_t>(axes.needed()), .count = first.width()};
+  if (columns.count != names + axes.dimension && columns.count != names + axes.needed()) {
     refuse(first.place(file),
            "{0} should be \"{1}\" or \"name {1}\", since the case is {2}D; for other columns add a header that names "
            "the axes, and start a title with #",
-           in_quotes(first.text), dimension == 2 ? "x z" : "x y z", dimension);
+           in_quotes(first.text), axes.dimension == 2 ? "x z" : "x y z", axes.dimension);
   }
   std::iota(columns.of_axis.begin(), columns.of_axis.end(), names);
+  if (names == 1) columns.name = 0;
   return columns;
 }
 
-void check_labels(const Row& heading, const Columns& columns, const Place& file) {
-  const std::size_t dimension = columns.of_axis.size();
-  for (std::size_t axis = 0; axis < dimension; ++axis) {
+/// A name, a network and four numbers, with no header that says otherwise.
+bool is_specfem(std::span<const Row> labels, const Row& first) {
+  const auto is_number = [](std::string_view field) { return parse_number(field).has_value(); };
+  const auto agrees = [](const Row& row) {
+    return mentions(row.text, {"burial"}) || (row.comment && !names_axes(row, {2}));
+  };
+  return first.width() == 6 && first.count_numbers() < 6 &&
+         std::all_of(first.fields.begin() + 2, first.fields.begin() + 6, is_number) &&
+         std::ranges::all_of(labels, agrees);
+}
+
+/// SPECFEM2D has x and z after the network. SPECFEM3D has y, x, an elevation that it ignores, and the burial.
+Columns specfem_columns(Axes axes) {
+  Columns columns{.of_axis = {2, 3}, .count = 6, .name = 0, .specfem = true};
+  if (axes.dimension == 3) columns.of_axis = {3, 2, 5};
+  columns.of_axis.resize(axes.needed());
+  return columns;
+}
+
+void check_labels(const Row& heading, const Columns& columns, std::size_t dimension, const Place& file) {
+  for (std::size_t axis = 0; axis < columns.of_axis.size(); ++axis) {
     const std::string_view label = heading.fields[columns.of_axis[axis]];
     const auto refuse_if = [&](bool wrong, std::string_view remedy) {
       if (wrong) refuse(heading.place(file), "a column of coordinates is labelled {}; {}", in_quotes(label), remedy);
@@ -117,26 +131,47 @@ void check_labels(const Row& heading, const Columns& columns, const Place& file)
 
 }  // namespace
 
-bool names_axes(const Row& row, int dimension) {
-  return row.count_numbers() < dimension &&
-         std::ranges::none_of(axes_of(row, dimension), [&](char axis) { return columns_of(axis, row).empty(); });
+bool mentions(std::string_view label, std::initializer_list<std::string_view> words) {
+  const std::vector<std::string> own = words_of(label);
+  return std::find_first_of(own.begin(), own.end(), words.begin(), words.end()) != own.end();
 }
 
-Columns find_columns(std::span<const Row> headings, const Row& first, int dimension, const Place& file) {
+Row with_units_joined(Row row) {
+  std::vector<std::string_view> labels;
+  for (const std::string_view field : row.fields) {
+    const bool unit = field.starts_with('(') || field.starts_with('[');
+    if (unit && !labels.empty() &&
+        (axis_of(labels.back(), false) != 0 || mentions(labels.back(), {"t", "time", "amplitude", "value"}))) {
+      labels.back() = {labels.back().data(), field.data() + field.size()};
+    } else {
+      labels.push_back(field);
+    }
+  }
+  row.fields = std::move(labels);
+  return row;
+}
+
+bool names_axes(const Row& row, Axes axes) {
+  return row.count_numbers() < axes.needed() &&
+         std::ranges::none_of(axes_of(row, axes), [&](char axis) { return columns_of(axis, row).empty(); });
+}
+
+Columns find_columns(std::span<const Row> headings, const Row& first, Axes axes, const Place& file) {
   // Only a heading as wide as the data labels columns. Others are prose.
   std::vector<Row> labels;
-  std::optional<Columns> columns;
+  std::optional<Row> header;
   for (const Row& heading : headings) {
     const Row row = with_units_joined(heading);
     const bool fits = first.spans(row.width());
-    if (names_axes(row, dimension) && (fits || !row.comment)) columns = columns_by_header(row, dimension, file);
+    if (names_axes(row, axes) && (fits || !row.comment)) header = row;
     if (fits) labels.push_back(row);
   }
-  if (!columns) columns = columns_by_shape(first, dimension, file);
+  if (axes.use != TableUse::surface && is_specfem(labels, first)) return specfem_columns(axes);
+  Columns columns = header ? columns_by_header(*header, first, axes, file) : columns_by_shape(first, axes, file);
   for (const Row& row : labels) {
-    if (row.spans(columns->count)) check_labels(row, *columns, file);
+    if (row.spans(columns.count)) check_labels(row, columns, axes.dimension, file);
   }
-  return *columns;
+  return columns;
 }
 
 }  // namespace undula

@@ -97,6 +97,7 @@ RowReader::RowReader(std::string_view text, int dimension) : rest_(text) {
       most = std::max(most, complete);
     }
     separator_ = best;
+    numbers_ = numbers;
     if (most > 0) break;
   }
 }

@@ -36,10 +36,14 @@ class RowReader {
   /// ';', '\t', ',', or ' ' for any run of blanks.
   [[nodiscard]] char separator() const { return separator_; }
 
+  /// How many numbers a row has, up to `dimension`.
+  [[nodiscard]] int numbers() const { return numbers_; }
+
  private:
   std::string_view rest_;
   std::size_t line_ = 0;
   char separator_ = ' ';
+  int numbers_ = 0;
 };
 
 /// "n/a", "#DIV/0!" and the like, which stand where a number should.

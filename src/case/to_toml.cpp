@@ -1,6 +1,9 @@
 #include <fmt/format.h>
 
+#include <tuple>
+
 #include "case/description.hpp"
+#include "case/fields.hpp"
 
 namespace undula {
 namespace {
@@ -11,22 +14,15 @@ std::string value_text(int number) { return std::to_string(number); }
 std::string value_text(bool truth) { return truth ? "true" : "false"; }
 std::string value_text(const Position& position) { return fmt::format("[{}]", fmt::join(position, ", ")); }
 
-std::string value_text(const std::string& text) {
-  std::string escaped;
-  for (const char letter : text) {
-    if (letter == '"' || letter == '\\') escaped += '\\';
-    const auto code = static_cast<unsigned char>(letter);
-    escaped += code < 0x20 || code == 0x7F ? fmt::format("\\u{:04X}", code) : std::string(1, letter);
-  }
-  return '"' + escaped + '"';
-}
+std::string value_text(const std::string& text) { return toml_string(text); }
 
 /// Or a literal would be taken for a bool.
 std::string value_text(const char* text) { return value_text(std::string(text)); }
 
-std::string value_text(const std::vector<Position>& points) {
+template <typename Entry>
+std::string value_text(const std::vector<Entry>& entries) {
   std::string text = "[\n";
-  for (const Position& point : points) text += fmt::format("  {},\n", value_text(point));
+  for (const Entry& entry : entries) text += fmt::format("  {},\n", value_text(entry));
   return text + "]";
 }
 
@@ -34,6 +30,15 @@ std::string value_text(const SurfaceDescription& surface) {
   if (const auto* table = std::get_if<HeightTable>(&surface)) return value_text(table->points);
   const auto& plane = std::get<Plane>(surface);
   return fmt::format("{{ point = {}, normal = {} }}", value_text(plane.point), value_text(plane.normal));
+}
+
+std::string value_text(const Property& property) {
+  return property.grid() != nullptr ? property.grid()->toml : value_text(property.least());
+}
+
+std::string value_text(const WaveletSamples& samples) {
+  return fmt::format("{{ start = {}, interval = {}, values = {} }}", samples.start, samples.interval,
+                     value_text(samples.values));
 }
 
 std::string value_text(Wall wall) {
@@ -65,8 +70,8 @@ class Writer {
 };
 
 void write(Writer& out, const Material& material) {
-  out.entry("vp", material.vp.least());
-  out.entry("rho", material.rho.least());
+  out.entry("vp", material.vp);
+  out.entry("rho", material.rho);
 }
 
 void write(Writer& out, const DomainDescription& domain) {
@@ -97,19 +102,56 @@ void write(Writer& out, const BoundaryDescription& boundary) {
   for (const NamedWall& wall : boundary.walls) out.entry(wall.name, wall.wall);
 }
 
-void write(Writer& out, const SourceDescription& source) {
-  out.table("[[source]]");
-  out.entry("type", "pressure");
-  out.entry("position", source.position);
-  out.entry("frequency", source.frequency);
+/// Beside a depth, points have only their horizontal coordinates.
+std::vector<Position> as_given(std::vector<Position> points, const std::optional<double>& depth) {
+  if (!depth) return points;
+  for (Position& point : points) point.pop_back();
+  return points;
+}
+
+void write_wavelet(Writer& out, const SourceDescription& source) {
+  if (source.wavelet == WaveletShape::samples) {
+    out.entry("wavelet", *source.samples);
+  } else {
+    out.entry("wavelet", std::string(wavelet_names[static_cast<std::size_t>(source.wavelet)]));
+    if (source.wavelet == WaveletShape::ormsby) {
+      out.entry("corners", Position(source.corners.begin(), source.corners.end()));
+    } else {
+      out.entry("frequency", source.frequency);
+    }
+  }
   out.entry("delay", source.delay);
   out.entry("amplitude", source.amplitude);
+}
+
+/// Neighbours that differ only in their position share a table, and so the samples of their wavelet.
+void write(Writer& out, const std::vector<SourceDescription>& sources) {
+  const auto traits = [](const SourceDescription& s) {
+    return std::tie(s.wavelet, s.frequency, s.corners, s.samples, s.delay, s.amplitude, s.depth);
+  };
+  for (auto next = sources.begin(); next != sources.end();) {
+    const SourceDescription& first = *next;
+    std::vector<Position> points;
+    for (; next != sources.end() && traits(*next) == traits(first); ++next) points.push_back(next->position);
+    points = as_given(std::move(points), first.depth);
+    out.table("[[source]]");
+    out.entry("type", "pressure");
+    if (points.size() == 1) {
+      out.entry("position", points.front());
+    } else {
+      out.entry("positions", points);
+    }
+    if (first.depth) out.entry("depth", *first.depth);
+    write_wavelet(out, first);
+  }
 }
 
 void write(Writer& out, const ReceiverGroupDescription& group) {
   out.table("[[receivers]]");
   out.entry("name", group.name);
-  out.entry("positions", group.positions);
+  out.entry("positions", as_given(group.positions, group.depth));
+  if (group.depth) out.entry("depth", *group.depth);
+  if (!group.stations.empty()) out.entry("stations", group.stations);
 }
 
 void write(Writer& out, const TimeDescription& time) {
@@ -135,13 +177,16 @@ void write(Writer& out, const SolverDescription& solver) {
   out.entry("size", solver.size);
   out.entry("precision", solver.precision);
   out.entry("dt", solver.dt);
+  out.entry("absorbing_thickness", solver.absorbing_thickness);
 }
 
 void write(Writer& out, const OutputDescription& output) {
-  if (output.snapshot_times.empty() && !output.mesh) return;
+  if (output.snapshot_times.empty() && !output.mesh && !output.segy && !output.checkpoint_interval) return;
   out.table("[output]");
   if (!output.snapshot_times.empty()) out.entry("snapshot_times", output.snapshot_times);
   if (output.mesh) out.entry("mesh", *output.mesh);
+  out.entry("segy", output.segy);
+  if (output.checkpoint_interval) out.entry("checkpoint_interval", *output.checkpoint_interval);
 }
 
 }  // namespace
@@ -150,8 +195,12 @@ std::string to_toml(const CaseDescription& description) {
   Writer out;
   std::visit([&](const auto& geometry) { write(out, geometry); }, description.geometry);
   write(out, description.boundary);
-  for (const SourceDescription& source : description.sources) write(out, source);
+  write(out, description.sources);
   for (const ReceiverGroupDescription& group : description.receivers) write(out, group);
+  if (description.survey.separate_shots) {
+    out.table("[survey]");
+    out.entry("separate_shots", true);
+  }
   write(out, description.time);
   write(out, description.solver);
   write(out, description.output);

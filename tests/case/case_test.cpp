@@ -182,8 +182,8 @@ TEST(Case, RefusesEachMistakeByName) {
 }
 
 TEST(Case, SaysWhatThisVersionLacks) {
-  for (const char* change : {"layer.0.vs=800", "layer.0.vp={file='vp.segy'}", "source.0.type=force",
-                             "source.0.type=moment", "receivers.0.record=['velocity']", "solver.method=trefftz"}) {
+  for (const char* change : {"layer.0.vs=800", "source.0.type=force", "source.0.type=moment",
+                             "receivers.0.record=['velocity']", "solver.method=trefftz"}) {
     EXPECT_THAT(refusal_of(layered, {change}), HasSubstr("not available in this version"));
   }
 }
@@ -196,8 +196,9 @@ TEST(Case, RefusesTracesThatWouldNotFitInMemory) {
 TEST(Case, RefusesEndlessNesting) {
   std::string key;
   for (int i = 0; i < 100'000; ++i) key += "a.";
-  EXPECT_THAT(refusal_of(key + "a = 1"), HasSubstr("case:1: more than 1000 dots"));
-  EXPECT_THAT(refusal_of("a = " + std::string(100'000, '[')), HasSubstr("not valid TOML"));
+  EXPECT_THAT(refusal_of(key + "a = 1"), HasSubstr("case:1: more than 16 dots"));
+  EXPECT_THAT(refusal_of("a = " + std::string(100'000, '[')), HasSubstr("more than 16 brackets are open"));
+  EXPECT_NO_THROW(read(replaced(layered, "line", std::string(50, '[')) + "# " + std::string(50, '.')));
 }
 
 TEST(Override, ReachesIntoArraysAndAddsEntries) {

@@ -1,0 +1,19 @@
+// Mistakes in a grid's shape and place, which leave its range of values plausible. All throw InputError.
+#pragma once
+
+#include "case/description.hpp"
+#include "case/grid/grid_file.hpp"
+
+namespace undula {
+
+/// Refuses a raw file that is far smoother with the lengths of its axes in another order.
+void check_smoothness(const GridSamples& samples, const GridRequest& request);
+
+/// Refuses a grid that would span the domain exactly if its axes were reversed, and is far from it as it is.
+void check_proportions(const PropertyGrid& grid, const DomainDescription& domain, std::string_view remedy,
+                       const Place& place);
+
+/// Refuses a grid that lies outside the domain, or that is a speck in it.
+void check_overlap(const PropertyGrid& grid, const DomainDescription& domain, const Place& place);
+
+}  // namespace undula

@@ -1,0 +1,117 @@
+#include "case/grid/value_checks.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace undula {
+namespace {
+
+/// The samples that cannot be a material's, and the box of indices around them.
+struct Flaws {
+  std::size_t zeros = 0;
+  std::size_t negative = 0;
+  std::size_t not_finite = 0;
+  GridShape first;
+  GridShape low;
+  GridShape high;
+};
+
+Flaws flaws_of(const PropertyGrid& grid) {
+  Flaws flaws;
+  GridShape index(grid.shape.size());
+  for (std::size_t i = 0; i < grid.values.size(); ++i) {
+    const float value = grid.values[i];
+    if (value > 0 && std::isfinite(value)) continue;
+    ++(!std::isfinite(value) ? flaws.not_finite : value == 0 ? flaws.zeros : flaws.negative);
+    std::size_t rest = i;
+    for (std::size_t axis = index.size(); axis-- > 0; rest /= grid.shape[axis]) index[axis] = rest % grid.shape[axis];
+    if (flaws.first.empty()) flaws.first = flaws.low = flaws.high = index;
+    for (std::size_t axis = 0; axis < index.size(); ++axis) {
+      flaws.low[axis] = std::min(flaws.low[axis], index[axis]);
+      flaws.high[axis] = std::max(flaws.high[axis], index[axis]);
+    }
+  }
+  return flaws;
+}
+
+std::string sample_text(const PropertyGrid& grid, const GridShape& index) {
+  Position point = grid.origin;
+  for (std::size_t axis = 0; axis < point.size(); ++axis) {
+    point[axis] += (axis + 1 == point.size() ? -1.0 : 1.0) * index[axis] * grid.spacing[axis];
+  }
+  return fmt::format("index {} at ({:.9g}) m", shape_text(index), fmt::join(point, ", "));
+}
+
+}  // namespace
+
+const GridQuantity& quantity_of(std::string_view key) {
+  // From loose soil to the foot of the mantle, and from hydrogen to osmium.
+  static const GridQuantity speed{"speeds", {{"m/s", 1}, {"km/s", 1000}, {"ft/s", 0.3048}}, 20, 14'000, 20, 4500};
+  static const GridQuantity density{"densities", {{"kg/m3", 1}, {"g/cm3", 1000}}, 0.05, 23'000, 25, HUGE_VAL};
+  return key == "rho" ? density : speed;
+}
+
+ValueRange::ValueRange(std::span<const float> values) {
+  for (const double value : values) {
+    if (value < least) least = value;
+    if (value > most) most = value;
+    if (std::isnan(value)) has_nan = true;
+  }
+}
+
+bool ValueRange::suits(const GridQuantity& quantity, const GridUnit& unit, bool stated) const {
+  const double low = least * unit.factor;
+  const double high = most * unit.factor;
+  if (has_nan || low < quantity.least || high > quantity.most) return false;
+  return stated ||
+         (high >= quantity.least_maximum && (low < quantity.most_minimum || high < 2 * quantity.most_minimum));
+}
+
+void check_positive(const PropertyGrid& grid, const GridQuantity& quantity, const Place& place) {
+  const Flaws flaws = flaws_of(grid);
+  if (flaws.first.empty()) return;
+  std::vector<std::string> counts;
+  const auto tell = [&](std::size_t count, std::string_view one, std::string_view many) {
+    if (count > 0) counts.push_back(fmt::format("{} {}", count, count == 1 ? one : many));
+  };
+  tell(flaws.zeros, "zero", "zeros");
+  tell(flaws.negative, "negative value", "negative values");
+  tell(flaws.not_finite, "NaN or infinity", "NaNs or infinities");
+  const std::size_t total = flaws.zeros + flaws.negative + flaws.not_finite;
+  const std::string where =
+      total == 1 ? sample_text(grid, flaws.first)
+                 : fmt::format("the first is {}, and all lie between {} and {}", sample_text(grid, flaws.first),
+                               sample_text(grid, flaws.low), sample_text(grid, flaws.high));
+  const ValueRange range(grid.values);
+  const bool oscillates = 5 * flaws.negative > grid.values.size() && range.most > -range.least / 10;
+  const std::string remedy =
+      oscillates ? fmt::format("values from {:.6g} to {:.6g} look like seismic amplitudes, not {}", range.least,
+                               range.most, quantity.noun)
+                 : fmt::format("{} must be above 0, so fill these samples from their neighbours, or crop the grid",
+                               quantity.noun);
+  refuse(place, "the grid has {} among its {} samples ({:.3g}%): {}; {}", fmt::join(counts, " and "),
+         grid.values.size(), 100.0 * total / grid.values.size(), where, remedy);
+}
+
+void check_range(const ValueRange& range, const GridQuantity& quantity, const GridUnit& unit, bool stated,
+                 const Place& place) {
+  if (range.suits(quantity, unit, stated)) return;
+  std::vector<std::string> choices;
+  for (const GridUnit& other : quantity.units) {
+    if (!range.suits(quantity, other, true)) continue;
+    choices.push_back(fmt::format("unit = \"{}\" for {:.5g} to {:.5g} {}", other.name, range.least * other.factor,
+                                  range.most * other.factor, quantity.units.front().name));
+  }
+  const std::string remedy =
+      choices.empty()
+          ? fmt::format("they must lie from {} to {} {}, so check the unit, the byte order, and marks for missing data",
+                        quantity.least, quantity.most, quantity.units.front().name)
+          : fmt::format("the unit is the likely cause, so set {}", fmt::join(choices, ", or "));
+  refuse(place, "{} from {:.5g} to {:.5g} {} are implausible; {}", quantity.noun, range.least, range.most, unit.name,
+         remedy);
+}
+
+}  // namespace undula

@@ -1,0 +1,48 @@
+// Whether a grid's numbers can be what they are said to be, and if not, why.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "case/grid/grid_file.hpp"
+#include "case/property.hpp"
+
+namespace undula {
+
+struct GridUnit {
+  std::string name;
+  double factor;  ///< to SI
+};
+
+/// A material's property, and what nature allows of it, in SI.
+struct GridQuantity {
+  std::string noun;
+  std::vector<GridUnit> units;  ///< the first is SI
+  double least;
+  double most;
+  double least_maximum;  ///< a grid that is all below this is taken for one in a larger unit, unless it states its own
+  double most_minimum;   ///< and one all above this, reaching twice as high, for one in a smaller unit
+};
+
+/// `key` is "vp" or "rho".
+const GridQuantity& quantity_of(std::string_view key);
+
+struct ValueRange {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  bool has_nan = false;
+
+  explicit ValueRange(std::span<const float> values);
+
+  [[nodiscard]] bool suits(const GridQuantity& quantity, const GridUnit& unit, bool stated) const;
+};
+
+/// Refuses zeros, negative values and what is not finite, with their number and their place.
+void check_positive(const PropertyGrid& grid, const GridQuantity& quantity, const Place& place);
+
+/// Refuses an implausible range, and names the unit that would suit. `stated` is whether the case gives the unit.
+void check_range(const ValueRange& range, const GridQuantity& quantity, const GridUnit& unit, bool stated,
+                 const Place& place);
+
+}  // namespace undula

@@ -1,0 +1,65 @@
+#include "case/series_table.hpp"
+
+#include "base/text.hpp"
+#include "case/table_values.hpp"
+
+namespace undula {
+namespace {
+
+/// Only a heading as wide as the data labels columns. Others are prose.
+Columns series_columns(std::span<const Row> headings, const Row& first, const Place& file) {
+  if (first.width() > 2) {
+    refuse(first.place(file), R"({} should be "time value", or a value alone; start a title with #)",
+           in_quotes(first.text));
+  }
+  if (first.width() == 1) return {.of_axis = {0}, .count = 1};
+  Columns columns{.of_axis = {0, 1}, .count = 2};
+  const auto is_time = [](std::string_view label) { return mentions(label, {"t", "time", "times", "seconds"}); };
+  for (const Row& heading : headings) {
+    const Row row = with_units_joined(heading);
+    if (row.width() != 2) continue;
+    if (!row.comment && is_time(row.fields[1]) && !is_time(row.fields[0])) columns.of_axis = {1, 0};
+    const std::string_view label = row.fields[columns.of_axis[0]];
+    if (mentions(label, {"ms", "msec", "milliseconds", "us", "\u00B5s", "microseconds"})) {
+      refuse(row.place(file), "the column of times is labelled {}; convert it to seconds", in_quotes(label));
+    }
+  }
+  return columns;
+}
+
+/// One column with decimal commas splits into two, of which the first starts "0", "0" or "-0".
+bool has_decimal_commas(RowReader reader) {
+  Row row;
+  std::vector<double> firsts;
+  while (reader.separator() == ',' && firsts.size() < 2 && reader.next(row)) {
+    if (row.comment || row.count_numbers() != 2) continue;
+    if (row.width() != 2 || row.text.find_first_of(". ") != std::string_view::npos) return false;
+    firsts.push_back(parse_number(row.fields[0]).value_or(0));
+  }
+  return firsts.size() == 2 && firsts[0] == firsts[1];
+}
+
+}  // namespace
+
+Series parse_series(std::string_view text, const Place& name) {
+  check_table_size(text, longest_series, name);
+  RowReader reader(text, 2);
+  if (has_decimal_commas(reader)) reader = RowReader(text, 1);
+  const auto is_header = [](const Row& row) { return row.count_numbers() == 0 && mentions(row.text, {"t", "time"}); };
+  const std::vector<Row> headings = read_headings(reader, reader.numbers(), is_header);
+  Row first;
+  if (!RowReader(reader).next(first)) refuse(name, "the file holds no samples; give rows of time and value");
+
+  const Columns columns = series_columns(headings, first, name);
+  Series series;
+  read_rows(reader, columns, "a number; write it plainly", name, [&](const Row& row, std::vector<double> numbers) {
+    if (numbers.size() == 2) series.times.push_back(numbers.front());
+    series.values.push_back(numbers.back());
+    series.lines.push_back(row.line);
+  });
+  return series;
+}
+
+Series read_series(const std::filesystem::path& file) { return parse_series(read_text(file), file.string()); }
+
+}  // namespace undula
