@@ -6,6 +6,7 @@ option(UNDULA_UNITY "Compile each folder as one unit: faster from scratch, slowe
 option(UNDULA_WERROR "Treat compiler warnings as errors" OFF)
 option(UNDULA_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(UNDULA_BENCHMARKS "Build the benchmarks in perf/" ${PROJECT_IS_TOP_LEVEL})
+option(UNDULA_FUZZ "Build the parsers' fuzzer, which needs Clang" OFF)
 
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
@@ -15,6 +16,10 @@ add_subdirectory(src/base)
 add_subdirectory(src/case)
 add_subdirectory(src/model)
 add_subdirectory(src/mesh)
+if(UNDULA_FUZZ)
+  add_subdirectory(tests/fuzz)
+  return() # it needs none of the rest, nor Kokkos
+endif()
 add_subdirectory(src/mesh/domain)
 add_subdirectory(src/element)
 add_subdirectory(src/stepping)

@@ -11,4 +11,6 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(segyio REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-include(${CMAKE_CURRENT_LIST_DIR}/kokkos.cmake) # only kernels/ links Kokkos::kokkos
+if(NOT UNDULA_FUZZ)
+  include(${CMAKE_CURRENT_LIST_DIR}/kokkos.cmake) # only kernels/ links Kokkos::kokkos
+endif()

@@ -27,24 +27,13 @@ Columns series_columns(std::span<const Row> headings, const Row& first, const Pl
   return columns;
 }
 
-/// One column with decimal commas splits into two, of which the first starts "0", "0" or "-0".
-bool has_decimal_commas(RowReader reader) {
-  Row row;
-  std::vector<double> firsts;
-  while (reader.separator() == ',' && firsts.size() < 2 && reader.next(row)) {
-    if (row.comment || row.count_numbers() != 2) continue;
-    if (row.width() != 2 || row.text.find_first_of(". ") != std::string_view::npos) return false;
-    firsts.push_back(parse_number(row.fields[0]).value_or(0));
-  }
-  return firsts.size() == 2 && firsts[0] == firsts[1];
-}
-
 }  // namespace
 
 Series parse_series(std::string_view text, const Place& name) {
   check_table_size(text, longest_series, name);
   RowReader reader(text, 2);
-  if (has_decimal_commas(reader)) reader = RowReader(text, 1);
+  // Rows that are each one number with a decimal comma could otherwise only be whole values at whole seconds.
+  if (const RowReader single(text, 1); reader.separator() == ',' && single.separator() != ',') reader = single;
   const auto is_header = [](const Row& row) { return row.count_numbers() == 0 && mentions(row.text, {"t", "time"}); };
   const std::vector<Row> headings = read_headings(reader, reader.numbers(), is_header);
   Row first;

@@ -57,10 +57,21 @@ Solution solution_of(const CaseDescription& description) {
          "there is no exact solution for this model; only for a uniform box, or one with a single plane");
 }
 
+void check_survey(const CaseDescription& description) {
+  const auto at_depth = [](const auto& points) { return points.depth.has_value(); };
+  if (std::ranges::any_of(description.sources, at_depth) || std::ranges::any_of(description.receivers, at_depth)) {
+    refuse(description.place, "an exact solution needs whole positions; give z in place of \"depth\"");
+  }
+  if (description.survey.separate_shots && description.sources.size() > 1) {
+    refuse(description.place, "an exact solution is one result; keep one source, or fire them together");
+  }
+}
+
 }  // namespace
 
 Result exact_result(const CaseDescription& description) {
   const Solution solution = solution_of(description);
+  check_survey(description);
   Result result;
   for (std::size_t i = 0; i < description.time.samples; ++i)
     result.time.push_back(i * description.time.sample_interval);

@@ -59,13 +59,6 @@ Complex scattered_wave(const Path& path, Complex omega) {
   return sum / (4 * std::numbers::pi);
 }
 
-/// The integral of the Ricker wavelet times exp(i omega t).
-Complex transform(const SourceDescription& source, Complex omega) {
-  const Complex x = omega / (2 * std::numbers::pi * source.frequency);
-  return 2 * source.amplitude * std::numbers::inv_sqrtpi / source.frequency * x * x *
-         std::exp(Complex(0, source.delay) * omega - x * x);
-}
-
 }  // namespace
 
 std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const SourceDescription& source,
@@ -79,6 +72,10 @@ std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const SourceDe
                   .receiver_height = (above ? 1 : -1) * signed_distance(model.plane, receiver),
                   .offset = offset_along(model.plane, source.position, receiver)};
   const Wavelet wavelet(source);
+  if (wavelet.cut_off() > 1e-4) {
+    refuse(source.place, "two layers have no exact solution for a wavelet that is cut off at t = 0; use delay = {:.3g}",
+           wavelet.sufficient_delay());
+  }
   // On the plane itself a source has the mean of both sides' 1 / rho.
   const double strength =
       path.source_height < 1e-9 * path.offset ? (1 + path.near.rho.least() / path.far.rho.least()) / 2 : 1;
@@ -92,8 +89,9 @@ std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const SourceDe
   const double step = 2 * std::numbers::pi / period;
   for (int n = 0; n * step < wavelet.highest_omega(); ++n) {
     const Complex omega(n * step, 18 / period);
+    const auto [real, imaginary] = wavelet.transform(omega.real(), omega.imag());
     const Complex amplitude =
-        (n == 0 ? 1 : 2) * strength / period * transform(source, omega) * scattered_wave(path, omega);
+        (n == 0 ? 1 : 2) * strength / period * Complex(real, imaginary) * scattered_wave(path, omega);
     for (std::size_t i = 0; i < times.size(); ++i)
       trace[i] += (amplitude * std::exp(Complex(0, -times[i]) * omega)).real();
   }

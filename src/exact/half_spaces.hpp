@@ -14,7 +14,7 @@ struct HalfSpaces {
   Material below;
 };
 
-/// To about 1e-7 of the peak. The wavelet must have begun after t = 0.
+/// To about 1e-7 of the peak. Refuses a wavelet that begins before t = 0.
 std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const SourceDescription& source,
                                          const Position& receiver, std::span<const double> times);
 

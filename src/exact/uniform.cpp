@@ -17,7 +17,9 @@ double line_source_wave(const Wavelet& wavelet, double arrival, double time) {
   const double first = std::max(wavelet.peak_time() - wavelet.half_length(), 0.0);
   const double last = wavelet.peak_time() + wavelet.half_length();
   const auto integrand = [&](double q) { return wavelet(time - arrival * std::cosh(q)); };
-  const int panels = 3 + static_cast<int>(2 * (angle_at(first) - angle_at(last)));
+  if (last <= first) return 0;
+  const double lengths = std::ceil(wavelet.highest_omega() * (last - first) / 150);  // 1 for Ricker's wavelet
+  const auto panels = static_cast<int>(lengths * (3 + std::floor(2 * (angle_at(first) - angle_at(last)))));
   return integrate(integrand, angle_at(last), angle_at(first), panels) / (2 * pi);
 }
 

@@ -9,29 +9,46 @@
 
 namespace undula {
 
+namespace {
+
+/// What the multiples of `step` add to the peak of a wave far from its source.
+std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, int dimension) {
+  std::vector<double> weights(count);
+  for (int i = 0; i < count; ++i) weights[i] = wavelet.spectrum((i + 1) * step, step);
+  // Frequencies that do not peak together may still err together.
+  const double spread = step * std::accumulate(weights.begin(), weights.end(), 0.0);
+  // Far from a line source the spectrum falls by a square root of the frequency. The echo of a free wall cancels the
+  // lowest frequencies, so a wavelet that is strongest there, as the Gaussian is, counts as its derivative.
+  const double tilt = std::min(1.0, wavelet.spectrum(0) / std::ranges::max(weights)) - (dimension == 2 ? 0.5 : 0);
+  for (int i = 0; i < count; ++i) weights[i] *= std::pow(i + 1, tilt);
+  const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight *= std::max(spread, 1.0) / sum;
+  return weights;
+}
+
+}  // namespace
+
 ErrorBudget::ErrorBudget(const CaseDescription& description)
     : tolerance_(description.solver.tolerance ? description.solver.tolerance->value
                                               : SolverDescription::default_tolerance) {
-  constexpr int frequencies = 64;
   std::map<std::vector<double>, std::size_t> known;
-  for (const Wavelet& wavelet : wavelets_of(description.sources)) {
-    Pulse pulse{.seconds = std::max(description.time.end - wavelet.peak_time(), wavelet.half_length() / 2),
-                .omega_step = wavelet.highest_omega() / frequencies,
-                .weights = {}};
-    for (int i = 1; i <= frequencies; ++i) {
-      // Far from a line source the spectrum falls by a further square root of the frequency.
-      const double omega = i * pulse.omega_step;
-      pulse.weights.push_back(wavelet.spectrum(omega) * (description.dimension == 2 ? 1 / std::sqrt(omega) : 1));
+  const std::vector<Wavelet> wavelets = wavelets_of(description);
+  std::size_t index = 0;
+  for (std::size_t source = 0; source < wavelets.size(); ++source) {
+    const Wavelet& wavelet = wavelets[source];
+    if (source == 0 || !wavelet.has_shape_of(wavelets[source - 1])) {
+      const int frequencies = wavelet.is_analytic() ? 64 : 256;
+      const double step = wavelet.highest_omega() / frequencies;
+      Pulse pulse{
+          .seconds = 0, .omega_step = step, .weights = weights_of(wavelet, frequencies, step, description.dimension)};
+      std::vector<double> key = pulse.weights;
+      key.push_back(step);
+      index = known.try_emplace(std::move(key), pulses_.size()).first->second;
+      if (index == pulses_.size()) pulses_.push_back(std::move(pulse));
     }
-    const double sum = std::accumulate(pulse.weights.begin(), pulse.weights.end(), 0.0);
-    for (double& weight : pulse.weights) weight /= sum;
-
-    // Of many sources with one spectrum only the earliest counts.
-    std::vector<double> key = pulse.weights;
-    key.push_back(pulse.omega_step);
-    const auto [entry, added] = known.try_emplace(std::move(key), pulses_.size());
-    if (added) pulses_.push_back(pulse);
-    pulses_[entry->second].seconds = std::max(pulses_[entry->second].seconds, pulse.seconds);
+    // Of many sources with one spectrum only the earliest counts. However late it is, a pulse lasts for a period.
+    const double shortest = std::min(wavelet.half_length() / 2, 37 / wavelet.highest_omega());
+    pulses_[index].seconds = std::max({pulses_[index].seconds, description.time.end - wavelet.onset_time(), shortest});
   }
 }
 
@@ -72,7 +89,7 @@ double ErrorBudget::typical_omega() const {
   for (const Pulse& pulse : pulses_) {
     double mean = 0;
     for (std::size_t i = 0; i < pulse.weights.size(); ++i) mean += pulse.weights[i] * (i + 1) * pulse.omega_step;
-    largest = std::max(largest, mean);
+    largest = std::max(largest, mean / std::accumulate(pulse.weights.begin(), pulse.weights.end(), 0.0));
   }
   return largest;
 }

@@ -50,7 +50,7 @@ class ErrorBudget {
   struct Pulse {
     double seconds;
     double omega_step;
-    std::vector<double> weights;  ///< of omega_step, 2 omega_step, ...; they sum to 1
+    std::vector<double> weights;  ///< of omega_step, 2 omega_step, ...; they sum to 1 or more
   };
 
   double tolerance_;

@@ -6,7 +6,7 @@
 namespace undula {
 
 Stepper::Stepper(std::unique_ptr<WaveFields> fields, Units units, const CaseDescription& description, TimeScheme scheme)
-    : fields_(std::move(fields)), wavelets_(wavelets_of(description.sources)), scheme_(scheme), time_unit_(units.time) {
+    : fields_(std::move(fields)), wavelets_(wavelets_of(description)), scheme_(scheme), time_unit_(units.time) {
   double loudest = 0;
   for (const Wavelet& wavelet : wavelets_) loudest = std::max(loudest, std::abs(wavelet.peak()));
   if (loudest == 0) loudest = 1;

@@ -1,1 +1,1 @@
-undula_tests(case SOURCES case_test.cpp point_table_test.cpp USES undula_case)
+undula_tests(case SOURCES case_test.cpp grid_test.cpp point_table_test.cpp survey_test.cpp USES undula_case HDF5::HDF5)

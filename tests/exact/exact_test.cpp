@@ -5,6 +5,7 @@
 #include "exact/half_spaces.hpp"
 #include "exact/uniform.hpp"
 #include "tests/support/scratch.hpp"
+#include "tests/support/wavelets.hpp"
 
 namespace undula {
 namespace {
@@ -68,6 +69,29 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImage) {
       EXPECT_LT(relative_difference(trace, images), 2e-7) << dimension << " " << x;
     }
   }
+}
+
+// The image is a convolution in time, and the reflection a sum over frequencies, so each checks the other.
+TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImageForEveryWavelet) {
+  const Trace times = sample_times();
+  for (SourceDescription source : test::every_wavelet()) {
+    for (const int dimension : {2, 3}) {
+      source.position = at(dimension, 0, 60);
+      Trace image(times.size());
+      add_direct_wave(dimension, 1500, std::hypot(50, 130), Wavelet(source), 1.5, times, image);
+      const Trace trace =
+          trace_in_half_spaces(level(dimension, {1500, 3000, ""}), source, at(dimension, 50, -70), times);
+      EXPECT_LT(relative_difference(trace, image), 2e-7) << dimension << " " << static_cast<int>(source.wavelet);
+    }
+  }
+}
+
+TEST(HalfSpaces, RefuseAWaveletThatIsCutOff) {
+  const SourceDescription early{{0, 60}, 10, 0.05, 1, ""};
+  EXPECT_THAT(test::refusal([&] {
+                trace_in_half_spaces(level(2, {3000, 1000, ""}), early, {9, 9}, sample_times());
+              }),
+              testing::HasSubstr("use delay = 0.15"));
 }
 
 // For equal densities and both points on the plane, p = (c1^-2 - c2^-2)^-1 / (2 pi r^3) times the integral of

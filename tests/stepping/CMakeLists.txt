@@ -1,1 +1,1 @@
-undula_tests(stepping SOURCES stepping_test.cpp USES undula_stepping)
+undula_tests(stepping SOURCES stepping_test.cpp wavelet_test.cpp USES undula_stepping)

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <complex>
+#include <span>
+#include <vector>
+
+namespace undula {
+
+/// Replaces x[k] by the sum over j of x[j] exp(-2 pi i j k / n), where n is a power of 2.
+void fourier_transform(std::span<std::complex<double>> values);
+
+/// The same for real values, with zeros after them to a length of at least `length`.
+std::vector<std::complex<double>> padded_transform(std::span<const double> values, std::size_t length);
+
+}  // namespace undula

@@ -1,0 +1,22 @@
+# The parsers are compiled again here, since libFuzzer needs them instrumented. See docs/building.md.
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  message(FATAL_ERROR "UNDULA_FUZZ needs libFuzzer; configure with -DCMAKE_CXX_COMPILER=clang++")
+endif()
+
+set(sources fuzz.cpp)
+foreach(stage base case)
+  get_target_property(names undula_${stage} SOURCES)
+  list(TRANSFORM names PREPEND ${PROJECT_SOURCE_DIR}/src/${stage}/)
+  list(APPEND sources ${names})
+endforeach()
+get_target_property(names undula_mesh SOURCES)
+list(FILTER names INCLUDE REGEX ^msh)
+list(TRANSFORM names PREPEND ${PROJECT_SOURCE_DIR}/src/mesh/)
+
+add_executable(undula_fuzz ${sources} ${names})
+undula_compile_together(undula_fuzz)
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(undula_fuzz PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${sanitizers})
+target_link_options(undula_fuzz PRIVATE ${sanitizers})
+target_link_libraries(undula_fuzz PRIVATE
+  undula_options Eigen3::Eigen fmt::fmt HDF5::HDF5 segyio::segyio tomlplusplus::tomlplusplus)
