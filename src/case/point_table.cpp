@@ -9,19 +9,16 @@ namespace {
 /// UTF-8 without control characters. Bytes of a legacy code page are taken for Latin-1, since a name is only a label.
 std::string plain_name(std::string_view field) {
   std::string name;
-  const bool legacy = valid_utf8_length(field) < field.size();
-  for (std::size_t i = 0; i < field.size(); ++i) {
-    const auto byte = static_cast<unsigned char>(field[i]);
-    if (byte < 0x20 || byte == 0x7F) {
-      name += ' ';
-    } else if (byte < 0x80 || !legacy) {
-      name += field[i];
-    } else if (byte < 0xA0) {
-      name += "\uFFFD";
-    } else {
-      name += {static_cast<char>(0xC0 | byte >> 6), static_cast<char>(0x80 | (byte & 0x3F))};
+  while (!field.empty()) {
+    const std::size_t valid = valid_utf8_length(field);
+    for (std::size_t i = 0; i < valid; ++i) {
+      name += static_cast<unsigned char>(field[i]) < 0x20 || field[i] == 0x7F ? ' ' : field[i];
+      if (field.substr(i).starts_with("\"\"")) ++i;  // CSV doubles a quote
     }
-    if (field.substr(i).starts_with("\"\"")) ++i;  // CSV doubles a quote
+    if (valid == field.size()) break;
+    const auto byte = static_cast<unsigned char>(field[valid]);
+    name += byte < 0xA0 ? "\uFFFD" : std::string{static_cast<char>(0xC0 | byte >> 6), static_cast<char>(byte & 0xBF)};
+    field.remove_prefix(valid + 1);
   }
   return name;
 }
@@ -46,7 +43,7 @@ void check_unburied(const Row& row, const Place& file) {
 
 PointTable parse_point_table(std::string_view text, int dimension, const Place& name, TableUse use) {
   constexpr std::size_t most_points = 10'000'000;
-  check_table_size(text, most_points, name);
+  check_lines(text, most_points, name);
   const Axes axes{dimension, use};
   RowReader reader(text, dimension);
   const std::vector<Row> headings = read_headings(reader, std::max(reader.numbers(), axes.needed()),

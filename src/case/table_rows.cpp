@@ -65,7 +65,10 @@ int count_complete_rows(RowReader reader, int dimension) {
     // Tabs that indent or align are blanks, not the bounds of empty cells.
     const bool aligned =
         reader.separator() == '\t' && std::count(row.fields.begin(), row.fields.begin() + row.width(), "") > 0;
-    if (!aligned && row.count_numbers() >= dimension) ++complete;
+    // Nor are blanks after commas or semicolons the separator.
+    const auto is_listed = [](std::string_view field) { return field.ends_with(',') || field.ends_with(';'); };
+    const bool listed = reader.separator() == ' ' && std::ranges::any_of(row.fields, is_listed);
+    if (!aligned && !listed && row.count_numbers() >= dimension) ++complete;
   }
   return complete;
 }

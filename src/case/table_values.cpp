@@ -29,6 +29,19 @@ bool is_title(const Row& row, const Row& complete) {
   return row.width() > std::max<std::size_t>(complete.width(), 1) && is_word(row.fields[0]) && is_word(row.fields[1]);
 }
 
+bool gives_units(const Row& row) {
+  return std::ranges::all_of(row.fields, [](std::string_view field) {
+    return field.empty() || mentions(field, {"m", "metres", "meters", "km", "ft", "s", "ms", "seconds", "pa"});
+  });
+}
+
+/// A spreadsheet saves a line break inside a cell as a quote that its line leaves open.
+bool leaves_quote_open(std::string_view line) {
+  if (line.find_first_of("#%!") == 0 || std::ranges::count(line, '"') % 2 == 0) return false;
+  const std::size_t last = line.rfind('"');
+  return last == 0 || line[last - 1] == ',' || line[last - 1] == ';' || line[last - 1] == '\t';
+}
+
 /// Watches the points and commas in a table's numbers, which may be decimal marks or separate thousands.
 class DecimalMarks {
  public:
@@ -104,13 +117,17 @@ void check_not_a_total(const Row& row, const Place& file) {
 
 }  // namespace
 
-void check_table_size(std::string_view text, std::size_t most_rows, const Place& file) {
+void check_lines(std::string_view text, std::size_t most_rows, const Place& file) {
   constexpr std::size_t longest_line = 100'000;
   for (std::size_t line = 1; !text.empty(); ++line) {
     const std::size_t length = std::min(text.find('\n'), text.size());
     if (line > most_rows) refuse(file, "the file has more than {} lines; thin it out", most_rows);
     if (length > longest_line) {
       refuse(fmt::format("{}:{}", file, line), "the line is longer than {} bytes; give one row a line", longest_line);
+    }
+    if (leaves_quote_open(text.substr(0, length))) {
+      refuse(fmt::format("{}:{}", file, line),
+             "a quote is left open; close it, and remove any line break inside a cell");
     }
     text.remove_prefix(std::min(length + 1, text.size()));
   }
@@ -125,8 +142,11 @@ std::vector<Row> read_headings(RowReader& reader, int numbers, const std::functi
   }
   // Whatever stands above a header is not data.
   auto end = std::ranges::find_if(rows, [&](const Row& row) { return !row.comment && is_header(row); });
-  end = std::find_if_not(end == rows.end() ? rows.begin() : end + 1, rows.end(),
-                         [&](const Row& row) { return is_title(row, complete); });
+  // Where rows have one number, a slip in it leaves nothing else to tell the row from a title.
+  const bool strict = numbers == 1 && end != rows.end() && end->width() == complete.width();
+  end = std::find_if_not(end == rows.end() ? rows.begin() : end + 1, rows.end(), [&](const Row& row) {
+    return strict ? row.comment || is_header(row) || gives_units(row) : is_title(row, complete);
+  });
   rows.erase(end, rows.end());
   for (Row& row : rows) reader.next(row);
   return rows;

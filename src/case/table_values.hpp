@@ -8,8 +8,8 @@
 
 namespace undula {
 
-/// Refuses too many lines, or one that is too long, before any is split.
-void check_table_size(std::string_view text, std::size_t most_rows, const Place& file);
+/// Refuses too many lines, one that is too long, or a cell of several, before any is split.
+void check_lines(std::string_view text, std::size_t most_rows, const Place& file);
 
 /// Reads the comments, titles and headers above the data, whose rows have that many numbers. Leaves `reader` before
 /// the first such row.

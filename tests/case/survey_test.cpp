@@ -108,8 +108,10 @@ TEST_F(Survey, ReadsTheStationsOfSpecfem) {
 
 TEST_F(Survey, ReadsAWaveletHoweverItIsSaved) {
   const std::vector<double> values = {0, 0.25, -1.5, 0.5, 0};
-  for (const char* table : {"-0.1 0\n0 0.25\n0.1 -1.5\n0.2 0.5\n0.3 0", "t,s\n-0.1,0\n0,0.25\n0.1,-1.5\n0.2,0.5\n0.3,0",
-                            "Shot 3 of 2020\nvalue;time (s)\n0;-0,1\n0,25;0\n-1,5;0,1\n0,5;0,2\n0;3d-1"}) {
+  for (const char* table :
+       {"-0.1 0\n0 0.25\n0.1 -1.5\n0.2 0.5\n0.3 0", "-0.1, 0, ok\n0, 0.25, ok\n0.1, -1.5, ok\n0.2, 0.5, ok\n0.3, 0, ok",
+        "t,s\n-0.1,0\n0,0.25\n0.1,-1.5\n0.2,0.5\n0.3,0",
+        "Shot 3 of 2020\nvalue;time (s)\n0;-0,1\n0,25;0\n-1,5;0,1\n0,5;0,2\n0;3d-1"}) {
     folder.write("w.txt", table);
     const SourceDescription source = read_back({"source.0.wavelet={file='w.txt'}"}).sources[0];
     EXPECT_EQ(source.samples->values, values);
@@ -126,6 +128,13 @@ TEST_F(Survey, ReadsAWaveletHoweverItIsSaved) {
   EXPECT_THAT(refused({"source.0.wavelet={file='w.txt'}"}), HasSubstr("w.txt:3: the time 0.25 s should be 0.2 s"));
   folder.write("w.txt", "time (ms) value\n0 0\n0.1 1\n0.2 1\n0.3 0");
   EXPECT_THAT(refused({"source.0.wavelet={file='w.txt'}"}), HasSubstr("convert it to seconds"));
+}
+
+TEST_F(Survey, DoesNotTakeADamagedFirstRowForATitle) {
+  for (const char* table : {"name,x\nA,\nB,2", "name,x\nA,about 1\nB,2", "name,x,z\n\"A\nB\",1,2\nC,3,4"}) {
+    folder.write("s.csv", table);
+    EXPECT_THAT(refused({"receivers.0={name='a', file='s.csv', depth=1}"}), HasSubstr("s.csv:2: "));
+  }
 }
 
 TEST_F(Survey, RefusesATableOnOneEndlessLine) {
