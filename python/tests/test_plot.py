@@ -1,11 +1,12 @@
 import math
 
+import h5py
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 from undula import load, overview, section, seismograms, style
-from undula.fields import ModelView
+from undula.fields import ModelView, interface_levels
 from undula.plot import main
 
 
@@ -68,6 +69,27 @@ def test_the_mesh_shows_receivers_and_sources_by_x_and_z(full_result, geometry):
     stations = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
     assert stations == {"“line”": [[0, 5], [10, 5]], "source": [[20, 12.5 if geometry.dimension == 2 else 10]]}
     assert ("cut at y = 12.5 m" in axes.get_title()) == (geometry.dimension == 3)
+
+
+@pytest.mark.parametrize(("left", "outlines"), [(0, []), (10, [(10, 0, 30, 20)])])
+def test_the_box_is_outlined_only_if_the_mesh_reaches_beyond_it(full_result, left, outlines):
+    with h5py.File(full_result, "r+") as file:
+        file.attrs["case"] = f"domain = {{min = [{left}, 0], max = [40, 20]}}\nlayer = [{{vp = {{file = 'a.sgy'}}}}]"
+    axes = Figure().add_subplot()
+    ModelView(load(full_result)).draw_mesh(axes)
+    assert [patch.get_bbox().bounds for patch in axes.patches] == outlines
+
+
+def test_freely_varying_speeds_have_no_interfaces_but_the_surface():
+    speeds = np.concatenate([np.zeros(10), np.full(10, 1500), np.linspace(1600, 3000, 70), np.full(10, 4000)])
+    assert interface_levels(speeds).tolist() == [750]
+    assert interface_levels(np.repeat([1500.0, 2500], 50)).tolist() == [2000]
+
+
+def test_a_trace_at_the_source_does_not_hide_the_others():
+    traces = np.tile(np.sin(np.arange(200.0)), (100, 1))
+    traces[50] *= 500
+    assert seismograms.gather_limit(traces) == pytest.approx(1, rel=0.01)
 
 
 def test_by_default_all_that_the_file_holds_is_drawn(full_result, titles):

@@ -16,6 +16,17 @@ def test_a_bare_reference_gives_its_traces_and_the_usual_unit(write_reference):
     assert (result.mesh, result.snapshots, result.sources) == (None, None, None)
 
 
+def test_sources_and_station_names_come_from_the_file(write_reference):
+    path = write_reference()
+    with h5py.File(path, "r+") as file:
+        file.attrs["case"] = "[[source]]\nposition = [1, 0]\nwavelet = 'ormsby'"
+        file["sources/position"] = [[1, -7.5]]
+        file["receivers/line/station"] = ["a/b", "$海$"]
+    result = load(path)
+    assert result.sources.tolist() == [[1, -7.5]]
+    assert result.receivers["line"].stations == ("a/b", "$海$")
+
+
 def test_a_vector_has_a_component_for_each_axis(write_reference):
     path = write_reference()
     with h5py.File(path, "r+") as file:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from undula import style
@@ -47,6 +48,7 @@ class ModelView:
                 PolyCollection(list(section.outlines), facecolors="none", edgecolors="#555555", linewidths=width)
             )
         _frame(axes, section, _describe(self._mesh))
+        self._draw_domain(axes, section.bounds)
         self._draw_stations(axes, size=6)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=0.85, handletextpad=0.2)
@@ -68,6 +70,7 @@ class ModelView:
         if self._result.mesh is not None:
             self._draw_interfaces(axes)
         _frame(axes, section, f"Pressure at {self._snapshots.time[index]:.4g} s")
+        self._draw_domain(axes, section.bounds)
         self._draw_stations(axes, size=4)
 
     @property
@@ -103,6 +106,18 @@ class ModelView:
             extent = self._mesh_section.extent
             axes.contour(speeds, levels, origin="lower", extent=extent, colors="#555555", linewidths=0.5)
 
+    def _draw_domain(self, axes: Axes, bounds: Extent) -> None:
+        """The user's box, if an absorbing layer reaches beyond it."""
+        try:
+            domain = self._result.case["domain"]
+            (left, *_, bottom), (right, *_, top) = map(float, domain["min"]), map(float, domain["max"])
+        except (KeyError, TypeError, ValueError):
+            return
+        if max(left - bounds[0], bounds[1] - right, bottom - bounds[2], bounds[3] - top) > 1e-4 * (right - left):
+            box = Rectangle((left, bottom), right - left, top - bottom, fill=False, color=style.INK, zorder=3)
+            box.set(linestyle="--", linewidth=0.8)
+            axes.add_patch(box)
+
     def _draw_stations(self, axes: Axes, size: float) -> None:
         """In 3D they are projected onto the section."""
 
@@ -130,9 +145,14 @@ class ModelView:
 
 
 def interface_levels(speeds: Floats) -> Floats:
-    """Midway between the speeds that cover a fair part of the image, and so not those of a smoothed interface."""
+    """Midway between the speeds that cover a fair part of the image, and so not those of a smoothed interface.
+
+    Where speeds vary freely, only the surface is left, between zero and the lowest.
+    """
     values, counts = np.unique(speeds, return_counts=True)
     common = values[counts > 0.02 * speeds.size]
+    if np.isin(speeds, common).mean() < 0.75:
+        common = values[: 2 if values[0] == 0 else 0]
     return (common[1:] + common[:-1]) / 2
 
 

@@ -63,6 +63,7 @@ def _first(panels: list[Panel], what: str) -> list[Panel]:
 def _describe_run(result: Result) -> str:
     solver = result.case.get("solver", {})
     parts = [
+        f"shot {result.attributes['shot']}" if "shot" in result.attributes else "",
         f"{solver['element']} elements" if "element" in solver else "",
         f"differences of order {solver['space_order']}" if "space_order" in solver else "",
         f"{result.attributes['unknowns']:,} unknowns",

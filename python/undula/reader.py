@@ -46,25 +46,43 @@ def _read_result(file: h5py.File, most_snapshots: int | None) -> Result:
     time = _read_numbers(file, "time", (None,))
     receivers = _group(file, "receivers")
     wants_snapshots = "snapshots" in file and most_snapshots != 0
-    case, sources = _parse_case(attributes.get("case", ""))
+    case = _parse_case(attributes.get("case", ""))
     return Result(
         time=time,
         receivers={name: _read_receivers(_group(receivers, name), len(time)) for name in receivers},
         mesh=_read_mesh(_group(file, "mesh")) if "mesh" in file else None,
         snapshots=_read_snapshots(_group(file, "snapshots"), most_snapshots) if wants_snapshots else None,
-        sources=sources,
+        sources=_read_sources(file, case),
         case=case,
         attributes=attributes,
     )
 
 
-def _parse_case(text: str) -> tuple[dict[str, Any], Floats | None]:
-    """The case and its sources' positions. Another program may mean something else by "case"."""
+def _parse_case(text: str) -> dict[str, Any]:
+    """Another program may mean something else by "case"."""
     try:
-        case = tomllib.loads(text)
-        return case, np.array([source["position"] for source in case["source"]], dtype=float)
-    except (AttributeError, KeyError, TypeError, ValueError):
-        return {}, None
+        return tomllib.loads(text)
+    except (AttributeError, TypeError, ValueError):
+        return {}
+
+
+def _read_sources(file: h5py.File, case: dict[str, Any]) -> Floats | None:
+    """A file without them may still give them in its case."""
+    if isinstance(file.get("sources"), h5py.Group) and "position" in file["sources"]:
+        return _read_points(file["sources"], "position")
+    try:
+        return np.array([source["position"] for source in case["source"]], dtype=float)
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _read_stations(group: h5py.Group, count: int) -> tuple[str, ...]:
+    names = group.get("station")
+    if not isinstance(names, h5py.Dataset) or h5py.check_string_dtype(names.dtype) is None:
+        return ()
+    if names.shape != (count,):
+        raise ValueError(f"{names.name} has the shape {names.shape}, not ({count})")
+    return tuple(names.asstr("utf-8", "replace")[()])
 
 
 def _read_receivers(group: h5py.Group, samples: int) -> ReceiverGroup:
@@ -75,7 +93,7 @@ def _read_receivers(group: h5py.Group, samples: int) -> ReceiverGroup:
             shape = (len(positions), samples) if name == "pressure" else (*positions.shape, samples)
             unit = str(_python_value(group[name].attrs.get("unit", usual_unit)))
             quantities[name] = Traces(_read_numbers(group, name, shape), unit)
-    return ReceiverGroup(positions, quantities)
+    return ReceiverGroup(positions, quantities, _read_stations(group, len(positions)))
 
 
 def _read_mesh(group: h5py.Group) -> Mesh:

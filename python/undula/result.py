@@ -33,6 +33,7 @@ class Traces:
 class ReceiverGroup:
     positions: Floats  # (receiver, axis)
     quantities: dict[str, Traces]  # "pressure", "displacement" or "velocity"
+    stations: tuple[str, ...] = ()  # a name a receiver, or none
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Result:
     receivers: dict[str, ReceiverGroup]
     mesh: Mesh | None = None
     snapshots: Snapshots | None = None
-    sources: Floats | None = None  # (source, axis)
+    sources: Floats | None = None  # (source, axis), of those that fired
     case: dict[str, Any] = field(default_factory=dict)  # the case as resolved
     attributes: dict[str, Any] = field(default_factory=dict)  # "unknowns", "dt", "stepping_seconds", ...
 

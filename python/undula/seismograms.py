@@ -67,7 +67,7 @@ def draw_gather(axes: Axes, gather: Gather) -> None:
 
 
 def _draw_image(axes: Axes, gather: Gather, places: Floats) -> None:
-    limit = colour_limit(gather.values)
+    limit = gather_limit(gather.values)
     half = (places[1] - places[0]) / 2
     half_sample = (gather.time[-1] - gather.time[0]) / max(2 * len(gather.time) - 2, 1)
     extent = (places[0] - half, places[-1] + half, gather.time[-1] + half_sample, gather.time[0] - half_sample)
@@ -92,6 +92,15 @@ def colour_limit(values: Floats) -> float:
     if not magnitudes.any():
         return 1
     return float(max(np.quantile(magnitudes, 0.997), 0.1 * magnitudes.max()))
+
+
+def gather_limit(values: Floats) -> float:
+    """Clips the direct wave, so that echoes show; but not so hard that a lone wave in silence loses its shape."""
+    magnitudes = np.abs(np.where(np.isfinite(values), values, 0))
+    peaks = magnitudes.max(axis=1)
+    if not peaks.any():
+        return 1
+    return float(max(np.quantile(magnitudes, 0.98), 0.3 * np.median(peaks), 1e-3 * peaks.max()))
 
 
 def draw_traces(axes: Axes, gather: Gather, reference: Floats | None = None) -> None:

@@ -69,7 +69,7 @@ def save(drawing: Figure, path: Path) -> None:
     content = io.BytesIO()
     drawing.savefig(content, format=kind, metadata={"Software" if kind == "png" else "Creator": _SOFTWARE})
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".undula-{secrets.token_hex(8)}.part")
+    partial = target.with_name(f".undula-picture-{secrets.token_hex(8)}.part")
     try:
         partial.write_bytes(content.getvalue())
         partial.replace(target)

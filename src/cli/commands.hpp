@@ -19,6 +19,12 @@ struct RunOptions {
   CaseOptions input;
   std::optional<std::string> output;
   bool plot = false;
+  bool resume = false;
+};
+
+struct VerifyOptions {
+  CaseOptions input;
+  std::optional<int> shot;
 };
 
 struct CompareOptions {
@@ -44,6 +50,7 @@ struct BenchOptions {
 
 Exit run_command(const RunOptions& options);
 Exit check_command(const CaseOptions& options);
+Exit verify_command(const VerifyOptions& options);
 Exit compare_command(const CompareOptions& options);
 Exit plot_command(const PlotOptions& options);
 Exit bench_command(const BenchOptions& options);

@@ -41,6 +41,7 @@ void add_run(CLI::App& app, RunOptions& options, Exit& status) {
   command.add_option("-o,--output", options.output, "The result; by default the case's name with .h5, in this folder")
       ->type_name("FILE");
   command.add_flag("--plot", options.plot, "Then draw the result, and print the picture's path");
+  command.add_flag("--resume", options.resume, "Go on from the checkpoint of a run that was stopped");
   command.callback([&] { status = run_command(options); });
 }
 
@@ -48,6 +49,15 @@ void add_check(CLI::App& app, CaseOptions& options, Exit& status) {
   CLI::App& command = *app.add_subcommand("check", "Validate a case and print the plan, without stepping");
   add_case_options(command, options);
   command.callback([&] { status = check_command(options); });
+}
+
+void add_verify(CLI::App& app, VerifyOptions& options, Exit& status) {
+  CLI::App& command = *app.add_subcommand("verify", "Estimate a case's error by running it again more finely");
+  add_case_options(command, options.input);
+  command.add_option("--shot", options.shot, "Of separate shots, the one to verify, from 1; by default the middle one")
+      ->type_name("N")
+      ->check(not_empty("a number"));
+  command.callback([&] { status = verify_command(options); });
 }
 
 void add_compare(CLI::App& app, CompareOptions& options, Exit& status) {
@@ -116,11 +126,13 @@ Exit dispatch(int argc, char** argv) {
   Exit status = Exit::done;
   RunOptions run_options;
   CaseOptions check_options;
+  VerifyOptions verify_options;
   CompareOptions compare_options;
   PlotOptions plot_options;
   BenchOptions bench_options;
   add_run(app, run_options, status);
   add_check(app, check_options, status);
+  add_verify(app, verify_options, status);
   add_compare(app, compare_options, status);
   add_plot(app, plot_options, status);
   add_bench(app, bench_options, status);

@@ -3,10 +3,10 @@
 #include "base/duration.hpp"
 #include "case/description.hpp"
 #include "cli/commands.hpp"
+#include "cli/signals.hpp"
 #include "cli/terminal.hpp"
-#include "io/output_file.hpp"
+#include "driver/job.hpp"
 #include "io/result_file.hpp"
-#include "io/xdmf.hpp"
 
 namespace undula::cli {
 namespace {
@@ -28,14 +28,37 @@ std::filesystem::path default_output(const std::filesystem::path& case_file, con
   return other;
 }
 
-std::string summary(const Result& result, const std::filesystem::path& output) {
+std::string run_summary(const Result& result, bool with_setup) {
+  return fmt::format("{} unknowns, {} steps of {:.3g} s on {}: {}", result.unknowns, result.steps, result.dt,
+                     result.backend,
+                     with_setup ? fmt::format("set-up took {}, stepping {}", duration_text(result.setup_seconds),
+                                              duration_text(result.stepping_seconds))
+                                : "stepping took " + duration_text(result.stepping_seconds));
+}
+
+void list_files(const Result& result, const ShotFiles& files, Terminal& terminal) {
   std::size_t receivers = 0;
   for (const auto& [name, group] : result.receivers) receivers += group.positions.size();
-  return fmt::format(
-      "{} unknowns, {} steps of {:.3g} s on {}: set-up took {}, stepping {}\nwrote {}: {} receiver{}, {} samples",
-      result.unknowns, result.steps, result.dt, result.backend, duration_text(result.setup_seconds),
-      duration_text(result.stepping_seconds), output.string(), receivers, receivers == 1 ? "" : "s",
-      result.time.size());
+  terminal.say(fmt::format("wrote {}: {} receiver{}, {} samples", files.result.string(), receivers,
+                           receivers == 1 ? "" : "s", result.time.size()));
+  for (const auto& gather : files.gathers) terminal.say(fmt::format("wrote {}: a SEG-Y gather", gather.string()));
+  if (files.xdmf) terminal.say(fmt::format("wrote {}: the snapshots, for ParaView", files.xdmf->string()));
+}
+
+/// Signals are caught only from the first step to the last file: before and after, there is nothing to save.
+void run_in_terminal(const CaseDescription& description, Job job, Terminal& terminal) {
+  std::optional<StopSignals> signals;
+  int done = 0;
+  job.on_start = [&](Shot shot) {
+    if (!signals) signals.emplace();
+    terminal.begin_task(shot_name(shot, description));
+  };
+  job.stop_requested = StopSignals::received;
+  job.on_done = [&](Shot shot, const Result& result, const ShotFiles& files) {
+    terminal.say((shot ? shot_name(shot, description) + ": " : "") + run_summary(result, ++done == 1));
+    list_files(result, files, terminal);
+  };
+  run_job(description, job, terminal.observer());
 }
 
 /// The run has succeeded, whatever becomes of its picture.
@@ -53,24 +76,19 @@ void try_to_plot(const std::filesystem::path& output, Terminal& terminal) {
 Exit run_command(const RunOptions& options) {
   const Case the_case = Case::from_file(options.input.file, options.input.overrides);
   Terminal terminal;
-  const Observer observer = terminal.observer();
-  const auto output =
-      options.output ? std::filesystem::path(*options.output) : default_output(options.input.file, observer);
-  check_output_path(output, description_of(the_case).files);
-  const bool has_snapshots = !description_of(the_case).output.snapshot_times.empty();
-  const std::optional<std::string> obstacle = has_snapshots ? xdmf_obstacle(output) : std::nullopt;
-  if (obstacle) warn(observer, "the snapshots get no file for ParaView: {}", *obstacle);
-  if (has_snapshots && output.filename().string().find_first_of(":|") != std::string::npos) {
-    note(observer, "in ParaView choose \"XDMF Reader\"; the Xdmf3 readers cannot open a name with a colon or a bar");
+  const CaseDescription& description = description_of(the_case);
+  Job job{.resume = options.resume};
+  if (options.output) {
+    job.output = *options.output;
+  } else if (description.survey.separate_shots) {
+    job.output = std::filesystem::path(options.input.file).stem() += ".h5";
+  } else {
+    job.output = default_output(options.input.file, terminal.observer());
   }
   if (options.input.threads) use_threads(*options.input.threads);
 
-  const Result result = run(the_case, observer);
-  write_result(result, output);
-  terminal.say(summary(result, output));
-  if (has_snapshots && !obstacle)
-    terminal.say(fmt::format("wrote {}: the snapshots, for ParaView", xdmf_path(output).string()));
-  if (options.plot) try_to_plot(output, terminal);
+  run_in_terminal(description, job, terminal);
+  if (options.plot) try_to_plot(result_path(job.output, middle_shot(description)), terminal);
   return Exit::done;
 }
 

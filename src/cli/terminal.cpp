@@ -31,10 +31,11 @@ std::string status_text(const Progress& progress) {
 }
 
 /// Stays short of the last column, since a line that wraps cannot be redrawn.
-std::string bar_text(const Progress& progress, int columns) {
-  const int width = std::min(30, columns / 3);
+std::string bar_text(const std::string& task, const Progress& progress, int columns) {
+  const int width = std::min(30, columns / (task.empty() ? 3 : 6));
   const auto filled = static_cast<std::size_t>(width * progress.step / progress.steps);
-  return fmt::format("[{:<{}}] {}", std::string(filled, '#'), width, status_text(progress)).substr(0, columns - 1);
+  return fmt::format("{}[{:<{}}] {}", task, std::string(filled, '#'), width, status_text(progress))
+      .substr(0, columns - 1);
 }
 
 }  // namespace
@@ -55,14 +56,19 @@ void Terminal::show(const Progress& progress) {
   if (progress.step >= progress.steps) return erase_bar();
   if (progress.step <= 0 || progress.seconds < next_report_) return;
   if (columns_ > 0) {
-    put(fmt::format("{}{}", erase_line, bar_text(progress, columns_)));
+    put(fmt::format("{}{}", erase_line, bar_text(task_, progress, columns_)));
     bar_visible_ = true;
     next_report_ = progress.seconds + seconds_between_bars;
   } else {
-    say(status_text(progress));
+    say(task_ + status_text(progress));
     // Lines grow rarer, so that a run of days still leaves a short log.
     next_report_ = progress.seconds + std::max(seconds_between_lines, progress.seconds / 10);
   }
+}
+
+void Terminal::begin_task(const std::string& name) {
+  task_ = name.empty() ? "" : name + ": ";
+  next_report_ = columns_ > 0 ? 0 : seconds_between_lines;
 }
 
 Observer Terminal::observer() {

@@ -24,6 +24,9 @@ class Terminal {
   void say(std::string_view line);
   void show(const Progress& progress);
 
+  /// Later progress starts from nothing again, and is shown after this name if there is one.
+  void begin_task(const std::string& name);
+
   /// Refers to this object.
   Observer observer();
 
@@ -33,6 +36,7 @@ class Terminal {
 
   std::FILE* stream_;
   int columns_;
+  std::string task_;
   bool bar_visible_ = false;
   double next_report_;  ///< in seconds of stepping
 };

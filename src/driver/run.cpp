@@ -1,15 +1,19 @@
 #include "undula/run.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "base/duration.hpp"
 #include "base/memory.hpp"
 #include "base/stopwatch.hpp"
+#include "driver/gathers.hpp"
 #include "driver/methods.hpp"
+#include "driver/set_up.hpp"
 #include "driver/time_loop.hpp"
 #include "kernels/device.hpp"
 #include "stepping/error_budget.hpp"
 #include "stepping/resampler.hpp"
+#include "undula/shots.hpp"
 
 namespace undula {
 namespace {
@@ -28,7 +32,9 @@ void warn_about_wavelets(const CaseDescription& description, double tolerance, c
   }
 }
 
-std::unique_ptr<Method> set_up(const CaseDescription& description, const Observer& observer) {
+}  // namespace
+
+std::unique_ptr<Method> set_up_case(const CaseDescription& description, const Observer& observer) {
   const double tolerance = ErrorBudget(description).tolerance();
   warn_about_wavelets(description, tolerance, observer);
   std::unique_ptr<Method> method = set_up_method(description, observer);
@@ -42,25 +48,48 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
   return method;
 }
 
-}  // namespace
+void run_shots(const Case& the_case, const std::function<void(std::size_t shot, Result result)>& on_result,
+               const Observer& observer) {
+  const Stopwatch stopwatch;
+  const CaseDescription& description = description_of(the_case);
+  const std::unique_ptr<Method> method = set_up_case(description, observer);
+  const double setup_seconds = stopwatch.seconds();
+  for (const Shot shot : shots_of(description)) {
+    Result result = record_traces(*method, shot, observer);
+    result.setup_seconds = setup_seconds;
+    on_result(shot.value_or(0), std::move(result));
+  }
+}
 
 Result run(const Case& the_case, const Observer& observer) {
-  const Stopwatch stopwatch;
-  const std::unique_ptr<Method> method = set_up(description_of(the_case), observer);
-  const double setup_seconds = stopwatch.seconds();
-  Result result = record_traces(*method, observer);
-  result.setup_seconds = setup_seconds;
-  return result;
+  const CaseDescription& description = description_of(the_case);
+  if (const std::size_t shots = shots_of(description).size(); shots > 1) {
+    refuse(description.place,
+           "the case has {} separate shots, and one result cannot hold them; call run_shots, from undula/shots.hpp",
+           shots);
+  }
+  Result only;
+  run_shots(
+      the_case, [&](std::size_t, Result result) { only = std::move(result); }, observer);
+  return only;
 }
 
 std::string check(const Case& the_case, const Observer& observer) {
   const Stopwatch stopwatch;
   CaseDescription description = description_of(the_case);
   description.solver.skip_quiet = {false, {}};  // or the first steps would promise far too much
-  const std::unique_ptr<Method> method = set_up(description, observer);
+  const Gathers gathers(description);
+  const std::unique_ptr<Method> method = set_up_case(description, observer);
   const double setup_seconds = stopwatch.seconds();
 
   const Plan& plan = method->plan();
+  gathers.check_geometry(plan.resolved);
+  const double shot_seconds = expected_stepping_seconds(*method);
+  const std::size_t shots = shots_of(description).size();
+  Report survey;
+  if (description.survey.separate_shots) {
+    survey = {{"shots", fmt::format("{} on one set-up, of at most {} each", shots, duration_text(shot_seconds))}};
+  }
   const Report common{
       {"unknowns", fmt::format("{}", plan.unknowns)},
       {"time step",
@@ -70,10 +99,10 @@ std::string check(const Case& the_case, const Observer& observer) {
        fmt::format("below {:.1e}, for a tolerance of {}", plan.expected_error, ErrorBudget(description).tolerance())},
       {"memory", "about " + bytes_to_text(plan.bytes)},
       {"expected time", fmt::format("{} to set up and at most {} to step", duration_text(setup_seconds),
-                                    duration_text(expected_stepping_seconds(*method)))},
+                                    duration_text(shots * shot_seconds))},
       {"back end", plan.backend}};
   std::string text;
-  for (const Report* report : {&plan.report, &common}) {
+  for (const Report* report : {&plan.report, &std::as_const(survey), &common}) {
     for (const auto& [label, line] : *report) text += fmt::format("{:<16}{}\n", label, line);
   }
   return text;

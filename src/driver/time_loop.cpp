@@ -5,7 +5,6 @@
 #include <set>
 
 #include "base/stopwatch.hpp"
-#include "stepping/resampler.hpp"
 
 namespace undula {
 namespace {
@@ -18,8 +17,10 @@ std::size_t receivers_of(const CaseDescription& description) {
   return count;
 }
 
-Result empty_result(const Plan& plan) {
+Result empty_result(const Plan& plan, Shot shot) {
   CaseDescription resolved = plan.resolved;
+  if (shot) resolved.sources = {plan.resolved.sources[*shot]};
+  resolved.survey.separate_shots = false;
   resolved.solver.time_order = {plan.scheme.order(), {}};
   resolved.solver.dt = {plan.scheme.dt(), {}};
   if (!resolved.solver.tolerance) resolved.solver.tolerance = {SolverDescription::default_tolerance, {}};
@@ -29,8 +30,10 @@ Result empty_result(const Plan& plan) {
   for (const ReceiverGroupDescription& group : resolved.receivers) {
     ReceiverGroup& recorded = result.receivers[group.name];
     recorded.positions = group.positions;
+    recorded.stations = group.stations;
     recorded.quantities["pressure"] = {"Pa", 1, std::vector<double>(group.positions.size() * result.time.size())};
   }
+  for (const SourceDescription& source : resolved.sources) result.sources.push_back(source.position);
   result.mesh = plan.mesh;
   result.snapshots.geometry = plan.snapshot_geometry;
   result.unknowns = plan.unknowns;
@@ -61,12 +64,12 @@ int batch_length(const Plan& plan) {
 }
 
 /// The steps nearest to the times of the snapshots.
-std::set<std::int64_t> snapshot_steps(const Plan& plan) {
+std::vector<std::int64_t> snapshot_steps(const Plan& plan) {
   std::set<std::int64_t> steps;
   for (const double time : plan.resolved.output.snapshot_times) {
     steps.insert(std::min<std::int64_t>(std::llround(time / plan.scheme.dt()), steps_of(plan)));
   }
-  return steps;
+  return {steps.begin(), steps.end()};
 }
 
 void check_bounded(Method& method, const std::vector<double>& records, std::int64_t step) {
@@ -77,35 +80,71 @@ void check_bounded(Method& method, const std::vector<double>& records, std::int6
                              method.plan().resolved.place, step, step * dt, dt));
 }
 
+/// For a list that grows during a run.
+template <typename T>
+void visit_list(const StateVisitor& visit, const std::string& name, std::vector<T>& list) {
+  std::size_t length = list.size();
+  visit_value(visit, name + " length", length);
+  list.resize(length);
+  visit(name, std::as_writable_bytes(std::span(list)));
+}
+
 }  // namespace
 
-Result record_traces(Method& method, const Observer& observer) {
-  const Plan& plan = method.plan();
-  Result result = empty_result(plan);
-  const std::size_t channels = receivers_of(plan.resolved);
-  Resampler resampler(traces_in(result, plan.resolved), plan.resolved.time, result.dt);
-  std::vector<double> records;
-  std::set<std::int64_t> pauses = snapshot_steps(plan);
+Recording::Recording(Method& method, Shot shot)
+    : method_(method),
+      result_(empty_result(method.plan(), shot)),
+      resampler_(traces_in(result_, method.plan().resolved), method.plan().resolved.time, result_.dt),
+      snapshot_steps_(snapshot_steps(method.plan())) {
+  method_.restart(shot);
+  take_snapshot_if_due();
+}
 
+std::int64_t Recording::next_snapshot() const {
+  const std::size_t taken = result_.snapshots.time.size();
+  return taken < snapshot_steps_.size() ? snapshot_steps_[taken] : result_.steps + 1;
+}
+
+void Recording::take_snapshot_if_due() {
+  if (step_ != next_snapshot()) return;
+  const std::vector<float> pressure = method_.snapshot();
+  Snapshots& snapshots = result_.snapshots;
+  snapshots.time.push_back(step_ * result_.dt);
+  snapshots.pressure.reserve(snapshot_steps_.size() * pressure.size());
+  snapshots.pressure.insert(snapshots.pressure.end(), pressure.begin(), pressure.end());
+}
+
+void Recording::advance(const Observer& observer) {
   const Stopwatch stopwatch;
-  for (std::int64_t step = 0;;) {
-    if (pauses.erase(step) > 0) {
-      const std::vector<float> pressure = method.snapshot();
-      result.snapshots.time.push_back(step * result.dt);
-      result.snapshots.pressure.insert(result.snapshots.pressure.end(), pressure.begin(), pressure.end());
-    }
-    if (step == result.steps) break;
-    const std::int64_t stop = pauses.empty() ? result.steps : *pauses.begin();
-    const auto steps = static_cast<int>(std::min<std::int64_t>(batch_length(plan), stop - step));
-    records.resize(steps * channels);
-    method.advance(steps, records);
-    step += steps;
-    check_bounded(method, records, step);
-    for (int row = 0; row < steps; ++row) resampler.push(std::span(records).subspan(row * channels, channels));
-    if (observer.on_progress) observer.on_progress({step, result.steps, stopwatch.seconds()});
+  const std::size_t channels = receivers_of(method_.plan().resolved);
+  const std::int64_t stop = std::min(next_snapshot(), result_.steps);
+  const auto steps = static_cast<int>(std::min<std::int64_t>(batch_length(method_.plan()), stop - step_));
+  records_.resize(steps * channels);
+  method_.advance(steps, records_);
+  step_ += steps;
+  check_bounded(method_, records_, step_);
+  for (int row = 0; row < steps; ++row) resampler_.push(std::span(records_).subspan(row * channels, channels));
+  take_snapshot_if_due();
+  result_.stepping_seconds += stopwatch.seconds();
+  if (observer.on_progress) observer.on_progress({step_, result_.steps, result_.stepping_seconds});
+}
+
+void Recording::visit_state(const StateVisitor& visit) {
+  visit_value(visit, "recorded steps", step_);
+  visit_value(visit, "stepping seconds", result_.stepping_seconds);
+  for (auto& [name, group] : result_.receivers) {
+    for (auto& [quantity, traces] : group.quantities) visit(quantity, std::as_writable_bytes(std::span(traces.values)));
   }
-  result.stepping_seconds = stopwatch.seconds();
-  return result;
+  visit_list(visit, "snapshot times", result_.snapshots.time);
+  visit_list(visit, "snapshots", result_.snapshots.pressure);
+  resampler_.visit_state(visit);
+  method_.visit_state(visit);
+}
+
+Result record_traces(Method& method, Shot shot, const Observer& observer) {
+  Recording recording(method, shot);
+  while (!recording.finished()) recording.advance(observer);
+  return recording.take_result();
 }
 
 double expected_stepping_seconds(Method& method) {

@@ -1,13 +1,50 @@
 #pragma once
 
+#include "driver/shot.hpp"
 #include "stepping/method.hpp"
+#include "stepping/resampler.hpp"
 
 namespace undula {
 
-/// Steps to the end, and returns the traces with the plan's figures. Throws RunError if the field blows up.
-Result record_traces(Method& method, const Observer& observer);
+/// One shot on its way from rest to the last sample.
+class Recording {
+ public:
+  /// Brings the method to rest.
+  Recording(Method& method, Shot shot);
+  Recording(const Recording&) = delete;
+  Recording& operator=(const Recording&) = delete;
 
-/// Times a few steps. The method is of no further use.
+  [[nodiscard]] const Plan& plan() const { return method_.plan(); }
+  [[nodiscard]] std::int64_t step() const { return step_; }
+  [[nodiscard]] std::int64_t steps() const { return result_.steps; }
+  [[nodiscard]] bool finished() const { return step_ == steps(); }
+
+  /// Takes a batch of steps. Only the plan decides where batches end, so a resumed run has those of an unbroken one.
+  /// Throws RunError if the field blows up.
+  void advance(const Observer& observer);
+
+  /// As for a Method, whose state is part of this one.
+  void visit_state(const StateVisitor& visit);
+
+  /// The traces with the plan's figures. The object is of no further use.
+  Result take_result() { return std::move(result_); }
+
+ private:
+  [[nodiscard]] std::int64_t next_snapshot() const;
+  void take_snapshot_if_due();
+
+  Method& method_;
+  Result result_;
+  Resampler resampler_;
+  std::vector<std::int64_t> snapshot_steps_;
+  std::vector<double> records_;
+  std::int64_t step_ = 0;
+};
+
+/// A whole Recording.
+Result record_traces(Method& method, Shot shot, const Observer& observer);
+
+/// Times a few steps, and returns the time of one shot. The method is of no further use.
 double expected_stepping_seconds(Method& method);
 
 }  // namespace undula

@@ -1,5 +1,6 @@
 undula_stage(io
-  SOURCES compare.cpp field_groups.cpp hdf5.cpp output_file.cpp read_result.cpp write_result.cpp xdmf.cpp
+  SOURCES checkpoint_file.cpp compare.cpp field_groups.cpp hdf5.cpp output_file.cpp partial_file.cpp read_result.cpp
+          segy_gather.cpp write_result.cpp xdmf.cpp
   USES undula_base)
 target_link_libraries(undula_io PRIVATE HDF5::HDF5)
 undula_optimise_less(undula_io 1)

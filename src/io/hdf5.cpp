@@ -16,6 +16,15 @@ hid_t type_of(double) { return H5T_NATIVE_DOUBLE; }
 hid_t type_of(float) { return H5T_NATIVE_FLOAT; }
 hid_t type_of(std::int32_t) { return H5T_NATIVE_INT32; }
 
+/// A string of variable length is free of the 64 kB limit on attributes, and h5py reads it as text.
+Handle text_type() {
+  const std::string failure = "there is no memory for a string";
+  Handle type(H5Tcopy(H5T_C_S1), failure);
+  checked(H5Tset_size(type, H5T_VARIABLE), failure);
+  checked(H5Tset_cset(type, H5T_CSET_UTF8), failure);
+  return type;
+}
+
 std::string unreadable(const char* attribute) { return std::string("the attribute ") + attribute + " cannot be read"; }
 
 void write_scalar(hid_t object, const char* name, hid_t type, const void* value) {
@@ -106,13 +115,20 @@ void write_attribute(hid_t object, const char* name, double value) {
 }
 
 void write_attribute(hid_t object, const char* name, const std::string& value) {
-  // A string of variable length is free of the 64 kB limit on attributes, and h5py reads it as str.
-  const std::string failure = "there is no memory for a string";
-  const Handle type(H5Tcopy(H5T_C_S1), failure);
-  checked(H5Tset_size(type, H5T_VARIABLE), failure);
-  checked(H5Tset_cset(type, H5T_CSET_UTF8), failure);
   const char* const text = value.c_str();
-  write_scalar(object, name, type, &text);
+  write_scalar(object, name, text_type(), &text);
+}
+
+Handle write_texts(hid_t parent, const std::string& name, const std::vector<std::string>& texts) {
+  const std::string failure = "the names in \"" + name + "\" cannot be written";
+  std::vector<const char*> pointers(texts.size());
+  for (std::size_t i = 0; i < texts.size(); ++i) pointers[i] = texts[i].c_str();
+  const hsize_t count = texts.size();
+  const Handle space(H5Screate_simple(1, &count, nullptr), failure);
+  const Handle type = text_type();
+  Handle dataset(H5Dcreate2(parent, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), failure);
+  checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, pointers.data()), failure);
+  return dataset;
 }
 
 Handle open_file(const std::filesystem::path& file) {
@@ -123,6 +139,10 @@ Handle open_file(const std::filesystem::path& file) {
 
 bool has_member(hid_t parent, const std::string& name) {
   return checked(H5Lexists(parent, name.c_str(), H5P_DEFAULT), name + " cannot be looked up") > 0;
+}
+
+bool is_group(hid_t parent, const std::string& name) {
+  return H5Iget_type(Handle(H5Oopen(parent, name.c_str(), H5P_DEFAULT), name + " cannot be opened")) == H5I_GROUP;
 }
 
 bool has_attribute(hid_t object, const char* name) { return checked(H5Aexists(object, name), unreadable(name)) > 0; }
@@ -163,6 +183,21 @@ std::vector<Number> read_values(hid_t dataset, const std::string& path) {
 template decltype(read_values<double>) read_values<double>;
 template decltype(read_values<float>) read_values<float>;
 template decltype(read_values<std::int32_t>) read_values<std::int32_t>;
+
+std::vector<std::string> read_texts(hid_t dataset, const std::string& path) {
+  const std::string failure = path + " cannot be read as text";
+  const Handle type(H5Dget_type(dataset), failure);
+  if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) <= 0) return {};
+  std::vector<char*> pointers(shape_of(dataset).at(0));
+  checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, pointers.data()), failure);
+  std::vector<std::string> texts;
+  texts.reserve(pointers.size());
+  for (char* const text : pointers) {
+    texts.emplace_back(text != nullptr ? text : "");
+    H5free_memory(text);
+  }
+  return texts;
+}
 
 void read_attribute(hid_t object, const char* name, int& value) { read_number(object, name, H5T_NATIVE_INT, &value); }
 

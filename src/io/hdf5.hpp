@@ -63,8 +63,12 @@ void write_measured(hid_t parent, const std::string& name, const Shape& shape, c
   write_attribute(write_dataset(parent, name, shape, values), "unit", unit);
 }
 
+/// A list of UTF-8 strings.
+Handle write_texts(hid_t parent, const std::string& name, const std::vector<std::string>& texts);
+
 Handle open_file(const std::filesystem::path& file);
 bool has_member(hid_t parent, const std::string& name);
+bool is_group(hid_t parent, const std::string& name);
 bool has_attribute(hid_t object, const char* name);
 std::vector<std::string> member_names(hid_t file, const std::string& group);
 Handle open_dataset(hid_t file, const std::string& path);
@@ -73,6 +77,9 @@ Shape shape_of(hid_t dataset);
 /// Converts any type of number. The caller has checked the shape against memory.
 template <typename Number>
 std::vector<Number> read_values(hid_t dataset, const std::string& path);
+
+/// Empty unless the dataset holds strings of variable length. The caller has checked the shape.
+std::vector<std::string> read_texts(hid_t dataset, const std::string& path);
 
 /// Each leaves `value` alone if there is no such attribute.
 void read_attribute(hid_t object, const char* name, int& value);

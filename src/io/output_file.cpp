@@ -1,13 +1,10 @@
 #include "io/output_file.hpp"
 
-#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
-#include <random>
 #include <system_error>
-#include <utility>
 
 #include "base/messages.hpp"
 
@@ -15,69 +12,6 @@ namespace undula {
 namespace {
 
 namespace fs = std::filesystem;
-
-void require(bool succeeded) {
-  if (!succeeded) throw std::system_error(errno, std::generic_category());
-}
-
-fs::path folder_of(const fs::path& file) { return file.has_parent_path() ? file.parent_path() : "."; }
-
-/// Renaming onto a link would replace the link, not the file that it names.
-fs::path link_target(fs::path file) {
-  constexpr int most_links = 40;
-  for (int links = 0; links < most_links && fs::is_symlink(file); ++links) {
-    file = file.parent_path() / fs::read_symlink(file);
-  }
-  return file;
-}
-
-/// Best effort: some file systems cannot do this, and the file is complete either way.
-void flush_folder(const fs::path& folder) {
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) return;
-  fsync(descriptor);
-  close(descriptor);
-}
-
-/// A hidden file beside the target, which is removed unless it becomes the target. Throws std::system_error.
-class PartialFile {
- public:
-  explicit PartialFile(fs::path target) : target_(std::move(target)) {
-    std::random_device random;
-    path_ = folder_of(target_) / fmt::format(".undula-{:08x}{:08x}.part", random(), random());
-    descriptor_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    require(descriptor_ >= 0);
-  }
-  PartialFile(const PartialFile&) = delete;
-  PartialFile& operator=(const PartialFile&) = delete;
-  ~PartialFile() {
-    if (descriptor_ >= 0) close(descriptor_);
-    if (!path_.empty()) unlink(path_.c_str());
-  }
-
-  void append(std::span<const char> content) const {
-    while (!content.empty()) {
-      const ssize_t written = write(descriptor_, content.data(), content.size());
-      require(written >= 0 || errno == EINTR);
-      if (written > 0) content = content.subspan(written);
-    }
-  }
-
-  void become_target() {
-    std::error_code ignored;  // not every file system has permissions
-    if (fs::exists(target_)) fs::permissions(path_, fs::status(target_).permissions(), ignored);
-    require(fsync(descriptor_) == 0 || errno == EINVAL);
-    require(close(std::exchange(descriptor_, -1)) == 0);
-    fs::rename(path_, target_);
-    path_.clear();
-    flush_folder(folder_of(target_));
-  }
-
- private:
-  fs::path target_;
-  fs::path path_;
-  int descriptor_ = -1;
-};
 
 void check_replaceable(const fs::path& file, std::span<const fs::path> inputs) {
   const Place place = file.string();
@@ -96,31 +30,52 @@ void check_replaceable(const fs::path& file, std::span<const fs::path> inputs) {
 
 }  // namespace
 
+fs::path path_beside(const fs::path& result, std::string_view ending) {
+  fs::path file = result;
+  if (file.extension() == ".h5") file.replace_extension();
+  return file += ending;
+}
+
 void check_output_path(const fs::path& file, std::span<const fs::path> inputs) {
   if (file.empty()) refuse("output", "the name is empty; give one such as result.h5");
   try {
     if (fs::exists(file)) check_replaceable(file, inputs);
-    const fs::path target = link_target(file);
-    if (!fs::is_directory(folder_of(target))) {
-      refuse(file.string(), "there is no folder {} for the output; create it first", folder_of(target).string());
+    if (const fs::path folder = folder_of_output(file); !fs::is_directory(folder)) {
+      refuse(file.string(), "there is no folder {} for the output; create it first", folder.string());
     }
-    PartialFile(target).append("trial");
+    PartialFile(file).append("trial");
   } catch (const std::system_error& error) {
     refuse(file.string(), "the output cannot be written ({}); choose another place", error.code().message());
   }
 }
 
-void replace_file(const fs::path& file, std::span<const char> content) {
+void replace_file(const fs::path& file, const std::function<void(const PartialFile&)>& fill) {
   try {
     if (fs::exists(file) && !fs::is_regular_file(file)) {
       throw RunError(fmt::format("{}: cannot write to what is not a regular file", file.string()));
     }
-    PartialFile partial(link_target(file));
-    partial.append(content);
+    PartialFile partial(file);
+    fill(partial);
     partial.become_target();
   } catch (const std::system_error& error) {
     throw RunError(fmt::format("{}: cannot write the file: {}; any earlier one is unchanged", file.string(),
                                error.code().message()));
+  }
+}
+
+void replace_file(const fs::path& file, std::span<const char> content) {
+  replace_file(file, [content](const PartialFile& partial) { partial.append(content); });
+}
+
+void set_aside(const fs::path& file, const Observer& observer) {
+  std::error_code error;
+  if (!fs::exists(file, error)) return;
+  for (int number = 1;; ++number) {
+    const fs::path kept = fmt::format("{}.kept-{}", file.string(), number);
+    if (fs::exists(fs::symlink_status(kept, error))) continue;
+    fs::rename(file, kept, error);
+    if (error) throw RunError(fmt::format("{}: the file is in the way: {}", file.string(), error.message()));
+    return warn(observer, "{} was in the way, and is kept as {}", file.string(), kept.string());
   }
 }
 

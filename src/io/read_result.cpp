@@ -5,6 +5,7 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <functional>
 
 #include "base/messages.hpp"
 #include "io/dataset_reader.hpp"
@@ -15,15 +16,24 @@
 namespace undula {
 namespace {
 
-ReceiverGroup read_group(DatasetReader& reader, const std::string& folder, hsize_t samples) {
-  const std::string position = folder + "/position";
-  const hsize_t dimension = reader.dimension_of(position);
-  const hsize_t count = reader.shape(position).front();
+std::vector<std::vector<double>> read_positions(DatasetReader& reader, const std::string& folder) {
+  const std::string path = folder + "/position";
+  const hsize_t dimension = reader.dimension_of(path);
+  const std::vector<double> coordinates = reader.read(path);
+  std::vector<std::vector<double>> points;
+  for (auto at = coordinates.begin(); at != coordinates.end(); at += dimension) points.emplace_back(at, at + dimension);
+  return points;
+}
 
+ReceiverGroup read_group(DatasetReader& reader, const std::string& folder, hsize_t samples) {
   ReceiverGroup group;
-  const std::vector<double> coordinates = reader.read(position);
-  for (auto at = coordinates.begin(); at != coordinates.end(); at += dimension) {
-    group.positions.emplace_back(at, at + dimension);
+  group.positions = read_positions(reader, folder);
+  const hsize_t count = group.positions.size();
+  const hsize_t dimension = group.positions.front().size();
+
+  if (const std::string path = folder + "/station"; reader.has(path)) {
+    if (reader.shape(path) != hdf5::Shape{count}) reader.reject(path, fmt::format("not ({})", count));
+    group.stations = hdf5::read_texts(hdf5::open_dataset(reader.file(), path), path);
   }
 
   for (const std::string_view quantity : {"pressure", "displacement", "velocity"}) {
@@ -76,6 +86,9 @@ Result read_contents(const std::filesystem::path& path, Parts parts) {
   for (const std::string& name : hdf5::member_names(file, "/receivers")) {
     result.receivers[name] = read_group(reader, "/receivers/" + name, result.time.size());
   }
+  if (reader.has("/sources") && hdf5::is_group(file, "/sources") && reader.has("/sources/position")) {
+    result.sources = read_positions(reader, "/sources");
+  }
   if (parts == Parts::all) {
     result.mesh = read_model_mesh(reader);
     result.snapshots = read_snapshots(reader);
@@ -93,6 +106,17 @@ Result read_or_refuse(const std::filesystem::path& file, Parts parts) {
   }
 }
 
+/// False also for whatever is not a whole HDF5 file.
+bool root_passes(const std::filesystem::path& file, const std::function<bool(hid_t)>& test) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored)) return false;
+  try {
+    const hdf5::Silence silence;
+    return test(hdf5::open_file(file));
+  } catch (const hdf5::Error&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 Result read_result(const std::filesystem::path& file) { return read_or_refuse(file, Parts::all); }
@@ -100,15 +124,18 @@ Result read_result(const std::filesystem::path& file) { return read_or_refuse(fi
 Result read_traces(const std::filesystem::path& file) { return read_or_refuse(file, Parts::traces); }
 
 bool written_by_undula(const std::filesystem::path& file) {
-  if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored)) return false;
-  try {
-    const hdf5::Silence silence;
-    const hdf5::Handle root = hdf5::open_file(file);
+  return root_passes(file, [](hid_t root) {
     return std::ranges::all_of(std::array{"format_version", "program_version", "case"},
                                [&](const char* name) { return hdf5::has_attribute(root, name); });
-  } catch (const hdf5::Error&) {
-    return false;
-  }
+  });
+}
+
+bool holds_result_of(std::uint64_t fingerprint, const std::filesystem::path& file) {
+  return root_passes(file, [fingerprint](hid_t root) {
+    std::string stored;
+    hdf5::read_attribute(root, "fingerprint", stored);
+    return stored == fmt::format("{:016x}", fingerprint);
+  });
 }
 
 }  // namespace undula

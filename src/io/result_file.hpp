@@ -1,13 +1,28 @@
 // What the project needs of result files beyond the public "undula/result.hpp".
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <optional>
 
 #include "undula/result.hpp"
 
 namespace undula {
 
 constexpr int result_format_version = 1;
+
+/// What a result is the result of.
+struct Provenance {
+  std::uint64_t fingerprint = 0;     ///< of the case and the shot
+  std::optional<std::int64_t> shot;  ///< counted from 1, with separate shots
+};
+
+/// Like write_result, and stores the provenance too.
+void write_result_of(const std::optional<Provenance>& provenance, const Result& result,
+                     const std::filesystem::path& file);
+
+/// Whether `file` is a whole result with that fingerprint.
+bool holds_result_of(std::uint64_t fingerprint, const std::filesystem::path& file);
 
 /// Like read_result, but leaves the mesh and the snapshots on the disk.
 Result read_traces(const std::filesystem::path& file);

@@ -110,11 +110,7 @@ std::string xdmf_text(const Snapshots& snapshots, const std::filesystem::path& r
 
 }  // namespace
 
-std::filesystem::path xdmf_path(const std::filesystem::path& result) {
-  std::filesystem::path file = result;
-  if (file.extension() == ".h5") file.replace_extension();
-  return file += ".xdmf";
-}
+std::filesystem::path xdmf_path(const std::filesystem::path& result) { return path_beside(result, ".xdmf"); }
 
 std::optional<std::string> xdmf_obstacle(const std::filesystem::path& result) {
   const std::string name = result.filename().string();

@@ -9,7 +9,7 @@
 
 namespace undula {
 
-/// dip.xdmf for dip.h5. Any other extension is kept, so that run.1 and run.2 do not share one.
+/// dip.xdmf for dip.h5.
 std::filesystem::path xdmf_path(const std::filesystem::path& result);
 
 /// Why this result can have no XDMF file, and the remedy; nothing if it can.

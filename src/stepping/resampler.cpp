@@ -40,13 +40,23 @@ void Resampler::push(std::span<const double> row) {
     if (last_step_for(position) > step_) break;
     const std::int64_t first = step_ - points + 1;
     double weights[points];
-    for (int j = 0; j < points; ++j) weights[j] = lagrange_weight(j, position - first);
+    const double* rows[points];
+    for (int j = 0; j < points; ++j) {
+      weights[j] = lagrange_weight(j, position - first);
+      rows[j] = row_of(first + j);
+    }
     for (std::size_t channel = 0; channel < traces_.size(); ++channel) {
       double sum = 0;
-      for (int j = 0; j < points; ++j) sum += weights[j] * row_of(first + j)[channel];
+      for (int j = 0; j < points; ++j) sum += weights[j] * rows[j][channel];
       traces_[channel][next_sample_] = sum;
     }
   }
+}
+
+void Resampler::visit_state(const StateVisitor& visit) {
+  visit_value(visit, "resampled steps", step_);
+  visit_value(visit, "next sample", next_sample_);
+  visit("recent records", std::as_writable_bytes(std::span(recent_)));
 }
 
 double steps_needed(const TimeDescription& time, double dt) {

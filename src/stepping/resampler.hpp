@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "case/description.hpp"
+#include "stepping/wave_fields.hpp"
 
 namespace undula {
 
@@ -22,6 +23,9 @@ class Resampler {
 
   /// Takes the values of all channels after the next step. Up to t = 0 all is at rest.
   void push(std::span<const double> row);
+
+  /// Shows all that it remembers, apart from the traces.
+  void visit_state(const StateVisitor& visit);
 
  private:
   std::vector<std::span<double>> traces_;

@@ -7,7 +7,8 @@ add_dependencies(cli_tests undula_cli)
 # The Python package is tested on an interpreter that has its modules, which need not be the first on PATH.
 foreach(python $ENV{UNDULA_PYTHON} python3 /usr/bin/python3)
   set(test_python ${python})
-  execute_process(COMMAND ${python} -B -P -c "import h5py, matplotlib, pytest" RESULT_VARIABLE status ERROR_QUIET)
+  execute_process(COMMAND ${python} -B -P -c "import h5py, matplotlib, pytest, segyio"
+                  RESULT_VARIABLE status ERROR_QUIET)
   if(status EQUAL 0)
     break()
   endif()
@@ -15,3 +16,9 @@ endforeach()
 add_test(NAME Python.PassesItsTests COMMAND ${test_python} -B -m pytest -q -p no:cacheprovider
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/python)
 set_tests_properties(Python.PassesItsTests PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
+
+# Surveys, signals and SEG-Y, which another reader than ours must understand.
+add_test(NAME SlowProgram.RunsSurveys COMMAND ${test_python} -B -m pytest -q -p no:cacheprovider tests/program
+         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/python)
+set_tests_properties(SlowProgram.RunsSurveys PROPERTIES
+                     ENVIRONMENT "OMP_NUM_THREADS=1;UNDULA_PROGRAM=$<TARGET_FILE:undula_cli>")

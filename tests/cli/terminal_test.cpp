@@ -16,7 +16,11 @@ std::string output_of(int columns, Action action) {
   std::FILE* stream = open_memstream(&buffer, &size);
   {
     Terminal terminal(stream, columns);
-    action(terminal.observer());
+    if constexpr (std::is_invocable_v<Action, Terminal&>) {
+      action(terminal);
+    } else {
+      action(terminal.observer());
+    }
   }
   std::fclose(stream);
   std::string text(buffer, size);
@@ -42,6 +46,16 @@ TEST(Progress, OnATerminalIsABarThatMakesWayForMessages) {
 
 TEST(Progress, LeavesNoBarBehindWhenARunStops) {
   EXPECT_TRUE(output_of(80, [](const Observer& observer) { observer.on_progress({1, 9, 1}); }).ends_with("\r\x1B[K"));
+}
+
+TEST(Progress, NamesItsTaskAndStartsAfreshWithTheNext) {
+  const std::string log = output_of(0, [](Terminal& terminal) {
+    for (const char* const task : {"shot 1 of 2", "shot 2 of 2"}) {
+      terminal.begin_task(task);
+      terminal.show({1, 2, 6});
+    }
+  });
+  EXPECT_EQ(log, "shot 1 of 2: 50%, 6 s left, step 1 of 2\nshot 2 of 2: 50%, 6 s left, step 1 of 2\n");
 }
 
 TEST(Duration, IsShownInFittingUnits) {

@@ -198,10 +198,12 @@ TEST(TimeLoop, StopsAFieldThatBlowsUp) {
     void advance(int /*steps*/, std::span<double> /*records*/) override { ++batches; }
     bool is_bounded() override { return batches < 2; }
     std::vector<float> snapshot() override { return {}; }
+    void restart(std::optional<std::size_t> /*only_source*/) override {}
+    void visit_state(const StateVisitor& /*visit*/) override {}
     int batches = 0;
   };
   Unstable method(Plan{.resolved = description_of(water_with({})), .scheme = {2, 1e-5}, .unknowns = 1});
-  EXPECT_THROW(record_traces(method, {}), RunError);
+  EXPECT_THROW(record_traces(method, {}, {}), RunError);
   EXPECT_EQ(method.batches, 2);
 }
 

@@ -1,1 +1,1 @@
-undula_tests(io SOURCES fields_test.cpp result_test.cpp USES undula_io HDF5::HDF5)
+undula_tests(io SOURCES checkpoint_test.cpp fields_test.cpp result_test.cpp USES undula_io HDF5::HDF5)

@@ -40,6 +40,19 @@ Result example() {
 
 std::vector<double>& pressure(Result& result) { return result.receivers["line é"].quantities["pressure"].values; }
 
+TEST(StoredNames, ComeBackAsPlainTextWithTheSources) {
+  const test::Scratch scratch;
+  Result result = example();
+  result.sources = {{1, -2}, {3.5, -4}};
+  result.receivers["line é"].stations = {"<a/b> $海$\n", ""};
+  result.receivers["rock"].stations = {std::string("Z\xFCrich\0!", 8)};
+  write_result(result, scratch.path() / "a.h5");
+  const Result read = read_result(scratch.path() / "a.h5");
+  EXPECT_EQ(read.sources, result.sources);
+  EXPECT_EQ(read.receivers.at("line é").stations, result.receivers["line é"].stations);
+  EXPECT_THAT(read.receivers.at("rock").stations, testing::ElementsAre("Zürich !"));
+}
+
 class ResultFile : public testing::Test {
  protected:
   /// As another program would make it: nothing but the version, times and one trace.

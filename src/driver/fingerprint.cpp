@@ -1,0 +1,89 @@
+#include "driver/fingerprint.hpp"
+
+#include <fstream>
+#include <set>
+
+#include "base/text.hpp"
+#include "driver/materials.hpp"
+#include "io/digest.hpp"
+#include "kernels/device.hpp"
+
+namespace undula {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Leaves a number in the place of a grid, whose TOML would hold a path.
+void absorb_grid(Property& property, Digest& digest) {
+  const PropertyGrid* grid = property.grid();
+  if (grid == nullptr) return;
+  digest.add_list(grid->origin);
+  digest.add_list(grid->spacing);
+  digest.add_list(grid->shape);
+  digest.add_list(grid->values);
+  property = 0;
+}
+
+/// The name in a line of a Gmsh script that reads a file: Include "a.geo", Merge "b.stl", ShapeFromFile("c.step").
+std::optional<std::string> file_read_by(const std::string& line) {
+  const std::size_t word = std::min({line.find("Include"), line.find("Merge"), line.find("File")});
+  const std::size_t start = line.find('"', word);
+  if (start == std::string::npos) return {};
+  return line.substr(start + 1, line.find('"', start + 1) - start - 1);
+}
+
+/// What cannot be read is left for the set-up to refuse.
+void absorb_mesh_file(const fs::path& file, std::set<fs::path>& seen, Digest& digest) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(file, ignored) || !seen.insert(fs::canonical(file, ignored)).second) return;
+  std::ifstream stream(file, std::ios::binary);
+  for (std::vector<char> block(1 << 16); stream;) {
+    stream.read(block.data(), std::ssize(block));
+    digest.add_bytes(block.data(), stream.gcount());
+  }
+  if (lower_case(file.extension().string()) != ".geo") return;
+  std::ifstream script(file);
+  for (std::string line; std::getline(script, line);) {
+    if (const auto name = file_read_by(line)) absorb_mesh_file(file.parent_path() / *name, seen, digest);
+  }
+}
+
+}  // namespace
+
+std::uint64_t case_fingerprint(CaseDescription description) {
+  Digest digest;
+  visit_materials(description, [&](Material& material) {
+    absorb_grid(material.vp, digest);
+    absorb_grid(material.rho, digest);
+  });
+  if (auto* mesh = std::get_if<MeshDescription>(&description.geometry)) {
+    std::set<fs::path> seen;
+    absorb_mesh_file(mesh->file, seen, digest);
+    mesh->file = "/";
+  }
+  description.output.segy.reset();
+  description.output.checkpoint_interval.reset();
+  digest.add_list(to_toml(description));
+  return digest.value();
+}
+
+std::uint64_t shot_fingerprint(std::uint64_t of_case, Shot shot) {
+  Digest digest;
+  digest.add_number(of_case);
+  digest.add_number(shot ? *shot + 1 : 0);
+  return digest.value();
+}
+
+std::uint64_t plan_fingerprint(const Plan& plan) {
+  Digest digest;
+  digest.add_list(version());
+  digest.add_number(plan.scheme.dt());
+  digest.add_number(plan.scheme.order());
+  digest.add_number(plan.unknowns);
+  // The device's shape decides the order of the nodes in a field.
+  const DeviceShape shape = device_shape(plan.resolved.dimension, sizeof(float));
+  for (const int number : {shape.lanes, shape.patch_nodes}) digest.add_number(number);
+  return digest.value();
+}
+
+}  // namespace undula

@@ -1,0 +1,172 @@
+#include "driver/job.hpp"
+
+#include "base/stopwatch.hpp"
+#include "driver/checkpoints.hpp"
+#include "driver/fingerprint.hpp"
+#include "driver/gathers.hpp"
+#include "driver/set_up.hpp"
+#include "io/output_file.hpp"
+#include "io/result_file.hpp"
+#include "io/xdmf.hpp"
+
+namespace undula {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double default_checkpoint_interval = 600;  // s
+
+struct ShotTask {
+  Shot shot;
+  std::uint64_t fingerprint;
+  ShotFiles files;
+  Checkpoints checkpoints;
+};
+
+class JobRunner {
+ public:
+  JobRunner(const CaseDescription& description, const Job& job, const Observer& observer)
+      : description_(description), job_(job), observer_(observer), gathers_(description) {}
+
+  void run() const {
+    std::vector<ShotTask> tasks = open_tasks();
+    if (tasks.empty()) return;
+    const Stopwatch stopwatch;
+    const std::unique_ptr<Method> method = set_up_case(description_, observer_);
+    const double setup_seconds = stopwatch.seconds();
+    gathers_.check_geometry(method->plan().resolved);
+    for (ShotTask& task : tasks) {
+      Result result = record(*method, task);
+      result.setup_seconds = setup_seconds;
+      store(result, task);
+    }
+  }
+
+ private:
+  /// The shots that are left to run, with their files tried.
+  [[nodiscard]] std::vector<ShotTask> open_tasks() const {
+    // With separate shots the name is only a pattern, but it must be that of a file.
+    if (std::error_code ignored; !job_.output.has_filename() || fs::is_directory(job_.output, ignored)) {
+      check_path(job_.output);
+    }
+    remove_stale_partial_files(job_.output);
+    const std::uint64_t of_case = case_fingerprint(description_);
+    const std::vector<Shot> shots = shots_of(description_);
+    std::vector<ShotTask> tasks;
+    for (const Shot shot : shots) {
+      ShotTask task = task_for(shot, shot_fingerprint(of_case, shot));
+      if (shot && holds_result_of(task.fingerprint, task.files.result)) {
+        complete_from_result(task);
+        continue;
+      }
+      check_paths(task.files);
+      task.checkpoints.announce(job_.resume, observer_);
+      tasks.push_back(std::move(task));
+    }
+
+    if (tasks.empty()) {
+      note(observer_, "all {} shots are complete already; to run one again, delete its result", shots.size());
+      return tasks;
+    }
+    if (tasks.size() < shots.size()) {
+      note(observer_, "skipping {} of {} shots, which are complete", shots.size() - tasks.size(), shots.size());
+    }
+    if (job_.resume && std::ranges::none_of(tasks, [](const ShotTask& task) { return task.checkpoints.found(); })) {
+      note(observer_, "there is no checkpoint, so {} starts from the beginning", name_of_run(tasks.front().shot));
+    }
+    advise_on_paraview(tasks.front().files.result);
+    return tasks;
+  }
+
+  [[nodiscard]] ShotTask task_for(Shot shot, std::uint64_t fingerprint) const {
+    const fs::path result = result_path(job_.output, shot);
+    const fs::path checkpoint = path_beside(result, ".checkpoint");
+    if (std::error_code ignored; fs::exists(checkpoint, ignored)) check_path(checkpoint);
+    ShotFiles files{result, gathers_.files(result), {}};
+    if (!description_.output.snapshot_times.empty() && !xdmf_obstacle(result)) files.xdmf = xdmf_path(result);
+    return {shot, fingerprint, std::move(files), Checkpoints(checkpoint, fingerprint)};
+  }
+
+  void check_path(const fs::path& file) const { check_output_path(file, description_.files); }
+
+  void check_paths(const ShotFiles& files) const {
+    check_path(files.result);
+    for (const fs::path& gather : files.gathers) check_path(gather);
+  }
+
+  void advise_on_paraview(const fs::path& result) const {
+    if (description_.output.snapshot_times.empty()) return;
+    if (const auto obstacle = xdmf_obstacle(result)) {
+      warn(observer_, "the snapshots get no file for ParaView: {}", *obstacle);
+    } else if (result.filename().string().find_first_of(":|") != std::string::npos) {
+      note(observer_, "in ParaView choose \"XDMF Reader\"; the Xdmf3 readers cannot open a name with a colon or a bar");
+    }
+  }
+
+  [[nodiscard]] std::string name_of_run(Shot shot) const { return shot ? shot_name(shot, description_) : "the run"; }
+
+  /// The result holds all that the files beside it need, so a shot that lacks only those takes no steps.
+  void complete_from_result(ShotTask& task) const {
+    const ShotFiles& files = task.files;
+    if (!gathers_.are_complete(files.result, task.fingerprint)) {
+      for (const fs::path& gather : files.gathers) check_path(gather);
+      gathers_.write(read_traces(files.result), task.shot, files.result, task.fingerprint, observer_);
+      note(observer_, "{}: wrote its SEG-Y from {}", name_of_run(task.shot), files.result.string());
+    }
+    if (files.xdmf && !fs::exists(*files.xdmf)) update_xdmf(read_result(files.result).snapshots, files.result);
+    task.checkpoints.discard();
+  }
+
+  Result record(Method& method, ShotTask& task) const {
+    Recording recording(method, task.shot);
+    task.checkpoints.begin(recording, job_.resume, observer_);
+    if (job_.on_start) job_.on_start(task.shot);
+    const double interval = description_.output.checkpoint_interval.value_or(default_checkpoint_interval);
+    const Stopwatch clock;
+    for (double due = interval; !recording.finished(); recording.advance(observer_)) {
+      const bool stop = job_.stop_requested && job_.stop_requested();
+      const double start = clock.seconds();
+      if (!stop && start < due) continue;
+      task.checkpoints.save(recording, observer_);
+      if (stop) {
+        throw RunError(fmt::format("{} was stopped at step {} of {}; {}", name_of_run(task.shot), recording.step(),
+                                   recording.steps(), task.checkpoints.prospect()));
+      }
+      // However large the state and however short the interval, at least half of the time goes into steps.
+      const double end = clock.seconds();
+      due = end + std::max(interval, end - start);
+    }
+    return recording.take_result();
+  }
+
+  void store(const Result& result, ShotTask& task) const {
+    const fs::path& file = task.files.result;
+    Provenance provenance{task.fingerprint, {}};
+    if (task.shot) provenance.shot = static_cast<std::int64_t>(*task.shot + 1);
+    // The user named the output, but not the files of its shots.
+    if (task.shot && !written_by_undula(file)) set_aside(file, observer_);
+    write_result_of(provenance, result, file);
+    gathers_.write(result, task.shot, file, task.fingerprint, observer_);
+    task.checkpoints.discard();
+    if (job_.on_done) job_.on_done(task.shot, result, task.files);
+  }
+
+  const CaseDescription& description_;
+  const Job& job_;
+  const Observer& observer_;
+  Gathers gathers_;
+};
+
+}  // namespace
+
+fs::path result_path(const fs::path& output, Shot shot) {
+  if (!shot) return output;
+  return output.parent_path() /
+         fmt::format("{}-{:04}{}", output.stem().string(), *shot + 1, output.extension().string());
+}
+
+void run_job(const CaseDescription& description, const Job& job, const Observer& observer) {
+  JobRunner(description, job, observer).run();
+}
+
+}  // namespace undula

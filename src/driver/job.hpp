@@ -1,0 +1,35 @@
+// A case run into files: a result a shot, with gathers beside it and checkpoints on the way.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "driver/shot.hpp"
+
+namespace undula {
+
+struct ShotFiles {
+  std::filesystem::path result;
+  std::vector<std::filesystem::path> gathers;
+  std::optional<std::filesystem::path> xdmf;
+};
+
+/// Each callback may be left empty.
+struct Job {
+  std::filesystem::path output{};
+  bool resume = false;
+  std::function<void(Shot)> on_start{};    ///< just before a shot's first step
+  std::function<bool()> stop_requested{};  ///< asked between batches of steps
+  std::function<void(Shot, const Result&, const ShotFiles&)> on_done{};
+};
+
+/// `output` itself, or for the first of separate shots dip-0001.h5 in place of dip.h5.
+std::filesystem::path result_path(const std::filesystem::path& output, Shot shot);
+
+/// Leaves out the separate shots that are complete. Throws InputError before stepping, and RunError after; also when
+/// it stops on request, having written a checkpoint.
+void run_job(const CaseDescription& description, const Job& job, const Observer& observer);
+
+}  // namespace undula

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <variant>
+
+#include "case/description.hpp"
+
+namespace undula {
+
+/// Calls visit(material) for each layer or region. `Description` is CaseDescription, const or not.
+template <typename Description, typename Visit>
+void visit_materials(Description& description, Visit visit) {
+  if (auto* domain = std::get_if<DomainDescription>(&description.geometry)) {
+    for (auto& layer : domain->layers) visit(layer.material);
+  } else {
+    for (auto& region : std::get<MeshDescription>(description.geometry).materials) visit(region.material);
+  }
+}
+
+}  // namespace undula

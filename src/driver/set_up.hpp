@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "stepping/method.hpp"
+
+namespace undula {
+
+/// Sets up the case's method, and warns of what may break the tolerance. Throws InputError.
+std::unique_ptr<Method> set_up_case(const CaseDescription& description, const Observer& observer);
+
+}  // namespace undula

@@ -1,0 +1,167 @@
+#include "driver/verify.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/duration.hpp"
+#include "base/text.hpp"
+#include "driver/distance.hpp"
+#include "driver/finer_run.hpp"
+#include "driver/set_up.hpp"
+#include "driver/time_loop.hpp"
+#include "model/stations.hpp"
+#include "stepping/error_budget.hpp"
+
+namespace undula {
+namespace {
+
+/// For each group, the numbers of the receivers that have a converged value.
+using Witnesses = std::vector<std::vector<std::size_t>>;
+
+double model_diameter(const CaseDescription& description, const Plan& plan) {
+  if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) {
+    return distance_between(domain->min, domain->max);
+  }
+  const Geometry& mesh = plan.mesh.geometry;
+  Position low(mesh.dimension, HUGE_VAL);
+  Position high(mesh.dimension, -HUGE_VAL);
+  for (std::size_t i = 0; i < mesh.points.size(); ++i) {
+    low[i % mesh.dimension] = std::min(low[i % mesh.dimension], mesh.points[i]);
+    high[i % mesh.dimension] = std::max(high[i % mesh.dimension], mesh.points[i]);
+  }
+  return distance_between(low, high);
+}
+
+std::span<const SourceDescription> firing_in(Shot shot, const CaseDescription& description) {
+  return shot ? std::span(description.sources).subspan(*shot, 1) : description.sources;
+}
+
+Witnesses receivers_off_sources(const CaseDescription& resolved, Shot shot, double rounding, const Observer& observer) {
+  Witnesses witnesses;
+  for (const ReceiverGroupDescription& group : resolved.receivers) {
+    std::vector<std::size_t>& kept = witnesses.emplace_back();
+    std::vector<std::size_t> left_out;
+    for (std::size_t i = 0; i < group.positions.size(); ++i) {
+      const bool at_source = std::ranges::any_of(firing_in(shot, resolved), [&](const SourceDescription& source) {
+        return distance_between(source.position, group.positions[i]) <= rounding;
+      });
+      (at_source ? left_out : kept).push_back(i);
+    }
+    if (left_out.empty()) continue;
+    note(observer, "receiver {}{} of {} is left out: at a source the pressure has no converged value", left_out[0] + 1,
+         left_out.size() > 1 ? fmt::format(" (and {} more)", left_out.size() - 1) : "", in_quotes(group.name));
+  }
+  if (std::ranges::all_of(witnesses, [](const auto& kept) { return kept.empty(); })) {
+    refuse(resolved.place, "every receiver is at a source, so there is nothing to verify; add one elsewhere");
+  }
+  return witnesses;
+}
+
+void note_blind_spots(const CaseDescription& description, const Plan& first, const Plan& finer, double rounding,
+                      const Observer& observer) {
+  std::vector<const Position*> points;
+  for_each_point(first.resolved, [&](const Position& point, const Place&, const auto&) { points.push_back(&point); });
+  double shift = 0;
+  auto other = points.begin();
+  for_each_point(finer.resolved, [&](const Position& point, const Place&, const auto&) {
+    shift = std::max(shift, distance_between(point, **other++));
+  });
+  if (shift > rounding) {
+    note(observer, "points move with the meshed surface by up to {:.2g} m, whose effect counts as error", shift);
+  }
+  if (std::holds_alternative<MeshDescription>(description.geometry)) {
+    note(observer,
+         "both runs share the mesh's outline and its walls, so the estimate leaves out the error of its flat "
+         "facets, and the echoes of any absorbing faces");
+  }
+}
+
+struct GroupDifference {
+  double difference = 0;
+  double peak = 0;  ///< of the finer run
+};
+
+GroupDifference compare_group(const Result& first, const Result& finer, const std::string& name,
+                              const std::vector<std::size_t>& receivers) {
+  const std::vector<double>& rough = first.receivers.at(name).quantities.at("pressure").values;
+  const std::vector<double>& fine = finer.receivers.at(name).quantities.at("pressure").values;
+  GroupDifference found;
+  for (const std::size_t receiver : receivers) {
+    for (std::size_t i = receiver * first.time.size(); i < (receiver + 1) * first.time.size(); ++i) {
+      found.difference = std::max(found.difference, std::abs(rough[i] - fine[i]));
+      found.peak = std::max(found.peak, std::abs(fine[i]));
+    }
+  }
+  return found;
+}
+
+/// Far below any wave that has crossed the model, and far above the rounding errors on a free wall.
+double silence_level(const CaseDescription& description, Shot shot, double diameter) {
+  double loudest = 0;
+  for (const SourceDescription& source : firing_in(shot, description)) {
+    loudest = std::max(loudest, std::abs(Wavelet(source).peak()));
+  }
+  return 1e-12 * loudest / std::pow(diameter, description.dimension - 2);
+}
+
+/// The largest relative difference, and the group that has it.
+std::pair<double, std::string> worst_group(const CaseDescription& description, const Result& first, const Result& finer,
+                                           const Witnesses& witnesses, double silence, const Observer& observer) {
+  std::pair<double, std::string> worst{-1, ""};
+  for (std::size_t i = 0; i < witnesses.size(); ++i) {
+    if (witnesses[i].empty()) continue;
+    const std::string& name = description.receivers[i].name;
+    const GroupDifference found = compare_group(first, finer, name, witnesses[i]);
+    if (found.peak + found.difference <= silence) {
+      note(observer, "the group {} is left out: it is silent in both runs", in_quotes(name));
+    } else {
+      worst = std::max(worst, {found.difference / std::max(found.peak, silence), name});
+    }
+  }
+  if (worst.first >= 0) return worst;
+  throw RunError(
+      fmt::format("{}: no receiver records a wave, so there is nothing to verify; raise end, or move points "
+                  "off free walls",
+                  description.place));
+}
+
+std::string size_of_run(const Result& result) {
+  return fmt::format("{} unknowns, {} steps of {:.3g} s at order {}; stepping took {}", result.unknowns, result.steps,
+                     result.dt, result.time_order, duration_text(result.stepping_seconds));
+}
+
+}  // namespace
+
+Verdict verify(CaseDescription description, Shot shot, const Observer& observer,
+               const std::function<void(const std::string&)>& on_start) {
+  description.output.snapshot_times.clear();
+  description.output.mesh = std::holds_alternative<MeshDescription>(description.geometry);
+  std::unique_ptr<Method> method = set_up_case(description, observer);
+  const double diameter = model_diameter(description, method->plan());
+  const double rounding = relative_rounding * diameter;
+  const Witnesses witnesses = receivers_off_sources(method->plan().resolved, shot, rounding, observer);
+  FinerRun finer_run = set_up_finer_run(description, method->plan());
+  note_blind_spots(description, method->plan(), finer_run.method->plan(), rounding, observer);
+  const double share = remaining_share(description, method->plan(), finer_run);
+
+  const auto run_once = [&](const std::string& name, std::unique_ptr<Method> owned) {
+    if (on_start) on_start(name);
+    return record_traces(*owned, shot, observer);
+  };
+  const Result first = run_once("first run", std::move(method));
+  const Result finer = run_once("finer run", std::move(finer_run.method));
+  const auto [difference, group] =
+      worst_group(description, first, finer, witnesses, silence_level(description, shot, diameter), observer);
+
+  // The first run's error is at most the difference plus the finer run's error, which is that share of it.
+  return {.difference = difference,
+          .error = difference / (1 - share),
+          .tolerance = ErrorBudget(description).tolerance(),
+          .report = {{"first run", size_of_run(first)},
+                     {"finer run", size_of_run(finer)},
+                     {"difference", fmt::format("{:.3e}, largest in {}", difference, in_quotes(group))},
+                     {"allowance", fmt::format("{:.2f} times finer, which may leave {:.0f}% of the error",
+                                               finer_run.refinement, 100 * share)}}};
+}
+
+}  // namespace undula

@@ -1,0 +1,40 @@
+// A shot gather as SEG-Y revision 1, with IEEE samples. docs/surveys.md lists the header fields.
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "case/description.hpp"
+
+namespace undula {
+
+/// All of a gather but its samples.
+struct GatherHeaders {
+  std::string group;
+  int shot = 1;
+  std::span<const Position> receivers;
+  Position source;
+  double surface = 0;  ///< m: the elevation of the ground or the water above the source
+  TimeDescription time;
+  std::uint64_t fingerprint = 0;       ///< of the case and the shot
+  std::vector<std::string> remarks{};  ///< lines for the textual header
+};
+
+/// Refuses samples that the format cannot count or space.
+void check_segy_sampling(const TimeDescription& time, const Place& place);
+
+/// Refuses coordinates that overflow their fields, or that would be rounded by more than `allowance`, in m.
+void check_segy_geometry(const GatherHeaders& headers, double allowance, const Place& place);
+
+/// `pressure` holds a trace a receiver. The headers have passed both checks. Throws RunError.
+void write_segy_gather(const std::filesystem::path& file, const GatherHeaders& headers,
+                       std::span<const double> pressure);
+
+/// What a file is, to one who is about to write a gather there.
+enum class GatherFile { foreign, outdated, complete };
+GatherFile examine_segy_gather(const std::filesystem::path& file, std::uint64_t fingerprint, std::size_t traces,
+                               std::size_t samples);
+
+}  // namespace undula
