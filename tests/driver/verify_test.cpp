@@ -28,8 +28,8 @@ void expect_true_estimate(CaseDescription description, CaseDescription exact, co
 
 TEST(SlowVerify, EstimatesTheTrueErrorWhateverTheCaseFixes) {
   for (const std::string change :
-       {"solver.tolerance=1e-2", "solver.tolerance=1e-5", "solver={degree=1, size=8}", "solver={degree=6}",
-        "solver={element='tri3n12', size=70}", "solver={degree=4, time_order=2, dt=0.002}", "solver.dt=1e-4",
+       {"solver.tolerance=1e-2", "solver.tolerance=1e-4", "solver={degree=1, size=8}", "solver={degree=6}",
+        "solver={element='tri3n12', size=70}", "solver={degree=4, time_order=2, dt=0.002}", "solver.dt=4e-4",
         "solver.method=fdm", "solver={method='fdm', space_order=2, size=5}", "receivers.0.from=[97, -170]"}) {
     const CaseDescription description = description_of(test::small_survey({change}));
     expect_true_estimate(description, description, change);
@@ -41,7 +41,7 @@ TEST(SlowVerify, RefinesAUsersMesh) {
   const auto geometry = scratch.write("box.geo",
                                       "SetFactory(\"OpenCASCADE\");\nRectangle(1) = {0, -300, 0, 400, 300};\n"
                                       "MeshSize{:} = 45;\n");
-  for (const std::string change : {"solver.degree=3", "solver.tolerance=1e-6", "solver={degree=2, size=1000}"}) {
+  for (const std::string change : {"solver.degree=3", "solver.tolerance=1e-4", "solver={degree=2, size=1000}"}) {
     const CaseDescription box = description_of(test::small_survey({change}));
     CaseDescription description = box;
     description.geometry = MeshDescription{geometry, 1, {{std::nullopt, {1500, 1000, ""}}}, "mesh"};

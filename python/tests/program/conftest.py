@@ -20,7 +20,7 @@ output.segy = true
 
 
 class Program:
-    def start(self, *options, settings=(), command="run", file_limit=None):
+    def start(self, *options, settings=(), command="run", file_limit=None, stderr=subprocess.PIPE):
         """Its messages can be read while it runs."""
 
         def limit():
@@ -29,7 +29,7 @@ class Program:
         arguments = [os.environ["UNDULA_PROGRAM"], command, "a.toml", *options]
         arguments += [word for setting in settings for word in ("--set", setting)]
         pipe = subprocess.PIPE
-        return subprocess.Popen(arguments, stdout=pipe, stderr=pipe, text=True, preexec_fn=file_limit and limit)
+        return subprocess.Popen(arguments, stdout=pipe, stderr=stderr, text=True, preexec_fn=file_limit and limit)
 
     def __call__(self, *options, status=0, **keywords):
         """Returns all that it printed."""

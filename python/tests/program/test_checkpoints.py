@@ -1,3 +1,5 @@
+import fcntl
+import os
 import random
 import signal
 import time
@@ -47,6 +49,20 @@ def test_a_stopped_survey_resumes_bit_for_bit_on_other_threads(undula, monkeypat
     assert "resuming from a-0002.checkpoint" in messages
     assert contents("a") == contents("whole")
     assert not list(Path().glob("*.checkpoint"))
+
+
+def test_a_second_signal_ends_a_process_that_is_still_stopping(undula):
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))  # so that its last message holds it up
+    process = undula.start(settings=LONG, stderr=writer)
+    wait_for(process, "a-0001.checkpoint")
+    process.terminate()
+    time.sleep(0.5)
+    assert process.poll() is None
+    process.send_signal(signal.SIGINT)
+    assert process.wait(timeout=20) == -signal.SIGINT
+    os.close(reader)
+    os.close(writer)
 
 
 def progress():
