@@ -69,6 +69,18 @@ double sizing_order(const CaseDescription& description, const Plan& first) {
   return has_grids(description) ? std::min(degree + 1, 4) : 1.5 * degree + 0.5;
 }
 
+/// Rounding grows with the steps, so single precision stays only where it is far below the tolerance. Nothing leaves
+/// the choice to the solver, for the tighter tolerance.
+std::optional<Given<Precision>> finer_precision(const CaseDescription& description, const Plan& first, double factor) {
+  const std::optional<Given<Precision>>& used = first.resolved.solver.precision;
+  if (used->value == Precision::double_) return used;
+  const ErrorBudget budget(description);
+  const double rounding = budget.single_precision_error(first.scheme.dt() / factor, HUGE_VAL);
+  // The solver's own choice has also allowed for points near a free wall, and the user's has not.
+  const bool harmless = !description.solver.precision && rounding <= budget.rounding_share() / least_tightening;
+  return harmless ? used : std::nullopt;
+}
+
 /// The same element or stencil, asked to be finer by that factor. The solver finds the step.
 CaseDescription finer_case(const CaseDescription& description, const Plan& first, double factor) {
   CaseDescription finer = description;
@@ -80,9 +92,7 @@ CaseDescription finer_case(const CaseDescription& description, const Plan& first
   solver.space_order = chosen.space_order;
   solver.time_order = {std::max(first.scheme.order(), 4), {}};
   solver.dt.reset();
-  // Single precision that the solver chose is known to do for the tolerance, and the user's is not.
-  const bool doubtful = solver.precision && solver.precision->value == Precision::single;
-  solver.precision = doubtful ? std::nullopt : chosen.precision;
+  solver.precision = finer_precision(description, first, factor);
   if (!has_user_mesh(description)) solver.absorbing_thickness.reset();
 
   const std::optional<double> size = size_of_first(description, first);
