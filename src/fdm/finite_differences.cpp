@@ -2,6 +2,7 @@
 
 #include "fdm/grid_choice.hpp"
 #include "fdm/grid_fields.hpp"
+#include "fdm/grid_layer.hpp"
 #include "fdm/grid_operators.hpp"
 #include "mesh/walls.hpp"
 #include "model/layers.hpp"
@@ -20,9 +21,6 @@ class GridDomain {
         domain_(std::get<DomainDescription>(description.geometry)),
         layers_(domain_),
         box_{to_point<Dim>(domain_.min), to_point<Dim>(domain_.max)} {
-    for (const std::string& side : side_names(Dim)) {
-      if (wall_of_side(description.boundary, side) == Wall::absorbing) refuse_absorbing(description);
-    }
     find_topography();
     for_each_point(description, [&](const Position& position, const Place& place, const auto& name) {
       const Point<Dim> point = to_point<Dim>(position);
@@ -42,7 +40,8 @@ class GridDomain {
   [[nodiscard]] double inverse_density_at(const Point<Dim>& point) const {
     const Point<Dim> offset = rounding() * Point<Dim>::Unit(Dim - 1);
     const auto rho = [&](const Point<Dim>& at) {
-      return domain_.layers[layers_.layer_at(nearest_inside(at))].material.rho.least();
+      const Point<Dim> inside = nearest_inside(at);
+      return domain_.layers[layers_.layer_at(inside)].material.rho.at(inside);
     };
     return (1 / rho(point + offset) + 1 / rho(point - offset)) / 2;
   }
@@ -54,15 +53,18 @@ class GridDomain {
     return inside;
   }
 
-  /// A level top is the top of the grid. Any other cuts through it, and can only be free.
+  /// A level top is the top of the grid. Any other cuts through it, and cannot be rigid. Where the top
+  /// absorbs, the ground goes on above it.
   void find_topography() {
     const auto& top = domain_.layers.front().top;
     if (!top) return;
     const auto [lowest, highest] = layers_.surface_range();
     if (highest <= box_.low[Dim - 1]) refuse(top->place, "the topography lies below the box; the last axis points up");
+    const Wall wall = wall_of_side(description_.boundary, "top");
+    if (wall == Wall::absorbing) return;
     has_topography_ = highest - lowest > rounding();
     if (!has_topography_) box_.high[Dim - 1] = highest;
-    if (has_topography_ && wall_of_side(description_.boundary, "top") != Wall::free) {
+    if (has_topography_ && wall != Wall::free) {
       refuse(top->place,
              R"(finite differences take topography only as a free wall; set top = "free", or use method = "fem")");
     }
@@ -75,11 +77,22 @@ class GridDomain {
   bool has_topography_ = false;
 };
 
-double grid_bytes(const CaseDescription& description, Precision precision, double slots) {
+double grid_bytes(const CaseDescription& description, Precision precision, GridCounts counts) {
   const double densities =
       density_varies(std::get<DomainDescription>(description.geometry)) ? description.dimension : 0;
   // Four fields and the model, and during set-up the model again and one field in double precision.
-  return output_bytes(description, slots) + slots * ((5 + densities) * bytes_of(precision) + 16 + 4 * densities);
+  const double bytes_a_slot = (5 + densities) * bytes_of(precision) + 16 + 4 * densities;
+  return output_bytes(description, counts.slots) + counts.slots * bytes_a_slot +
+         2 * counts.strip_points * bytes_of(precision);
+}
+
+/// The domain out to the ends of the grid.
+DomainDescription domain_of_grid(const CaseDescription& description, const Grid& grid) {
+  AbsorbingLayer margins;
+  for (int a = 0; a < grid.dimension; ++a) {
+    for (const int end : {0, 1}) margins.sides[a][end].thickness = grid.axes[a].margins[end] * grid.axes[a].spacing;
+  }
+  return std::get<DomainDescription>(extended_by(margins, description).geometry);
 }
 
 ModelMesh grid_mesh(const Grid& grid, const GridModel& model, Units units) {
@@ -105,14 +118,17 @@ Plan grid_plan(const CaseDescription& description, const Grid& grid, const GridC
                                   sampling == Sampling::point ? "point-sampled" : "anti-aliased", name_of(precision))},
       {"grid", fmt::format("{} points, {:.4g} m apart", fmt::join(geometry.grid_shape, " x "),
                            fmt::join(geometry.grid_spacing, " and "))}};
+  if (!grid.layer.empty()) {
+    plan.report.emplace_back("absorbing layer",
+                             fmt::format("{}, with {:.0f}% of the unknowns", grid.layer.description(grid.dimension),
+                                         100 - 100.0 * grid.points_in_box() / grid.points()));
+  }
   if (!description.output.snapshot_times.empty()) plan.snapshot_geometry = geometry;
   return plan;
 }
 
 template <int Dim>
-std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int threads, const Observer& observer) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
-  const GridDomain<Dim> box(description);
+void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box, const Observer& observer) {
   warn_about_stations<Dim>(
       description, box.rounding(), [&](auto& point) { return box.is_on_free_wall(point); }, observer);
   if (box.has_topography()) {
@@ -120,10 +136,20 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int thre
          "{}: finite differences make a staircase of the topography, whose error the tolerance does not cover",
          description.place);
   }
-  if (domain.layers.size() > 1) {
-    note(observer, "{}: with finite differences the tolerance covers dispersion, but not the error that interfaces add",
+  if (!is_uniform(std::get<DomainDescription>(description.geometry))) {
+    note(observer,
+         "{}: with finite differences the tolerance covers dispersion, but not the error that interfaces add, or the "
+         "fine detail of a grid",
          description.place);
   }
+}
+
+template <int Dim>
+std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, const Observer& observer) {
+  const CaseDescription description = extended_by({}, given);  // what grids hold outside the box does not count
+  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const GridDomain<Dim> box(description);
+  tell_limits(description, box, observer);
 
   const ErrorBudget budget(description);
   const auto [sources, receivers] = Stations<Dim>(description);
@@ -131,16 +157,17 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int thre
   const GridChoice choice = choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()));
   const double wall_gap = free_wall_gap<Dim>(description);
   const Precision precision = choose_precision(description, budget, choice.highest_omega, wall_gap);
-  const double slots = grid_slots(domain.min, box.max(), choice.size, choice.space_order / 2);
-  check_job_size(description, fmt::format("about {:.2g} grid points", slots),
-                 grid_bytes(description, precision, slots));
+  const AbsorbingLayer layer = choose_grid_layer(description, budget, choice, observer);
+  const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, layer);
+  const double bytes = grid_bytes(description, precision, counts);
+  check_job_size(description, fmt::format("about {:.2g} grid points", counts.slots), bytes);
 
-  const Grid grid(domain.min, box.max(), description.boundary, choice.size, choice.space_order / 2);
+  const Grid grid(domain.min, box.max(), description.boundary, choice.size, choice.space_order / 2, layer);
   const Material& first = domain.layers.front().material;
   const Units units{
       .length = grid.axes[0].spacing, .time = grid.axes[0].spacing / first.vp.least(), .density = first.rho.least()};
   const Sampling sampling = description.solver.sampling ? description.solver.sampling->value : Sampling::antialiased;
-  const GridModel model = sample_layers(domain, grid, sampling, units);
+  const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units);
 
   std::vector<double> inverse_densities;
   inverse_densities.reserve(sources.size());
@@ -155,12 +182,13 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& description, int thre
   if (omega.estimate == 0) refuse(description.place, "no grid point lies inside the model; lower size");
   const TimeScheme scheme = choose_time_scheme(description, budget, omega);
 
-  Plan plan = grid_plan(description, grid, choice, sampling, precision, scheme);
+  Plan plan = grid_plan(given, grid, choice, sampling, precision, scheme);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
-  plan.expected_error = choice.error + budget.stepping_error(scheme, precision, wall_gap);
-  plan.bytes = grid_bytes(description, precision, slots);
+  plan.expected_error =
+      choice.error + budget.stepping_error(scheme, precision, wall_gap) + (layer.empty() ? 0 : budget.echo_share());
+  plan.bytes = bytes;
   plan.backend = grid_backend(threads);
-  if (keeps_mesh(description, grid.points())) plan.mesh = grid_mesh(grid, model, units);
+  if (keeps_mesh(description, grid.points_in_box())) plan.mesh = grid_mesh(grid, model, units);
   return std::make_unique<SteppedMethod>(std::move(plan), std::move(fields), units,
                                          [grid](const std::vector<double>& field) { return at_points(grid, field); });
 }

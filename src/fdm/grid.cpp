@@ -13,16 +13,31 @@ double intervals(double length, double size, int radius) {
   return std::max(std::ceil(length / size * (1 - 1e-9)), radius + 1.0);
 }
 
+/// In spacings, from the box's wall to the layer's far side.
+double margin(const AbsorbingSide& side, double wall, double spacing) {
+  return side.thickness > 0 ? std::round((std::abs(side.start - wall) + side.thickness) / spacing) : 0;
+}
+
 }  // namespace
 
-Grid::Grid(const Position& min, const Position& max, const BoundaryDescription& boundary, double size, int radius)
-    : dimension(static_cast<int>(min.size())) {
+Grid::Grid(const Position& min, const Position& max, const BoundaryDescription& boundary, double size, int radius,
+           const AbsorbingLayer& absorbing)
+    : dimension(static_cast<int>(min.size())), layer(absorbing) {
   Slot stride = 1;
   for (int a = 0; a < dimension; ++a) {
-    const double count = intervals(max[a] - min[a], size, radius);
-    const auto wall = [&](bool high) { return wall_of_side(boundary, side_name(dimension, a, high)); };
-    axes[a] = {static_cast<int>(count) + 1, min[a], (max[a] - min[a]) / count,
-               {wall(false), wall(true)},   stride, radius};
+    const double spacing = grid_spacing(max[a] - min[a], size, radius);
+    const auto before = static_cast<int>(margin(layer.sides[a][0], min[a], spacing));
+    const auto after = static_cast<int>(margin(layer.sides[a][1], max[a], spacing));
+    const auto wall = [&](bool high) {
+      return wall_of_side(boundary, side_name(dimension, a, high)) == Wall::rigid ? Wall::rigid : Wall::free;
+    };
+    axes[a] = {.points = before + static_cast<int>(intervals(max[a] - min[a], size, radius)) + 1 + after,
+               .origin = min[a] - before * spacing,
+               .spacing = spacing,
+               .walls = {wall(false), wall(true)},
+               .stride = stride,
+               .ghosts = radius,
+               .margins = {before, after}};
     first += stride * (a == 0 ? alignment : radius);
     // An odd number of cache lines a row, and of rows a plane, keeps a stencil's points in different sets of the cache.
     // A row's last pack must not reach the ghosts that lie before the next row.
@@ -33,12 +48,25 @@ Grid::Grid(const Position& min, const Position& max, const BoundaryDescription& 
   slots = stride + 2 * alignment;
 }
 
-double grid_slots(const Position& min, const Position& max, double size, int radius) {
-  double slots = 1;
+double grid_spacing(double length, double size, int radius) { return length / intervals(length, size, radius); }
+
+GridCounts grid_counts(const Position& min, const Position& max, double size, int radius, const AbsorbingLayer& layer) {
+  GridCounts counts;
+  double strip_share = 0;
   for (std::size_t a = 0; a < min.size(); ++a) {
-    slots *= intervals(max[a] - min[a], size, radius) + 2 * radius + (a == 0 ? 2 * Grid::alignment : 2);
+    const double spacing = grid_spacing(max[a] - min[a], size, radius);
+    double points = intervals(max[a] - min[a], size, radius) + 2 * radius + (a == 0 ? 2 * Grid::alignment : 2);
+    double in_strips = 0;
+    for (const int end : {0, 1}) {
+      const AbsorbingSide& side = layer.sides[a][end];
+      points += margin(side, (end == 0 ? min : max)[a], spacing);
+      if (side.thickness > 0) in_strips += side.thickness / spacing + radius + (a == 0 ? Grid::alignment : 0);
+    }
+    counts.slots *= points;
+    strip_share += in_strips / points;
   }
-  return slots;
+  counts.strip_points = strip_share * counts.slots;
+  return counts;
 }
 
 }  // namespace undula

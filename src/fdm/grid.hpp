@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "case/description.hpp"
+#include "stepping/absorbing_layer.hpp"
 #include "stepping/wave_fields.hpp"
 
 namespace undula {
@@ -15,8 +16,10 @@ struct GridAxis {
   double spacing = 1;
   std::array<Wall, 2> walls{};
   Slot stride = 0;
-  int ghosts = 0;  ///< mirrored points beyond each wall
+  int ghosts = 0;                ///< mirrored points beyond each wall
+  std::array<int, 2> margins{};  ///< the points that absorbing walls add outside the user's box, at each end
 
+  [[nodiscard]] int points_in_box() const { return points - margins[0] - margins[1]; }
   [[nodiscard]] double coordinate(double index) const { return origin + index * spacing; }
 
   /// The point that a place beyond the walls mirrors, and the sign that the pressure takes on the way.
@@ -41,10 +44,13 @@ struct Grid {
   /// Rows begin at multiples of this many values, with as many before them.
   static constexpr int alignment = 16;
 
-  /// The spacings are the largest up to `size` that fit the box. `radius` is the stencil's.
-  Grid(const Position& min, const Position& max, const BoundaryDescription& boundary, double size, int radius);
+  /// The spacings are the largest up to `size` that fit the box. `radius` is the stencil's. The grid goes on through
+  /// the layer, whose sides must begin and end on its lines, and ends there in free walls.
+  Grid(const Position& min, const Position& max, const BoundaryDescription& boundary, double size, int radius,
+       const AbsorbingLayer& absorbing = {});
 
   int dimension;
+  AbsorbingLayer layer;
   std::array<GridAxis, 3> axes;
   Slot first = 0;  ///< of point (0, 0, 0)
   Slot slots = 0;
@@ -53,6 +59,9 @@ struct Grid {
   [[nodiscard]] int row_length() const { return axes[0].points; }
   [[nodiscard]] Slot rows() const { return Slot{axes[1].points} * axes[2].points; }
   [[nodiscard]] Slot points() const { return rows() * row_length(); }
+  [[nodiscard]] Slot points_in_box() const {
+    return Slot{axes[0].points_in_box()} * axes[1].points_in_box() * axes[2].points_in_box();
+  }
 
   /// The row's indices along the second and the third axis.
   [[nodiscard]] std::array<int, 2> row_indices(Slot row) const {
@@ -64,7 +73,16 @@ struct Grid {
   }
 };
 
-/// The points that such a grid would have, with its ghosts. A double, because it may be absurdly large.
-double grid_slots(const Position& min, const Position& max, double size, int radius);
+/// The spacing along a side of the box that is so long.
+double grid_spacing(double length, double size, int radius);
+
+/// Doubles, because they may be absurdly large.
+struct GridCounts {
+  double slots = 1;         ///< points and ghosts
+  double strip_points = 0;  ///< those that the layer reaches, counted once for each side
+};
+
+/// Of such a grid, roughly.
+GridCounts grid_counts(const Position& min, const Position& max, double size, int radius, const AbsorbingLayer& layer);
 
 }  // namespace undula

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "fdm/grid_model.hpp"
 #include "fdm/stencil.hpp"
 #include "stepping/time_choice.hpp"
 
@@ -29,9 +30,12 @@ double near_source_error(SincWindow window, double spacings) {
 
 GridChoice choice_for(int order, const CaseDescription& description, const ErrorBudget& budget, double nearest) {
   const auto& domain = std::get<DomainDescription>(description.geometry);
-  const auto slower = [](const auto& a, const auto& b) { return a.material.vp.least() < b.material.vp.least(); };
-  const auto [slow, fast] = std::minmax_element(domain.layers.begin(), domain.layers.end(), slower);
-  const double slowest = slow->material.vp.least();
+  double slowest = HUGE_VAL;
+  double fastest = 0;
+  for (const LayerDescription& layer : domain.layers) {
+    slowest = std::min(slowest, layer.material.vp.least());
+    fastest = std::max(fastest, layer.material.vp.most());
+  }
   const std::vector<double> weights = stencil_weights(order);
 
   const auto window = [&](double size) {
@@ -49,7 +53,7 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
   }
   const double highest_wavenumber =
       std::sqrt(description.dimension) * stencil_wavenumber(weights, std::numbers::pi) / size;
-  return {order, size, window(size), error(size), fast->material.vp.most() * highest_wavenumber};
+  return {order, size, window(size), error(size), fastest * highest_wavenumber};
 }
 
 }  // namespace
@@ -59,9 +63,9 @@ GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& bu
   if (solver.space_order) return choice_for(solver.space_order->value, description, budget, nearest);
 
   // The error at an interface grows with the spacing, so the coarse grids of the highest orders would do harm there.
-  const bool layered = std::get<DomainDescription>(description.geometry).layers.size() > 1;
+  const bool uniform = is_uniform(std::get<DomainDescription>(description.geometry));
   std::vector<GridChoice> choices;
-  for (int order = 4; order <= (layered ? 8 : highest_space_order); order += 2) {
+  for (int order = 4; order <= (uniform ? highest_space_order : 8); order += 2) {
     choices.push_back(choice_for(order, description, budget, nearest));
   }
   const auto rank = [&](const GridChoice& choice) {

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include "fdm/absorbing_strips.hpp"
 #include "fdm/grid_array.hpp"
 #include "fdm/sweep.hpp"
 
@@ -17,6 +18,7 @@ class GridFields final : public WaveFields {
       : grid_(grid),
         threads_(threads),
         stretches_(find_stretches(grid, model)),
+        strips_(grid, units, threads),
         modulus_(grid.slots, threads, model.modulus.data()),
         points_(std::move(points)),
         records_(record_rows * (points_.sampling.starts.size() - 1)) {
@@ -45,6 +47,7 @@ class GridFields final : public WaveFields {
     if (update.out == update.in) move_aside(update.out, update.out_factor != 0);
     rows.out = field(update.out);
 
+    if (update.ends_step) strips_.prepare(rows, std::sqrt(update.operator_factor));
     sweep_grid(grid_, stretches_, rows, threads_);
     if (update.source_row) {
       const double* const amplitudes = amplitudes_.data() + *update.source_row * points_.sources;
@@ -58,12 +61,14 @@ class GridFields final : public WaveFields {
 
   void restart(std::optional<std::size_t> /*only_source*/) override {
     for (int number = 0; number < count; ++number) clear(number);
+    strips_.clear();
   }
 
   void visit_state(const StateVisitor& visit) override {
     for (const int number : {0, 1}) {
       visit("field " + std::to_string(number), std::as_writable_bytes(std::span(field(number), grid_.slots)));
     }
+    strips_.visit_state(visit);
   }
 
   void set_amplitudes(std::span<const double> rows) override { amplitudes_.assign(rows.begin(), rows.end()); }
@@ -145,6 +150,7 @@ class GridFields final : public WaveFields {
   Grid grid_;
   int threads_;
   Stretches stretches_;
+  AbsorbingStrips<Real> strips_;
   GridArray<Real> modulus_;
   std::array<GridArray<Real>, 3> density_;
   RowUpdate<Real> operator_{};

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "base/quadrature.hpp"
+#include "fdm/averaged_material.hpp"
 #include "model/layers.hpp"
 
 namespace undula {
@@ -40,7 +41,8 @@ double sharp_step(double x) { return std::abs(x) < 1e-6 ? 0.5 : x > 0 ? 1 : 0; }
 class Column {
  public:
   template <int Dim>
-  Column(const Layers<Dim>& layers, const Point<Dim - 1>& place, double spacing) {
+  Column(const Layers<Dim>& layers, const Point<Dim - 1>& place, double spacing) : dimension_(Dim) {
+    place_.head<Dim - 1>() = place;
     const std::vector<double> heights = layers.heights_at(place);
     surface_ = heights.front() + 1e-6 * spacing;
     for (std::size_t i = 0; i + 1 < heights.size(); ++i) {
@@ -54,14 +56,24 @@ class Column {
 
   [[nodiscard]] bool is_air(double z) const { return z > surface_; }
 
-  /// A property of the layers at that height, with `step` of the distance from each interface in place of its jump.
-  [[nodiscard]] double value(const std::vector<double>& property, double z, double (*step)(double)) const {
+  [[nodiscard]] Eigen::Vector3d point_at(double z) const {
+    Eigen::Vector3d point = place_;
+    point[dimension_ - 1] = std::min(z, surface_);
+    return point;
+  }
+
+  /// property(layer) at that height, with `step` of the distance from each interface in place of its jump.
+  template <typename OfLayer>
+  [[nodiscard]] double value(const OfLayer& property, double z, double (*step)(double)) const {
     const auto distance = [z](const Top& top) { return (top.height - z) * top.scale; };
     auto top = first_below(z);
     while (top != tops_.begin() + 1 && distance(top[-1]) < reach) --top;
-    double sum = property[top[-1].layer];
-    for (; top != tops_.end() && distance(*top) > -reach; ++top)
-      sum += (property[top->layer] - property[top[-1].layer]) * step(distance(*top));
+    double above = property(top[-1].layer);
+    double sum = above;
+    for (; top != tops_.end() && distance(*top) > -reach; ++top) {
+      const double below = property(top->layer);
+      sum += (below - std::exchange(above, below)) * step(distance(*top));
+    }
     return sum;
   }
 
@@ -86,6 +98,8 @@ class Column {
     return std::partition_point(tops_.begin() + 1, tops_.end(), [z](const Top& top) { return top.height > z; });
   }
 
+  int dimension_;
+  Eigen::Vector3d place_ = Eigen::Vector3d::Zero();
   double surface_;
   std::vector<Top> tops_;
 };
@@ -126,36 +140,49 @@ void mirror_between_points(const Grid& grid, int a, std::vector<float>& values) 
   }
 }
 
+bool has_varying_material(const DomainDescription& domain) {
+  return std::ranges::any_of(domain.layers, [](const LayerDescription& layer) { return layer.material.varies(); });
+}
+
+/// In Pa^-1. Interfaces between uniform layers are filtered along their normals, which needs no quadrature.
+double compliance_in(const Column& column, const DomainDescription& domain, double z, Sampling sampling) {
+  const Eigen::Vector3d point = column.point_at(z);
+  const auto compliance = [&](std::size_t layer) {
+    const Material& material = domain.layers[layer].material;
+    return 1 / (material.rho.at(point) * std::pow(material.vp.at(point), 2));
+  };
+  return column.value(compliance, z, sampling == Sampling::point ? sharp_step : filtered_step);
+}
+
+/// Across an interface the flux is continuous, so densities add up. Along it the gradient is, so their inverses do.
+double density_in(const Column& column, const DomainDescription& domain, double z, Sampling sampling, int axis) {
+  const Eigen::Vector3d point = column.point_at(z);
+  const auto density = [&](std::size_t layer) { return domain.layers[layer].material.rho.at(point); };
+  const auto buoyancy = [&](std::size_t layer) { return 1 / density(layer); };
+  const auto step = sampling == Sampling::point ? sharp_step : averaged_step;
+  return 1 / std::lerp(column.value(buoyancy, z, step), 1 / column.value(density, z, step), column.across(axis, z));
+}
+
 template <int Dim>
 GridModel sample(const DomainDescription& domain, const Grid& grid, Sampling sampling, Units units) {
   const Layers<Dim> layers(domain);
-  std::vector<double> densities;
-  std::vector<double> buoyancies;
-  std::vector<double> compliances;
-  for (const LayerDescription& layer : domain.layers) {
-    densities.push_back(layer.material.rho.least() / units.density);
-    buoyancies.push_back(1 / densities.back());
-    compliances.push_back(1 / (densities.back() * std::pow(layer.material.vp.least() * units.time / units.length, 2)));
-  }
-  // At a strong contrast the filter's overshoot would turn the compliance negative.
-  const double least = 0.5 * *std::min_element(compliances.begin(), compliances.end());
-  const bool sharp = sampling == Sampling::point;
+  const bool averaged = sampling == Sampling::antialiased && has_varying_material(domain);
+  const double modulus_unit = units.density * std::pow(units.length / units.time, 2);
+  const double least = compliance_floor(domain);
 
   GridModel model;
   model.modulus.resize(grid.slots);
+  std::vector<double> averages = averaged ? averaged_compliance(domain, grid) : std::vector<double>();
   for_each_sample(layers, grid, -1, [&](Slot slot, const Column& column, double z) {
-    const double compliance = column.value(compliances, z, sharp ? sharp_step : filtered_step);
-    model.modulus[slot] = column.is_air(z) ? 0 : 1 / std::max(compliance, least);
+    const double compliance = averaged ? averages[slot] : compliance_in(column, domain, z, sampling);
+    model.modulus[slot] = column.is_air(z) ? 0 : 1 / (std::max(compliance, least) * modulus_unit);
   });
   for (int axis = 0; density_varies(domain) && axis < Dim; ++axis) {
     std::vector<float>& density = model.density[axis];
     density.resize(grid.slots, 1);
+    if (averaged) averages = averaged_density(domain, grid, axis);
     for_each_sample(layers, grid, axis, [&](Slot slot, const Column& column, double z) {
-      // Across an interface the flux is continuous, so densities add up. Along it the gradient is, so their inverses
-      // do.
-      const auto step = sharp ? sharp_step : averaged_step;
-      density[slot] = 1 / std::lerp(column.value(buoyancies, z, step), 1 / column.value(densities, z, step),
-                                    column.across(axis, z));
+      density[slot] = (averaged ? averages[slot] : density_in(column, domain, z, sampling, axis)) / units.density;
     });
     mirror_between_points(grid, axis, density);
   }
@@ -164,9 +191,11 @@ GridModel sample(const DomainDescription& domain, const Grid& grid, Sampling sam
 
 }  // namespace
 
+bool is_uniform(const DomainDescription& domain) { return domain.layers.size() == 1 && !has_varying_material(domain); }
+
 bool density_varies(const DomainDescription& domain) {
-  return std::any_of(domain.layers.begin(), domain.layers.end(), [&](const LayerDescription& layer) {
-    return layer.material.rho.least() != domain.layers[0].material.rho.least();
+  return std::ranges::any_of(domain.layers, [&](const LayerDescription& layer) {
+    return layer.material.rho.varies() || layer.material.rho.least() != domain.layers[0].material.rho.least();
   });
 }
 

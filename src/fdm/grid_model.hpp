@@ -16,10 +16,13 @@ struct GridModel {
   [[nodiscard]] bool has_density() const { return !density[0].empty(); }
 };
 
-/// Whether the layers' densities differ.
+/// Whether there is only one layer, whose material does not vary.
+bool is_uniform(const DomainDescription& domain);
+
+/// Whether the density differs between the layers, or within one.
 bool density_varies(const DomainDescription& domain);
 
-/// With Sampling::point each point takes the layer that it lies in, as in Mulder (1996). With Sampling::antialiased the
+/// With Sampling::point each point takes the material at its place, as in Mulder (1996). With Sampling::antialiased the
 /// compliance 1 / (rho vp^2) is filtered to the wavenumbers that the grid can hold, and the density is averaged.
 GridModel sample_layers(const DomainDescription& domain, const Grid& grid, Sampling sampling, Units units);
 

@@ -67,17 +67,22 @@ Geometry grid_geometry(const Grid& grid) {
   Geometry geometry;
   geometry.dimension = grid.dimension;
   for (const GridAxis& axis : std::span(grid.axes).first(grid.dimension)) {
-    geometry.grid_shape.push_back(axis.points);
-    geometry.grid_origin.push_back(axis.origin);
+    geometry.grid_shape.push_back(axis.points_in_box());
+    geometry.grid_origin.push_back(axis.coordinate(axis.margins[0]));
     geometry.grid_spacing.push_back(axis.spacing);
   }
   return geometry;
 }
 
 std::vector<float> at_points(const Grid& grid, const std::vector<double>& slots) {
-  std::vector<float> values(grid.points());
-  for (Slot row = 0; row < grid.rows(); ++row) {
-    std::copy_n(&slots[grid.row_start(row)], grid.row_length(), &values[row * grid.row_length()]);
+  const auto& [x, second, third] = grid.axes;
+  std::vector<float> values;
+  values.reserve(grid.points_in_box());
+  for (int k = third.margins[0]; k < third.points - third.margins[1]; ++k) {
+    for (int j = second.margins[0]; j < second.points - second.margins[1]; ++j) {
+      const double* const row = &slots[grid.first + j * second.stride + k * third.stride + x.margins[0]];
+      values.insert(values.end(), row, row + x.points_in_box());
+    }
   }
   return values;
 }

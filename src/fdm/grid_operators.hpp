@@ -14,9 +14,10 @@ PointOperators grid_point_operators(const CaseDescription& description, const Gr
 /// Refers to its arguments.
 SpectrumSearch grid_spectrum_search(const Grid& grid, const GridModel& model, Units units);
 
+/// Of the points in the user's box.
 Geometry grid_geometry(const Grid& grid);
 
-/// The values at the grid's points, without ghosts and padding.
+/// The values at those points.
 std::vector<float> at_points(const Grid& grid, const std::vector<double>& slots);
 
 }  // namespace undula

@@ -1,0 +1,142 @@
+#include "fdm/averaged_material.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fdm/axis_filter.hpp"
+#include "model/layers.hpp"
+
+namespace undula {
+namespace {
+
+/// The coordinates of all grids' samples inside the user's box. Beyond it the materials do not change along the axis.
+std::vector<double> sample_lines(const DomainDescription& domain, const Grid& grid, int axis) {
+  const GridAxis& along = grid.axes[axis];
+  const double low = along.coordinate(along.margins[0]);
+  const double high = along.coordinate(along.margins[0] + along.points_in_box() - 1);
+  std::vector<double> lines;
+  for (const LayerDescription& layer : domain.layers) {
+    for (const Property* property : {&layer.material.vp, &layer.material.rho}) {
+      if (!property->varies()) continue;
+      const PropertyGrid& samples = *property->grid();
+      const double step = axis + 1 == grid.dimension ? -samples.spacing[axis] : samples.spacing[axis];
+      for (std::size_t i = 0; i < samples.shape[axis]; ++i) {
+        if (const double line = samples.origin[axis] + i * step; line > low && line < high) lines.push_back(line);
+      }
+    }
+  }
+  std::sort(lines.begin(), lines.end());
+  return lines;
+}
+
+/// Filters the compliance, or else the inverse of the density, first up each column and then from column to column.
+template <int Dim>
+class MaterialAverage {
+ public:
+  /// `density_axis` is negative for the compliance. Along it the density itself is averaged.
+  MaterialAverage(const DomainDescription& domain, const Grid& grid, int density_axis)
+      : domain_(domain), grid_(grid), layers_(domain), density_axis_(density_axis) {
+    for (int axis = 0; axis < Dim; ++axis) {
+      filters_.emplace_back(grid.axes[axis], sample_lines(domain, grid, axis), nodes,
+                            axis == density_axis ? 0 : std::max(grid.radius(), 4));
+    }
+    for (const LayerDescription& layer : domain.layers) {
+      least_ = std::min(least_, 0.5 / layer.material.rho.most());
+    }
+  }
+
+  [[nodiscard]] std::vector<double> on_grid() const {
+    const std::vector<double> averages = from_axis(0, Point<Dim>::Zero());
+    const Slot stride = grid_.rows();
+    std::vector<double> values(grid_.slots, 1);
+    for (Slot row = 0; row < grid_.rows(); ++row) {
+      const auto [j, k] = grid_.row_indices(row);
+      double* const line = &values[grid_.row_start(row)];
+      for (int i = 0; i < grid_.row_length(); ++i) {
+        const double value = averages[i * stride + Slot{j} * grid_.axes[2].points + k];
+        line[i] = density_axis_ < 0 ? value : 1 / std::max(value, least_);
+        // Rounding must not hide a uniform stretch, which is faster to update.
+        if (i > 0 && std::abs(line[i] - line[i - 1]) < 1e-12 * line[i]) line[i] = line[i - 1];
+      }
+    }
+    return values;
+  }
+
+ private:
+  static constexpr int nodes = Dim == 2 ? 3 : 2;
+
+  /// Filtered along this axis and the later ones, of which the last runs fastest. `point` gives the earlier ones.
+  [[nodiscard]] std::vector<double> from_axis(int axis, Point<Dim> point) const {
+    const auto inverted = [axis, this](std::vector<double> values, double least) {
+      if (axis == density_axis_) {
+        for (double& value : values) value = 1 / std::max(value, least);
+      }
+      return values;
+    };
+    if (axis == Dim - 1) return inverted(filters_[axis].of_values(column(point)), 0);
+    const auto slice = [&](double place) {
+      point[axis] = place;
+      return inverted(from_axis(axis + 1, point), least_);
+    };
+    return inverted(filters_[axis].of_slices(slice), 0);
+  }
+
+  /// The values that the upright filter wants, under or over that point.
+  [[nodiscard]] std::vector<double> column(Point<Dim> point) const {
+    const AxisFilter& filter = filters_.back();
+    const std::vector<double> heights = layers_.heights_at(point.template head<Dim - 1>());
+    std::size_t layer = domain_.layers.size() - 1;
+    const auto top = [&] { return heights[layer] < heights.front() ? heights[layer] : HUGE_VAL; };
+    const auto value = [&](double z) {
+      point[Dim - 1] = std::min(z, heights.front());
+      const Material& material = domain_.layers[layer].material;
+      const double rho = material.rho.at(point);
+      if (density_axis_ >= 0) return density_axis_ == Dim - 1 ? rho : 1 / rho;
+      const double vp = material.vp.at(point);
+      return 1 / (rho * vp * vp);
+    };
+
+    std::vector<double> values(filter.places().size());
+    for (std::size_t piece = 0; piece + 1 < filter.breaks().size(); ++piece) {
+      double from = filter.breaks()[piece];
+      const double to = filter.breaks()[piece + 1];
+      while (top() <= from) --layer;
+      if (top() >= to) {
+        for (std::size_t i = piece * nodes; i < (piece + 1) * nodes; ++i) values[i] = value(filter.places()[i]);
+        continue;
+      }
+      for (; top() < to; from = heights[layer--]) filter.add_part(piece, from, top(), value, values);
+      filter.add_part(piece, from, to, value, values);
+    }
+    return values;
+  }
+
+  const DomainDescription& domain_;
+  const Grid& grid_;
+  Layers<Dim> layers_;
+  int density_axis_;
+  std::vector<AxisFilter> filters_;
+  double least_ = HUGE_VAL;  ///< a floor for 1 / rho, as for the compliance
+};
+
+}  // namespace
+
+double compliance_floor(const DomainDescription& domain) {
+  double stiffest = 0;
+  for (const LayerDescription& layer : domain.layers) {
+    stiffest = std::max(stiffest, layer.material.rho.most() * std::pow(layer.material.vp.most(), 2));
+  }
+  return 0.5 / stiffest;
+}
+
+std::vector<double> averaged_density(const DomainDescription& domain, const Grid& grid, int axis) {
+  return grid.dimension == 2 ? MaterialAverage<2>(domain, grid, axis).on_grid()
+                             : MaterialAverage<3>(domain, grid, axis).on_grid();
+}
+
+std::vector<double> averaged_compliance(const DomainDescription& domain, const Grid& grid) {
+  return grid.dimension == 2 ? MaterialAverage<2>(domain, grid, -1).on_grid()
+                             : MaterialAverage<3>(domain, grid, -1).on_grid();
+}
+
+}  // namespace undula
