@@ -154,8 +154,9 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
   const ErrorBudget budget(description);
   const auto [sources, receivers] = Stations<Dim>(description);
   const std::vector<double> distances = nearest_distances(sources, receivers, box.rounding());
-  const GridChoice choice = choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()));
   const double wall_gap = free_wall_gap<Dim>(description);
+  const GridChoice choice =
+      choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()), wall_gap);
   const Precision precision = choose_precision(description, budget, choice.highest_omega, wall_gap);
   const AbsorbingLayer layer = choose_grid_layer(description, budget, choice, observer);
   const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, layer);

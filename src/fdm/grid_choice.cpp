@@ -14,12 +14,19 @@ namespace {
 /// For a receiver near a source the whole grid shrinks, but by no more than this factor.
 constexpr double most_shrinking = 4;
 
+/// Along a free wall a wave and its echo differ only by this delay, in s. What is left of them is the pulse's
+/// derivative, which is richer in short waves, and needs the slope of the field at the stations.
+double ghost_delay(double wall_gap, double seconds) { return 2 * wall_gap * wall_gap / seconds; }
+
 /// Dispersion is worst along an axis.
-double dispersion_error(const ErrorBudget& budget, const std::vector<double>& weights, double crossing) {
+double dispersion_error(const ErrorBudget& budget, const std::vector<double>& weights, double crossing,
+                        double wall_gap) {
+  const double typical = budget.typical_omega();
   return budget.pulse_error([&](double omega, double seconds) {
     const double wavenumber = omega * crossing;
     if (wavenumber >= std::numbers::pi) return 2.0;
-    return (omega * seconds + 2.0 * weights.size()) * (1 - stencil_wavenumber(weights, wavenumber) / wavenumber);
+    const double gain = std::max(std::min(omega, 1 / ghost_delay(wall_gap, seconds)) / typical, 1.0);
+    return gain * (omega * seconds + 2.0 * weights.size()) * (1 - stencil_wavenumber(weights, wavenumber) / wavenumber);
   });
 }
 
@@ -28,7 +35,8 @@ double near_source_error(SincWindow window, double spacings) {
   return std::exp(-window.shape * spacings / (window.radius + 1));
 }
 
-GridChoice choice_for(int order, const CaseDescription& description, const ErrorBudget& budget, double nearest) {
+GridChoice choice_for(int order, const CaseDescription& description, const ErrorBudget& budget, double nearest,
+                      double wall_gap) {
   const auto& domain = std::get<DomainDescription>(description.geometry);
   double slowest = HUGE_VAL;
   double fastest = 0;
@@ -38,10 +46,13 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
   }
   const std::vector<double> weights = stencil_weights(order);
 
+  // A window's ripple spoils a slope some ten times more than a value.
+  const double ripple = 0.1 * budget.tolerance() *
+                        std::clamp(budget.typical_omega() * ghost_delay(wall_gap, description.time.end), 0.1, 1.0);
   const auto window = [&](double size) {
-    return SincWindow::passing(2.2 * budget.typical_omega() * size / slowest, 0.1 * budget.tolerance());
+    return SincWindow::passing(2.2 * budget.typical_omega() * size / slowest, ripple);
   };
-  const auto dispersion = [&](double size) { return dispersion_error(budget, weights, size / slowest); };
+  const auto dispersion = [&](double size) { return dispersion_error(budget, weights, size / slowest, wall_gap); };
   const auto error = [&](double size) {
     return std::max(dispersion(size), near_source_error(window(size), nearest / size));
   };
@@ -58,15 +69,15 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
 
 }  // namespace
 
-GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest) {
+GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest, double wall_gap) {
   const SolverDescription& solver = description.solver;
-  if (solver.space_order) return choice_for(solver.space_order->value, description, budget, nearest);
+  if (solver.space_order) return choice_for(solver.space_order->value, description, budget, nearest, wall_gap);
 
   // The error at an interface grows with the spacing, so the coarse grids of the highest orders would do harm there.
   const bool uniform = is_uniform(std::get<DomainDescription>(description.geometry));
   std::vector<GridChoice> choices;
   for (int order = 4; order <= (uniform ? highest_space_order : 8); order += 2) {
-    choices.push_back(choice_for(order, description, budget, nearest));
+    choices.push_back(choice_for(order, description, budget, nearest, wall_gap));
   }
   const auto rank = [&](const GridChoice& choice) {
     const double point_cost = 8 + choice.space_order;

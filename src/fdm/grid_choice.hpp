@@ -14,7 +14,7 @@ struct GridChoice {
 };
 
 /// The cheapest order and spacing that meet the tolerance, with whichever of them the case gives.
-/// `nearest` is the least distance from a source to a receiver.
-GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest);
+/// `nearest` is the least distance from a source to a receiver, and `wall_gap` is as `smallest_wall_gap` gives it.
+GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest, double wall_gap);
 
 }  // namespace undula

@@ -13,7 +13,7 @@ namespace {
 double entry_depth(const GridChoice& choice, double omega, const OpenBox::Side& side, double error) {
   const int order = std::min(choice.space_order, 8);
   const double wavenumber = std::min(omega * choice.size / side.slowest, 1.0);
-  const double spacings = (0.7 + 0.11 * order) * std::pow(wavenumber * error, -1.0 / (order + 1));
+  const double spacings = (1.1 + 0.06 * order) * std::pow(wavenumber * error, -1.0 / (order + 1));
   // The damping is set for the fastest material, so a slower one fades sooner.
   return spacings * choice.size * std::cbrt(side.fastest / side.slowest);
 }
