@@ -9,12 +9,13 @@
 namespace undula {
 namespace {
 
-/// The coordinates of all grids' samples inside the user's box. Beyond it the materials do not change along the axis.
+/// The ends of the user's box and the coordinates of all grids' samples between them, ascending. Along the axis every
+/// property is linear between these lines, and constant beyond them.
 std::vector<double> sample_lines(const DomainDescription& domain, const Grid& grid, int axis) {
   const GridAxis& along = grid.axes[axis];
   const double low = along.coordinate(along.margins[0]);
   const double high = along.coordinate(along.margins[0] + along.points_in_box() - 1);
-  std::vector<double> lines;
+  std::vector<double> lines{low, high};
   for (const LayerDescription& layer : domain.layers) {
     for (const Property* property : {&layer.material.vp, &layer.material.rho}) {
       if (!property->varies()) continue;
@@ -26,8 +27,45 @@ std::vector<double> sample_lines(const DomainDescription& domain, const Grid& gr
     }
   }
   std::sort(lines.begin(), lines.end());
+  lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
   return lines;
 }
+
+/// Reads properties at rising heights over one place. To save time it looks them up only on their sample lines.
+template <int Dim>
+class RisingReader {
+ public:
+  RisingReader(const std::vector<double>& lines, const Point<Dim>& point) : lines_(lines), point_(point) {}
+
+  double at(const Property& property, double height) {
+    if (!property.varies()) return property.least();
+    const double z = std::clamp(height, lines_.front(), lines_.back());
+    if (&property != property_ || z > lines_[upper_]) move_to(property, z);
+    return below_ + (z - lines_[upper_ - 1]) * slope_;
+  }
+
+ private:
+  void move_to(const Property& property, double z) {
+    const auto on_line = [&](std::size_t line) {
+      point_[Dim - 1] = lines_[line];
+      return property.at(point_);
+    };
+    const std::size_t known = upper_;
+    while (z > lines_[upper_]) ++upper_;
+    below_ = &property == property_ && upper_ == known + 1 ? above_ : on_line(upper_ - 1);
+    above_ = on_line(upper_);
+    slope_ = (above_ - below_) / (lines_[upper_] - lines_[upper_ - 1]);
+    property_ = &property;
+  }
+
+  const std::vector<double>& lines_;
+  Point<Dim> point_;
+  const Property* property_ = nullptr;
+  std::size_t upper_ = 1;
+  double below_ = 0;
+  double above_ = 0;
+  double slope_ = 0;
+};
 
 /// Filters the compliance, or else the inverse of the density, first up each column and then from column to column.
 template <int Dim>
@@ -35,7 +73,11 @@ class MaterialAverage {
  public:
   /// `density_axis` is negative for the compliance. Along it the density itself is averaged.
   MaterialAverage(const DomainDescription& domain, const Grid& grid, int density_axis)
-      : domain_(domain), grid_(grid), layers_(domain), density_axis_(density_axis) {
+      : domain_(domain),
+        grid_(grid),
+        layers_(domain),
+        density_axis_(density_axis),
+        level_lines_(sample_lines(domain, grid, Dim - 1)) {
     for (int axis = 0; axis < Dim; ++axis) {
       filters_.emplace_back(grid.axes[axis], sample_lines(domain, grid, axis), nodes,
                             axis == density_axis ? 0 : std::max(grid.radius(), 4));
@@ -82,17 +124,19 @@ class MaterialAverage {
   }
 
   /// The values that the upright filter wants, under or over that point.
-  [[nodiscard]] std::vector<double> column(Point<Dim> point) const {
+  [[nodiscard]] std::vector<double> column(const Point<Dim>& point) const {
     const AxisFilter& filter = filters_.back();
     const std::vector<double> heights = layers_.heights_at(point.template head<Dim - 1>());
     std::size_t layer = domain_.layers.size() - 1;
     const auto top = [&] { return heights[layer] < heights.front() ? heights[layer] : HUGE_VAL; };
-    const auto value = [&](double z) {
-      point[Dim - 1] = std::min(z, heights.front());
+    RisingReader<Dim> densities(level_lines_, point);
+    RisingReader<Dim> speeds(level_lines_, point);
+    const auto value = [&](double height) {
+      const double z = std::min(height, heights.front());
       const Material& material = domain_.layers[layer].material;
-      const double rho = material.rho.at(point);
+      const double rho = densities.at(material.rho, z);
       if (density_axis_ >= 0) return density_axis_ == Dim - 1 ? rho : 1 / rho;
-      const double vp = material.vp.at(point);
+      const double vp = speeds.at(material.vp, z);
       return 1 / (rho * vp * vp);
     };
 
@@ -115,6 +159,7 @@ class MaterialAverage {
   const Grid& grid_;
   Layers<Dim> layers_;
   int density_axis_;
+  std::vector<double> level_lines_;
   std::vector<AxisFilter> filters_;
   double least_ = HUGE_VAL;  ///< a floor for 1 / rho, as for the compliance
 };

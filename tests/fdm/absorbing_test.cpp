@@ -1,5 +1,4 @@
-#include <cstring>
-#include <numeric>
+#include <map>
 
 #include "fdm/finite_differences.hpp"
 #include "tests/support/box_case.hpp"
@@ -155,15 +154,14 @@ std::vector<double> energy_history(Settings settings, int steps) {
 }
 
 TEST(SlowAbsorbingWalls, LetTheEnergyDecayOver200000StepsWithAnInterfaceAndTopographyInTheLayer) {
-  const Settings hills{
-      "layer=[{vp=1500, top=[[0, -60], [200, 0], [450, -70], [600, -10]]}, "
-      "{vp=3000, rho=2500, top={point=[300, -200], normal=[0.2, 1]}}]",
-      "solver.size=15", "solver.space_order=8"};
-  Settings settings = hills;
-  settings.emplace_back("solver.time_order=4");
-  const std::vector<double> history = energy_history<float>(settings, 200'000);
-  EXPECT_TRUE(std::is_sorted(history.rbegin(), history.rend())) << testing::PrintToString(history);
-  EXPECT_LT(history.back(), 1e-4 * history.front());
+  const std::string top = "{vp=1500, top=[[0, -60], [200, 0], [450, -70], [600, -10]]}";
+  const std::string rock = "{vp=3000, rho=2500, top={point=[300, -200], normal=[0.2, 1]}}";
+  const std::vector<double> history = energy_history<float>(
+      {fmt::format("layer=[{}, {}]", top, rock), "solver.size=25", "solver.space_order=8", "solver.time_order=4"},
+      200'000);
+  // It falls until single precision runs out of exponents.
+  for (std::size_t i = 1; i < history.size(); ++i)
+    EXPECT_LT(history[i], std::max(1e-3 * history[i - 1], 1e-60 * history[0])) << i;
 }
 
 }  // namespace

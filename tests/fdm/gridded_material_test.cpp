@@ -97,12 +97,13 @@ TEST_F(GriddedCase, IgnoresWhatAGridHoldsOutsideTheBox) {
   EXPECT_EQ(relative_error(gridded, run(with({"layer=[{vp=2000, rho=1800}]"}))), 0);
 }
 
+// The error depends on where in a cell the ramp lies. At both spacings that is a third of the way down.
 TEST_F(SlowGriddedCase, TakesASteepRampForAnInterface) {
-  const Result exact = exact_result(description_of(with({"layer=[{vp=1500}, {vp=2500, rho=2000, top=-223}]"})));
-  const std::string ramp = fmt::format("layer=[{{vp={}, rho={}}}]", profile(2, -222.999, 0.002, {1500, 2500}),
-                                       profile(2, -222.999, 0.002, {1000, 2000}));
+  const Result exact = exact_result(description_of(with({"layer=[{vp=1500}, {vp=2500, rho=2000, top=-223.333}]"})));
+  const std::string ramp = fmt::format("layer=[{{vp={}, rho={}}}]", profile(2, -223.332, 0.002, {1500, 2500}),
+                                       profile(2, -223.332, 0.002, {1000, 2000}));
   const auto error = [&](const char* size, const char* sampling) {
-    return relative_error(run(with({ramp, size, sampling})), exact);
+    return relative_error(run(with({ramp, size, sampling, "solver.tolerance=1e-5"})), exact);
   };
   const double coarse = error("solver.size=10", "solver.sampling=antialiased");
   EXPECT_LT(coarse, 1e-2);
