@@ -28,9 +28,12 @@ struct ElementDefinition {
   bool preferred;                 ///< the one that its degree selects
   std::vector<Polynomial> space;  ///< with all permutations of the coordinates, a basis
   std::vector<Orbit> orbits;
-  /// A quadrature for the stiffness that keeps the order, and is cheaper to apply. Without one, integrals are exact.
-  std::vector<Orbit> stiffness_rule{};
+  int stiffness_points;  ///< names its stiffness rule
 };
+
+/// A quadrature for the stiffness, with positive weights and all points inside. It keeps the element's order where the
+/// density varies. For a uniform one it is exact, except on tet2n15, tet3n32 and tet4n65.
+const std::vector<Orbit>& stiffness_rule(const ElementDefinition& element);
 
 const std::vector<ElementDefinition>& element_catalogue();
 

@@ -51,81 +51,41 @@ ExtendedMatrix values_at(const std::vector<Polynomial>& polynomials, const Baryc
   return row;
 }
 
-Extended factorial(int n) { return n < 2 ? 1 : n * factorial(n - 1); }
-
-/// The integral of dp/dla dq/dlb, from that of a monomial: k0! ... kd! / (k0 + ... + kd + d)!.
-Extended derivative_product(const Polynomial& p, int a, const Polynomial& q, int b, int dimension) {
-  Extended sum = 0;
-  for (const Monomial& left : p) {
-    for (const Monomial& right : q) {
-      Extended integral = left[a] * right[b];
-      if (integral == 0) continue;
-      int degree = 0;
-      for (int c = 0; c < 4; ++c) {
-        const int power = left[c] + right[c] - (c == a ? 1 : 0) - (c == b ? 1 : 0);
-        integral *= factorial(power);
-        degree += power;
-      }
-      sum += integral / factorial(degree + dimension);
-    }
-  }
-  return sum;
-}
-
-/// dp/dla - dp/dl0 of all polynomials, a row for each point of a rule, times the root of its weight.
-ExtendedMatrix weighted_derivatives(const std::vector<Polynomial>& polynomials, int a, const std::vector<Orbit>& rule) {
-  ExtendedMatrix values = ExtendedMatrix::Zero(std::ssize(rule), std::ssize(polynomials));
-  for (int i = 0; i < values.rows(); ++i) {
+/// ReferenceElement::gradient for the polynomials themselves.
+ExtendedMatrix weighted_derivatives(const std::vector<Polynomial>& polynomials, const std::vector<Orbit>& rule,
+                                    int dimension) {
+  // The entries of each axis sum to zero, so it is a true directional derivative.
+  const Eigen::MatrixXd axes = reference_axes(dimension);
+  ExtendedMatrix values = ExtendedMatrix::Zero(dimension * std::ssize(rule), std::ssize(polynomials));
+  for (int row = 0; row < values.rows(); ++row) {
+    const auto& [point, weight] = rule[row / dimension];  // inside, so no coordinate is zero
     for (int j = 0; j < values.cols(); ++j) {
       for (const Monomial& term : polynomials[j]) {
-        const Barycentric& point = rule[i].barycentric;  // inside, so no coordinate is zero
-        values(i, j) +=
-            std::sqrt(rule[i].weight) * (term[a] / point[a] - term[0] / point[0]) * values_at({{term}}, point)(0, 0);
+        Extended rate = 0;
+        for (int a = 1; a <= dimension; ++a)
+          rate += axes(row % dimension, a) * (term[a] / point[a] - term[0] / point[0]);
+        values(row, j) += std::sqrt(weight) * rate * values_at({{term}}, point)(0, 0);
       }
     }
   }
   return values;
 }
 
-/// The integrals of (dp/dla - dp/dl0) (dq/dlb - dq/dl0) for all pairs of polynomials.
-ExtendedMatrix modal_products(const ElementDefinition& definition, const std::vector<Polynomial>& polynomials, int a,
-                              int b) {
-  if (!definition.stiffness_rule.empty()) {
-    const std::vector<Orbit> rule = ordered_points(definition.stiffness_rule, definition.dimension);
-    return weighted_derivatives(polynomials, a, rule)
-        .transpose()
-        .lazyProduct(weighted_derivatives(polynomials, b, rule));
+SimplexRule to_rule(const std::vector<Orbit>& points, int dimension) {
+  SimplexRule rule{Eigen::MatrixXd(points.size(), dimension + 1), Eigen::VectorXd(points.size())};
+  for (int i = 0; i < rule.weights.size(); ++i) {
+    for (int a = 0; a <= dimension; ++a) rule.points(i, a) = static_cast<double>(points[i].barycentric[a]);
+    rule.weights[i] = static_cast<double>(points[i].weight);
   }
-  return ExtendedMatrix::NullaryExpr(
-      std::ssize(polynomials), std::ssize(polynomials), [&](Eigen::Index i, Eigen::Index j) {
-        const auto along = [&](int left, int right) {
-          return derivative_product(polynomials[i], left, polynomials[j], right, definition.dimension);
-        };
-        return along(a, b) - along(a, 0) - along(0, b) + along(0, 0);
-      });
+  return rule;
 }
 
-Eigen::MatrixXd integrate_derivative_products(const ElementDefinition& definition,
-                                              const std::vector<Polynomial>& polynomials,
-                                              const ExtendedMatrix& inverse_vandermonde) {
-  const int dimension = definition.dimension;
-  // Differences with d/dl0 are true directional derivatives, and each axis is a combination of them.
-  const Eigen::MatrixXd axes = reference_axes(dimension);
-  const Eigen::Index n = std::ssize(polynomials);
-  Eigen::MatrixXd products = Eigen::MatrixXd::Zero(dimension * n, dimension * n);
-  for (int a = 1; a <= dimension; ++a) {
-    for (int b = 1; b <= dimension; ++b) {
-      const ExtendedMatrix modal = modal_products(definition, polynomials, a, b);
-      const ExtendedMatrix half = modal.lazyProduct(inverse_vandermonde);
-      const Eigen::MatrixXd nodal = inverse_vandermonde.transpose().lazyProduct(half).cast<double>();
-      for (int row = 0; row < dimension; ++row) {
-        for (int column = 0; column < dimension; ++column) {
-          products.block(row * n, column * n, n, n) += axes(row, a) * axes(column, b) * nodal;
-        }
-      }
-    }
-  }
-  return products;
+Eigen::MatrixXd products_of(const Eigen::MatrixXd& gradient, int dimension) {
+  const Eigen::Index n = gradient.cols();
+  Eigen::MatrixXd by_point(gradient.rows() / dimension, dimension * n);
+  for (int row = 0; row < gradient.rows(); ++row)
+    by_point.block(row / dimension, row % dimension * n, 1, n) = gradient.row(row);
+  return by_point.transpose().lazyProduct(by_point);
 }
 
 }  // namespace
@@ -152,18 +112,19 @@ ReferenceElement::ReferenceElement(const ElementDefinition& definition)
     : definition_(&definition), polynomials_(spanning_polynomials(definition)) {
   const std::vector<Orbit> nodes = ordered_points(definition.orbits, definition.dimension);
   const Eigen::Index n = std::ssize(nodes);
-  nodes_.resize(n, dimension() + 1);
-  weights_.resize(n);
+  nodal_rule_ = to_rule(nodes, dimension());
   ExtendedMatrix vandermonde(n, n);
   for (int i = 0; i < n; ++i) {
-    for (int a = 0; a <= dimension(); ++a) nodes_(i, a) = static_cast<double>(nodes[i].barycentric[a]);
-    weights_(i) = static_cast<double>(nodes[i].weight);
     vandermonde.row(i) = values_at(polynomials_, nodes[i].barycentric);
     const auto corners = support(nodes[i].barycentric);
     if (corners.back() + 1 == std::ssize(corners)) ++nodes_inside_[corners.back()];  // count on the first of each kind
   }
   inverse_vandermonde_ = vandermonde.fullPivLu().inverse();
-  derivative_products_ = integrate_derivative_products(definition, polynomials_, inverse_vandermonde_);
+
+  const std::vector<Orbit> points = ordered_points(undula::stiffness_rule(definition), dimension());
+  stiffness_rule_ = to_rule(points, dimension());
+  gradient_ = weighted_derivatives(polynomials_, points, dimension()).lazyProduct(inverse_vandermonde_).cast<double>();
+  derivative_products_ = products_of(gradient_, dimension());
 }
 
 Eigen::VectorXd ReferenceElement::basis_at(const Eigen::VectorXd& barycentric) const {
