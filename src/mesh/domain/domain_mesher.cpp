@@ -35,7 +35,7 @@ void check_room(const LayerStack<Dim>& stack, double cells) {
 /// would make small ones, and they must be many, or the mesh would follow the sizes badly.
 int possible_halvings(const std::vector<Outline>& outlines, const LayerStack<2>& stack, double cells) {
   constexpr int most_halvings = 3;
-  constexpr double fewest_cells = 1500;
+  const double fewest_cells = stack.is_graded() ? 30'000 : 1500;
   double room = std::sqrt(cells / fewest_cells);
   for (const Outline& piece : outlines) room = std::min(room, piece.narrowest / (2 * stack.sizes[piece.layer]));
   return room < 2 ? 0 : std::min(most_halvings, std::ilogb(room));
@@ -47,17 +47,19 @@ Mesh<2> mesh_layers(const LayerStack<2>& stack, double cells) {
   const int halvings = possible_halvings(outlines, stack, cells);
   const LayerStack<2> coarse = stack.coarsened(1 << halvings);
   // The gradient halves with the cells. Beyond twice the usual one, Gmsh's triangles lose their shape.
-  EditableMesh<2> editable = fill_outlines(outlines, coarse, halvings == 0 ? size_gradient : 2 * size_gradient);
-  improve(editable, coarse);
+  const SizeGrid<2> sizes(coarse, halvings == 0 ? size_gradient : 2 * size_gradient);
+  EditableMesh<2> editable = fill_outlines(outlines, coarse, sizes);
+  improve(editable, coarse, sizes);
   Mesh<2> mesh = editable.to_mesh(stack.unit);
   for (int i = 0; i < halvings; ++i) mesh = subdivide(mesh);
   return mesh;
 }
 
 Mesh<3> mesh_layers(const LayerStack<3>& stack, double /*cells*/) {
-  EditableMesh<3> editable = fill_box(stack);
+  const SizeGrid<3> sizes(stack, size_gradient);
+  EditableMesh<3> editable = fill_box(stack, sizes);
   cut_into_layers(editable, stack);
-  improve(editable, stack);
+  improve(editable, stack, sizes);
   return editable.to_mesh(stack.unit);
 }
 

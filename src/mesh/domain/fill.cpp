@@ -46,19 +46,28 @@ Mesh 2;
 Mesh.MeshSizeFactor = 0.74;
 )";
 
-/// The size is the least of the grid's and the fine spots'.
+/// The size is the least of the grid's and the fine spots'. Gmsh tries every field at every place, so spots of about
+/// one size share a field.
 template <int Dim>
 std::string size_commands(const LayerStack<Dim>& stack) {
+  constexpr int first_spot = 100'000'000;  // past the numbers of the model's own points
+  constexpr double size_ratio = 1.1;
   std::string text(common_options);
-  int fields = 1;
-  for (const auto& [centre, size] : stack.fine_spots) {
-    text +=
-        fmt::format("Field[{0}] = MathEval;\nField[{0}].F = \"{1:.17f} + {2} * Sqrt(0", ++fields, size, size_gradient);
-    for (int axis = 0; axis < Dim; ++axis) text += fmt::format(" + ({} {:+.17f})^2", "xyz"[axis], -centre[axis]);
-    text += ")\";\n";
+  std::map<int, std::vector<int>> by_size;
+  for (int number = first_spot; const auto& [centre, size] : stack.fine_spots) {
+    text += fmt::format("Point({}) = {{{}, {}, {}}};\n", number, centre[0], centre[1], Dim == 3 ? centre[Dim - 1] : 0);
+    by_size[static_cast<int>(std::lround(std::log(size) / std::log(size_ratio)))].push_back(number++);
   }
-  return text + fmt::format("Field[{0}] = Min;\nField[{0}].FieldsList = {{1:{1}}};\nBackground Field = {0};\n",
-                            fields + 1, fields);
+  std::vector<int> fields{1};
+  for (const auto& [power, points] : by_size) {
+    fields.push_back(fields.back() + 2);
+    text += fmt::format("Field[{0}] = Distance;\nField[{0}].PointsList = {{{1}}};\n", fields.back() - 1,
+                        fmt::join(points, ", "));
+    text += fmt::format("Field[{0}] = MathEval;\nField[{0}].F = \"{1:.17f} + {2} * F{3}\";\n", fields.back(),
+                        std::pow(size_ratio, power), size_gradient, fields.back() - 1);
+  }
+  return text + fmt::format("Field[{0}] = Min;\nField[{0}].FieldsList = {{{1}}};\nBackground Field = {0};\n",
+                            fields.back() + 1, fmt::join(fields, ", "));
 }
 
 /// Surface i + 1 is outline i. Neighbours share their points and lines.
@@ -99,10 +108,10 @@ std::string box_commands(const LayerStack<3>& stack) {
 }
 
 template <int Dim>
-MshFile run_gmsh(const LayerStack<Dim>& stack, double gradient, const std::string& commands) {
+MshFile run_gmsh(const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes, const std::string& commands) {
   try {
     TemporaryFolder folder;
-    folder.write("sizes.bin", SizeGrid<Dim>(stack, gradient).to_gmsh());
+    folder.write("sizes.bin", sizes.to_gmsh());
     const GmshJob job{.dimension = Dim, .arguments = {}, .epilogue = {}, .place = stack.place};
     return mesh_geo_file(folder.write("domain.geo", size_commands(stack) + commands), job);
   } catch (const std::system_error& error) {
@@ -141,14 +150,15 @@ EditableMesh<Dim> to_editable(const MshFile& file, const LayerStack<Dim>& stack,
 
 }  // namespace
 
-EditableMesh<2> fill_outlines(const std::vector<Outline>& outlines, const LayerStack<2>& stack, double gradient) {
+EditableMesh<2> fill_outlines(const std::vector<Outline>& outlines, const LayerStack<2>& stack,
+                              const SizeGrid<2>& sizes) {
   std::vector<int> layers(outlines.size());
   std::ranges::transform(outlines, layers.begin(), &Outline::layer);
-  return to_editable(run_gmsh(stack, gradient, outline_commands(outlines)), stack, layers);
+  return to_editable(run_gmsh(stack, sizes, outline_commands(outlines)), stack, layers);
 }
 
-EditableMesh<3> fill_box(const LayerStack<3>& stack) {
-  return to_editable(run_gmsh(stack, size_gradient, box_commands(stack).append(volume_options)), stack, {0});
+EditableMesh<3> fill_box(const LayerStack<3>& stack, const SizeGrid<3>& sizes) {
+  return to_editable(run_gmsh(stack, sizes, box_commands(stack).append(volume_options)), stack, {0});
 }
 
 }  // namespace undula

@@ -8,6 +8,7 @@
 
 #include "mesh/domain/cell_cost.hpp"
 #include "mesh/domain/seams.hpp"
+#include "mesh/domain/size_grid.hpp"
 
 namespace undula {
 namespace {
@@ -32,9 +33,9 @@ constexpr double most_stretch = 2.2;
 template <int Dim>
 class Improver {
  public:
-  Improver(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack) : mesh_(mesh), stack_(stack) {
-    for (Index vertex = 0; vertex < mesh.vertex_count(); ++vertex)
-      notes_.push_back({stack.spot_size(mesh.point(vertex))});
+  Improver(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes)
+      : mesh_(mesh), stack_(stack), sizes_(sizes), notes_(mesh.vertex_count()) {
+    for (Index vertex = 0; vertex < mesh.vertex_count(); ++vertex) note_sizes(vertex);
     costs_.resize(mesh.cell_count());
     for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
       if (mesh.cell(cell).layer >= 0) costs_[cell] = shape(mesh.cell(cell)).cost();
@@ -61,8 +62,9 @@ class Improver {
 
   struct VertexNotes {
     double spot_size = 0;
-    bool inside = false;   ///< known to be on no seam
-    bool settled = false;  ///< nothing has changed around it since its last visit
+    double graded_size = 0;  ///< for layers whose speed varies
+    bool inside = false;     ///< known to be on no seam
+    bool settled = false;    ///< nothing has changed around it since its last visit
   };
 
   /// What the cells after a change must stay within.
@@ -223,11 +225,14 @@ class Improver {
   [[nodiscard]] CellShape<Dim> shape(const Cell& cell) const {
     std::array<Point<Dim>, Dim + 1> corners;
     double spot_size = 0;
+    double graded_size = 0;
     for (int i = 0; i <= Dim; ++i) {
       corners[i] = mesh_.point(cell.corners[i]);
       spot_size += notes_[cell.corners[i]].spot_size;
+      graded_size += notes_[cell.corners[i]].graded_size;
     }
-    return {corners, std::min(stack_.sizes[cell.layer], spot_size / (Dim + 1))};
+    const double size = stack_.speeds[cell.layer].varies() ? graded_size / (Dim + 1) : stack_.sizes[cell.layer];
+    return {corners, std::min(size, spot_size / (Dim + 1))};
   }
 
   [[nodiscard]] Budget budget_for(const std::vector<Index>& cells) const {
@@ -261,7 +266,12 @@ class Improver {
 
   void place(Index vertex, const Point<Dim>& point) {
     mesh_.move(vertex, point);
-    notes_[vertex].spot_size = stack_.spot_size(point);
+    note_sizes(vertex);
+  }
+
+  void note_sizes(Index vertex) {
+    notes_[vertex].spot_size = stack_.spot_size(mesh_.point(vertex));
+    if (stack_.is_graded()) notes_[vertex].graded_size = sizes_.at(mesh_.point(vertex));
   }
 
   void unsettle(Index cell) {
@@ -270,6 +280,7 @@ class Improver {
 
   EditableMesh<Dim>& mesh_;
   const LayerStack<Dim>& stack_;
+  const SizeGrid<Dim>& sizes_;
   std::vector<VertexNotes> notes_;
   std::vector<CellCost> costs_;
   std::optional<Index> spare_;  ///< a vertex without cells, for trying splits
@@ -279,14 +290,14 @@ class Improver {
 }  // namespace
 
 template <int Dim>
-void improve(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack) {
-  Improver<Dim> improver(mesh, stack);
+void improve(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes) {
+  Improver<Dim> improver(mesh, stack, sizes);
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     if (!improver.sweep()) return;
   }
 }
 
-template void improve(EditableMesh<2>&, const LayerStack<2>&);
-template void improve(EditableMesh<3>&, const LayerStack<3>&);
+template decltype(improve<2>) improve<2>;
+template decltype(improve<3>) improve<3>;
 
 }  // namespace undula

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "model/layers.hpp"
@@ -12,6 +11,11 @@ namespace {
 
 /// Lengths below this are taken for rounding errors, whatever the tolerance.
 constexpr double least_snap = 1e-8;
+
+template <int Dim>
+double first_coordinate(const FineSpot<Dim>& spot) {
+  return spot.centre[0];
+}
 
 /// Rounded to 2^-36, so that a plane gives the same mesh however it was written down.
 template <int Dim>
@@ -63,8 +67,17 @@ std::vector<double> LayerStack<Dim>::column(const Point<Dim - 1>& where) const {
 
 template <int Dim>
 double LayerStack<Dim>::spot_size(const Point<Dim>& point) const {
-  double size = std::numeric_limits<double>::infinity();
-  for (const auto& spot : fine_spots) size = std::min(size, spot.size + size_gradient * (point - spot.centre).norm());
+  double size = 0;
+  for (int layer = 0; layer < layers(); ++layer) {
+    size = std::max(size, 3 * sizes[layer] * speeds[layer].most() / speeds[layer].least());
+  }
+  const auto lowers = [&](const FineSpot<Dim>& spot) {
+    size = std::min(size, spot.size + size_gradient * (point - spot.centre).norm());
+    return size_gradient * std::abs(point[0] - spot.centre[0]) < size;
+  };
+  const auto middle = std::ranges::lower_bound(fine_spots, point[0], {}, first_coordinate<Dim>);
+  for (auto spot = middle; spot != fine_spots.end() && lowers(*spot);) ++spot;
+  for (auto spot = middle; spot != fine_spots.begin() && lowers(spot[-1]);) --spot;
   return size;
 }
 
@@ -91,10 +104,12 @@ LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>&
   const double diagonal = (stack.high - stack.low).norm();
   for (const LayerDescription& layer : domain.layers) {
     stack.sizes.push_back(std::min(diagonal, sizing.crossing_seconds * layer.material.vp.least() / stack.unit));
+    stack.speeds.push_back(layer.material.vp);
   }
   for (const auto& [centre, size] : sizing.fine_spots) {
     stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit});
   }
+  std::ranges::stable_sort(stack.fine_spots, {}, first_coordinate<Dim>);
 
   // A surface may move by `snap` to close a gap, and by half as much again when it is thinned.
   const double smallest = std::min(std::ranges::min(stack.sizes), (stack.high - stack.low).minCoeff());

@@ -19,9 +19,10 @@ struct LayerStack {
   Point<Dim> low;
   Point<Dim> high;
   std::vector<Surface<Dim>> tops;  ///< not clipped; without topography, the first is the top of the box
-  std::vector<double> sizes;       ///< by layer
-  std::vector<FineSpot<Dim>> fine_spots;
-  double snap = 0;  ///< surfaces that are closer than this coincide
+  std::vector<double> sizes;       ///< by layer, where it is slowest
+  std::vector<Property> speeds;
+  std::vector<FineSpot<Dim>> fine_spots;  ///< by ascending x
+  double snap = 0;                        ///< surfaces that are closer than this coincide
   Place place;
 
   [[nodiscard]] int layers() const { return static_cast<int>(tops.size()); }
@@ -29,7 +30,14 @@ struct LayerStack {
   /// The clipped tops over a place, and last the bottom of the box.
   [[nodiscard]] std::vector<double> column(const Point<Dim - 1>& where) const;
 
-  /// The largest size that the fine spots allow; infinite without any.
+  [[nodiscard]] bool is_graded() const { return std::ranges::any_of(speeds, &Property::varies); }
+
+  /// The size that a layer's own speed asks for.
+  [[nodiscard]] double size_at(int layer, const Point<Dim>& point) const {
+    return sizes[layer] * (speeds[layer].at(Point<Dim>(origin + unit * point)) / speeds[layer].least());
+  }
+
+  /// The largest size that the fine spots allow; far from them, a few times any layer's.
   [[nodiscard]] double spot_size(const Point<Dim>& point) const;
 
   /// The same model with cells `factor` times as large, away from the fine spots and at their centres.

@@ -29,9 +29,10 @@ SizeGrid<Dim>::SizeGrid(const LayerStack<Dim>& stack, double gradient) {
   // One more node on each side keeps Gmsh's points inside the grid in spite of rounding.
   low_ = stack.low - spacing_;
   shape_ = intervals.template cast<int>() + 3;
-  sizes_.assign(shape_.prod(), std::ranges::max(stack.sizes));
+  sizes_.assign(shape_.prod(), stack.is_graded() ? std::max(extent.norm(), std::ranges::max(stack.sizes))
+                                                 : std::ranges::max(stack.sizes));
   sample_layers(stack, gradient);
-  for (int axis = 0; axis < Dim - 1; ++axis) limit_gradient(axis, gradient);
+  for (int axis = 0; axis < Dim; ++axis) limit_gradient(axis, gradient);
 }
 
 /// Column by column, so that a layer which is thinner than the spacing still counts.
@@ -50,10 +51,45 @@ void SizeGrid<Dim>::sample_layers(const LayerStack<Dim>& stack, double gradient)
         const double z = low_[Dim - 1] + row * spacing_[Dim - 1];
         const double distance = std::max({0.0, z - tops[layer], tops[layer + 1] - z});
         double& size = sizes_[column * rows + row];
-        size = std::min(size, stack.sizes[layer] + gradient * distance);
+        if (stack.sizes[layer] + gradient * distance >= size) continue;
+        Point<Dim> nearest;
+        nearest.template head<Dim - 1>() = where;
+        nearest[Dim - 1] = std::clamp(z, tops[layer + 1], tops[layer]);
+        size = std::min(size, mean_size(stack, layer, nearest) + gradient * distance);
       }
     }
   }
+}
+
+/// Around a node, since waves do not notice detail that is much finer than they are.
+template <int Dim>
+double SizeGrid<Dim>::mean_size(const LayerStack<Dim>& stack, int layer, const Point<Dim>& point) const {
+  if (!stack.speeds[layer].varies()) return stack.sizes[layer];
+  const double reach = stack.size_at(layer, point) / 4;
+  double sum = 0;
+  for (const double share : {-1.0, -1.0 / 3, 1.0 / 3, 1.0}) {
+    sum += std::pow(stack.size_at(layer, point.array() + share * reach), -2);
+  }
+  return std::sqrt(4 / sum);
+}
+
+template <int Dim>
+double SizeGrid<Dim>::at(const Point<Dim>& point) const {
+  const Eigen::Array<double, Dim, 1> index =
+      ((point - low_).array() / spacing_.array()).max(0).min(shape_.template cast<double>() - 1.001);
+  const Eigen::Array<int, Dim, 1> first = index.template cast<int>();
+  double size = 0;
+  for (int corner = 0; corner < 1 << Dim; ++corner) {
+    double weight = 1;
+    int node = 0;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const int at = first[axis] + (corner >> axis & 1);
+      weight *= 1 - std::abs(index[axis] - at);
+      node = node * shape_[axis] + at;
+    }
+    size += weight * sizes_[node];
+  }
+  return size;
 }
 
 template <int Dim>
@@ -94,9 +130,12 @@ double estimate_cells(const LayerStack<Dim>& stack) {
   for (int i = 0; i < samples; ++i) {
     // Fibonacci's lattice covers the footprint evenly.
     const Point<2> share((i + 0.5) / samples, std::fmod(i * std::numbers::phi, 1.0));
-    const auto tops = stack.column(stack.low.template head<Dim - 1>() + extent.cwiseProduct(share.head<Dim - 1>()));
+    Point<Dim> point;
+    point.template head<Dim - 1>() = stack.low.template head<Dim - 1>() + extent.cwiseProduct(share.head<Dim - 1>());
+    const auto tops = stack.column(point.template head<Dim - 1>());
     for (int layer = 0; layer < stack.layers(); ++layer) {
-      cells += (tops[layer] - tops[layer + 1]) / std::pow(stack.sizes[layer], Dim);
+      point[Dim - 1] = std::lerp(tops[layer], tops[layer + 1], std::fmod(i * std::numbers::sqrt2, 1.0));
+      cells += (tops[layer] - tops[layer + 1]) / std::pow(stack.size_at(layer, point), Dim);
     }
   }
   return cells * extent.prod() / (samples * regular_volume);

@@ -13,11 +13,15 @@ class SizeGrid {
  public:
   SizeGrid(const LayerStack<Dim>& stack, double gradient);
 
+  /// Linear between the nodes.
+  [[nodiscard]] double at(const Point<Dim>& point) const;
+
   /// As the binary file that Gmsh's "Structured" field reads.
   [[nodiscard]] std::string to_gmsh() const;
 
  private:
   void sample_layers(const LayerStack<Dim>& stack, double gradient);
+  [[nodiscard]] double mean_size(const LayerStack<Dim>& stack, int layer, const Point<Dim>& point) const;
   void limit_gradient(int axis, double gradient);
 
   Point<Dim> low_;

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/mesh/domain/models.hpp"
+#include "tests/support/grids.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace undula::test {
@@ -41,6 +42,22 @@ TEST(Triangles, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<2>(2
 TEST(Triangles, DoSoWhenSubdividedToo) { expect_sizes_and_step<2>(2, 0.005, 1.65); }
 TEST(Tetrahedra, OfOneSpeedAreNearlyRegular) { expect_sizes_and_step<3>(1, 0.09, 1.45); }
 TEST(Tetrahedra, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<3>(1.67, 0.07, 1.65); }
+
+template <int Dim>
+void expect_sizes_to_follow_a_grid(double size) {
+  auto domain = box(Position(Dim, 0), Position(Dim, 1), {layer(1)});
+  domain.layers[0].material.vp = layered_grid(Dim, 1, 0, 2, [](std::size_t i) { return 1 + 2 * i; });
+  const Mesh<Dim> mesh = mesh_of<Dim>(domain, size);
+  for (const bool upper : {false, true}) {
+    const auto wanted = [&](const Point<Dim>& p) {
+      return (p[Dim - 1] > 0.5) == upper ? size * (3 - 2 * p[Dim - 1]) : 0;
+    };
+    EXPECT_NEAR(mean_size_ratio(mesh, wanted), 1, 0.08);
+  }
+}
+
+TEST(Triangles, FollowASpeedThatVaries) { expect_sizes_to_follow_a_grid<2>(0.02); }
+TEST(Tetrahedra, FollowASpeedThatVaries) { expect_sizes_to_follow_a_grid<3>(0.06); }
 
 TEST(ThinLayer, IsNotSubdividedIntoThinnerCells) {
   const auto domain =
