@@ -14,7 +14,7 @@ namespace undula::kernels {
 /// Zeroed by all threads, so that each page lies near the thread that will use it.
 template <typename T>
 Array<T> zeros(const std::string& label, std::size_t size) {
-  const Array<T> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, "undula::" + label), size);
+  Array<T> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, "undula::" + label), size);
 #ifndef UNDULA_GPU
   prefer_large_pages(array.data(), size * sizeof(T));
 #endif

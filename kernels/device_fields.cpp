@@ -1,6 +1,7 @@
 #include "kernels/device_fields.hpp"
 
 #include <array>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <stdexcept>
@@ -8,6 +9,7 @@
 #include "kernels/device.hpp"
 #include "kernels/interfaces.hpp"
 #include "kernels/patch_update.hpp"
+#include "kernels/pointwise_update.hpp"
 #include "kernels/small_kernels.hpp"
 
 namespace undula {
@@ -31,7 +33,8 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const Acousti
           .inverse_mass = to_device<Real>("operator::inverse_mass", wave_operator.inverse_mass),
           .cell_inverse_mass = to_device<Real>("operator::cell_inverse_mass", wave_operator.cell_inverse_mass),
           .skeleton_slots = layout.skeleton_slots,
-          .largest_patch = std::max_element(layout.patches.begin(), layout.patches.end(), fewer_slots)->slots};
+          .largest_patch = std::max_element(layout.patches.begin(), layout.patches.end(), fewer_slots)->slots,
+          .has_nodal_masses = std::ssize(wave_operator.inverse_mass) > layout.skeleton_slots};
 }
 
 /// For each source, the patches that it enters.
@@ -52,6 +55,10 @@ class KokkosFields final : public WaveFields {
                const PointOperators& points)
       : update_patches_(patch_update_of<Real>(element)),
         operator_(operator_on_device<Real>(layout, wave_operator)),
+        pointwise_(pointwise_on_device<Real>(wave_operator.pointwise)),
+        walls_{to_device<Slot>("walls::slots", wave_operator.walls.slots),
+               to_device<Real>("walls::rates", wave_operator.walls.rates),
+               zeros<Real>("walls::previous", wave_operator.walls.slots.size())},
         interfaces_{to_device<Interface>("layout::interfaces", layout.interfaces),
                     to_device<Slot>("layout::copies", layout.copies),
                     to_device<std::int32_t>("layout::copy_patches", layout.copy_patches)},
@@ -69,17 +76,21 @@ class KokkosFields final : public WaveFields {
 
   void update(const Update& update) override {
     const Array<Real>& out = fields_[update.out];
-    update_patches_(operator_, front_,
-                    {.out = out,
-                     .base = fields_[update.base],
-                     .in = fields_[update.in],
-                     .out_factor = static_cast<Real>(update.out_factor),
-                     .base_factor = static_cast<Real>(update.base_factor),
-                     .operator_factor = static_cast<Real>(update.operator_factor)});
+    const DeviceUpdate<Real> terms{.out = out,
+                                   .base = fields_[update.base],
+                                   .in = fields_[update.in],
+                                   .out_factor = static_cast<Real>(update.out_factor),
+                                   .base_factor = static_cast<Real>(update.base_factor),
+                                   .operator_factor = static_cast<Real>(update.operator_factor)};
+    const auto half_step = static_cast<Real>(update.ends_step ? std::sqrt(update.operator_factor) / 2 : 0);
+    const int plain_patches = update.ends_step ? pointwise_.shape.first_patch : pointwise_.shape.first_graded_patch;
+    update_patches_(operator_, front_, terms, plain_patches);
+    update_pointwise(operator_, pointwise_, front_, terms, plain_patches, half_step);
     if (update.source_row) {
       inject(source_slots_, injection_, amplitudes_, *update.source_row * sources_, update.operator_factor, out);
     }
     sum_copies(interfaces_, front_, out);
+    if (update.ends_step) damp_walls(walls_, terms.base, out, half_step, update.in != update.base);
     ++front_.now;
   }
 
@@ -90,6 +101,8 @@ class KokkosFields final : public WaveFields {
 
   void restart(std::optional<std::size_t> only_source) override {
     for (int field = 0; field < count; ++field) clear(field);
+    Kokkos::deep_copy(pointwise_.memory, Real{0});
+    Kokkos::deep_copy(walls_.previous, Real{0});
     // Only the patches with a source are awake from the start.
     std::vector<std::int64_t> wakes(front_.wakes.size(),
                                     front_.threshold > 0 ? std::numeric_limits<std::int64_t>::max() : 0);
@@ -104,6 +117,8 @@ class KokkosFields final : public WaveFields {
   void visit_state(const StateVisitor& visit) override {
     visit_array(visit, "field 0", fields_[0]);
     visit_array(visit, "field 1", fields_[1]);
+    visit_array(visit, "layer", pointwise_.memory);
+    visit_array(visit, "walls", walls_.previous);
     visit_array(visit, "wakes", front_.wakes);
     visit_value(visit, "updates", front_.now);
   }
@@ -138,6 +153,8 @@ class KokkosFields final : public WaveFields {
 
   PatchUpdate<Real> update_patches_;
   DeviceOperator<Real> operator_;
+  DevicePointwise<Real> pointwise_;
+  DeviceWalls<Real> walls_;
   DeviceInterfaces interfaces_;
   Front front_;
   std::vector<std::vector<std::size_t>> source_patches_;

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string_view>
 
-#include "kernels/layout.hpp"
+#include "kernels/acoustic_operator.hpp"
 
 namespace undula {
 

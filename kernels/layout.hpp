@@ -70,11 +70,4 @@ struct PatchLayout {
   }
 };
 
-/// The operator A = -M^-1 K of the acoustic equation.
-struct AcousticOperator {
-  std::vector<double> metric;             ///< by lane_position: the upper triangle of each cell's, over its density
-  std::vector<double> inverse_mass;       ///< of the skeleton's slots; zero holds a node at rest
-  std::vector<double> cell_inverse_mass;  ///< over an interior node's weight, this is its inverse mass
-};
-
 }  // namespace undula

@@ -18,7 +18,8 @@ struct DeviceOperator {
   Array<Real> inverse_mass;
   Array<Real> cell_inverse_mass;
   Slot skeleton_slots = 0;
-  int largest_patch = 0;  ///< in slots
+  int largest_patch = 0;          ///< in slots
+  bool has_nodal_masses = false;  ///< in the cells' interiors too
 };
 
 /// Which patches the wave has reached. The others sleep: their values are zero, and updates leave them out.
@@ -41,9 +42,10 @@ struct DeviceUpdate {
   Real operator_factor = 0;
 };
 
-/// Does the update within every patch. The copies of a shared node are left with parts that add up to its value.
+/// Does the update within the first `patches`. The copies of a shared node are left with parts that add up to its
+/// value.
 template <typename Real>
-using PatchUpdate = void (*)(const DeviceOperator<Real>&, const Front&, const DeviceUpdate<Real>&);
+using PatchUpdate = void (*)(const DeviceOperator<Real>&, const Front&, const DeviceUpdate<Real>&, int patches);
 
 /// Null if no element of that dimension has this name.
 template <typename Real, int Dim>

@@ -1,9 +1,9 @@
-// The kernels around the fused one: sources, receivers and vector algebra.
+// The kernels around the fused one: sources, receivers, first-order walls and vector algebra.
 #pragma once
 
+#include "kernels/acoustic_operator.hpp"
 #include "kernels/arrays.hpp"
 #include "kernels/lanes.hpp"
-#include "kernels/layout.hpp"
 
 namespace undula::kernels {
 
@@ -43,6 +43,31 @@ void sample(const DeviceRows& sampling, const Array<Real>& field, const Array<do
   Kokkos::parallel_for(
       "undula::receivers", Range(0, sampling.size()),
       KOKKOS_LAMBDA(std::int64_t row) { records(first + row) = sampling.times(row, field.data()); });
+}
+
+/// A WallDamping on the device.
+template <typename Real>
+struct DeviceWalls {
+  Array<Slot> slots;
+  Array<Real> rates;
+  Array<Real> previous;  ///< the pressure a step before the present one
+};
+
+/// Turns the result of an undamped step into that of  (1 + m) (next - 2 now + previous) + g (next - previous) = dt^2 A
+/// p, with g = rate dt / 2. In a scheme of higher order the early stages are not damped, and m = g^2 / 3 makes up for
+/// it.
+template <typename Real>
+void damp_walls(const DeviceWalls<Real>& walls, const Array<Real>& now, const Array<Real>& next, Real half_step,
+                bool higher_order) {
+  if (walls.slots.size() == 0) return;
+  Kokkos::parallel_for(
+      "undula::update::walls", Range(0, walls.slots.size()), KOKKOS_LAMBDA(std::int64_t i) {
+        const Slot slot = walls.slots(i);
+        const Real g = half_step * walls.rates(i);
+        const Real m = higher_order ? g * g / 3 : 0;
+        next(slot) = (next(slot) + 2 * m * now(slot) + (g - m) * walls.previous(i)) / (1 + m + g);
+        walls.previous(i) = now(slot);
+      });
 }
 
 template <typename Real>

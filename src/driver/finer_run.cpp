@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "driver/materials.hpp"
+#include "case/materials.hpp"
 #include "driver/methods.hpp"
 #include "element/catalogue.hpp"
 #include "stepping/error_budget.hpp"
@@ -66,7 +66,7 @@ std::optional<double> size_of_first(const CaseDescription& description, const Pl
 /// error and of dispersion. For grids it is low, since too fine a trial would be costly.
 double sizing_order(const CaseDescription& description, const Plan& first) {
   const int degree = element_named(first.resolved.solver.element->value).degree;
-  return has_grids(description) ? std::min(degree + 1, 4) : 1.5 * degree + 0.5;
+  return has_grids(description) ? std::min(degree + 1.0, 2.5) : 1.5 * degree + 0.5;
 }
 
 /// Rounding grows with the steps, so single precision stays only where it is far below the tolerance. Nothing leaves

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "base/text.hpp"
-#include "driver/materials.hpp"
+#include "case/materials.hpp"
 #include "io/digest.hpp"
 #include "kernels/device.hpp"
 

@@ -4,8 +4,8 @@
 #include <tuple>
 
 #include "base/text.hpp"
+#include "case/materials.hpp"
 #include "driver/distance.hpp"
-#include "driver/materials.hpp"
 #include "io/output_file.hpp"
 #include "model/layers.hpp"
 

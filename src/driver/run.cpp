@@ -22,13 +22,12 @@ namespace {
 void warn_about_wavelets(const CaseDescription& description, double tolerance, const Observer& observer) {
   for (const SourceDescription& source : description.sources) {
     const Wavelet wavelet(source);
-    double start = 0;
-    for (int i = 0; i < 8; ++i) start = std::max(start, std::abs(wavelet(-i * wavelet.half_length() / 16)));
-    if (start <= tolerance * std::abs(wavelet.peak())) continue;
+    if (wavelet.cut_off() <= tolerance) continue;
     warn(observer,
          "{}: delay = {} s cuts the wavelet off at {:.2g} of its peak, so the tolerance may not hold; use {:.3g} s or "
          "more",
-         source.place, source.delay, start / std::abs(wavelet.peak()), 1.5 / source.frequency);
+         source.place, source.delay, wavelet.cut_off(), wavelet.sufficient_delay());
+    return;  // the others of a line would say the same
   }
 }
 

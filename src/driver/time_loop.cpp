@@ -22,7 +22,8 @@ Result empty_result(const Plan& plan, Shot shot) {
   if (shot) resolved.sources = {plan.resolved.sources[*shot]};
   resolved.survey.separate_shots = false;
   resolved.solver.time_order = {plan.scheme.order(), {}};
-  resolved.solver.dt = {plan.scheme.dt(), {}};
+  // The other shots have shaped the mesh, so its step need not suit this one alone.
+  if (!shot) resolved.solver.dt = {plan.scheme.dt(), {}};
   if (!resolved.solver.tolerance) resolved.solver.tolerance = {SolverDescription::default_tolerance, {}};
 
   Result result;

@@ -88,9 +88,13 @@ double grid_bytes(const CaseDescription& description, Precision precision, GridC
 
 /// The domain out to the ends of the grid.
 DomainDescription domain_of_grid(const CaseDescription& description, const Grid& grid) {
+  const auto& domain = std::get<DomainDescription>(description.geometry);
   AbsorbingLayer margins;
   for (int a = 0; a < grid.dimension; ++a) {
-    for (const int end : {0, 1}) margins.sides[a][end].thickness = grid.axes[a].margins[end] * grid.axes[a].spacing;
+    for (const int end : {0, 1}) {
+      margins.sides[a][end] = {(end == 0 ? domain.min : domain.max)[a],
+                               grid.axes[a].margins[end] * grid.axes[a].spacing};
+    }
   }
   return std::get<DomainDescription>(extended_by(margins, description).geometry);
 }

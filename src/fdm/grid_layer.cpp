@@ -32,28 +32,14 @@ double nearest_station(const CaseDescription& description, int axis, double coor
   return distance;
 }
 
-void warn_if_thin(const Given<double>& given, const AbsorbingLayer& needed, int dimension, const Observer& observer) {
-  const auto is_thicker = [&](const auto& ends) {
-    return std::max(ends[0].thickness, ends[1].thickness) > 1.2 * given.value;
-  };
-  if (std::ranges::none_of(needed.sides, is_thicker)) return;
-  warn(observer, "{}: absorbing_thickness = {} m may leave echoes above the tolerance; without it the layer is {}",
-       given.place, given.value, needed.description(dimension));
-}
-
 }  // namespace
 
 AbsorbingLayer choose_grid_layer(const CaseDescription& description, const ErrorBudget& budget,
                                  const GridChoice& choice, const Observer& observer) {
   const OpenBox box = open_box_of_domain(description);
   const EntryDepth depth = std::bind_front(entry_depth, choice, budget.typical_omega());
-  if (const auto& given = description.solver.absorbing_thickness) {
-    CaseDescription unset = description;
-    unset.solver.absorbing_thickness.reset();
-    warn_if_thin(*given, layer_around(box, unset, budget, depth), description.dimension, observer);
-  }
-
   AbsorbingLayer layer = layer_around(box, description, budget, depth);
+  warn_if_thin(layer, description, observer);
   for (int axis = 0; axis < description.dimension; ++axis) {
     const double spacing = grid_spacing(box.high[axis] - box.low[axis], choice.size, choice.space_order / 2);
     for (const int end : {0, 1}) {

@@ -6,9 +6,15 @@
 
 #include "fem/numbering.hpp"
 #include "kernels/device_fields.hpp"
-#include "stepping/error_budget.hpp"
+#include "stepping/absorbing_layer.hpp"
 
 namespace undula {
+
+/// What the operator depends on beyond the mesh and the element.
+struct Surroundings {
+  AbsorbingLayer layer{};
+  double tolerance = 1e-3;  ///< of the traces, for averaging a material that varies within cells
+};
 
 struct Discretisation {
   ReferenceElement element;
@@ -26,15 +32,22 @@ struct Discretisation {
 };
 
 template <int Dim>
-Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision);
+Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
+                          const Surroundings& surroundings = {});
 
 /// With a layout other than the one that suits the device best.
 template <int Dim>
 Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
-                          DeviceShape shape);
+                          const Surroundings& surroundings, DeviceShape shape);
 
-/// The cell's metric as `reference_axes` defines it, in SI units.
+/// T, in SI units, where T T^T is the cell's metric as `reference_axes` defines it. T^T takes the derivatives along the
+/// reference axes to the gradient, times the root of the Jacobian.
 template <int Dim>
-Eigen::Matrix<double, Dim, Dim> cell_metric(const Mesh<Dim>& mesh, Index cell);
+Eigen::Matrix<double, Dim, Dim> cell_axes(const Mesh<Dim>& mesh, Index cell);
+
+template <int Dim>
+Eigen::Matrix<double, Dim, Dim> cell_metric(const Mesh<Dim>& mesh, Index cell) {
+  return cell_axes(mesh, cell) * cell_axes(mesh, cell).transpose();
+}
 
 }  // namespace undula

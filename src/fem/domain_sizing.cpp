@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fem/open_walls.hpp"
 #include "fem/resolution.hpp"
 #include "mesh/walls.hpp"
 #include "model/layers.hpp"
@@ -14,7 +15,10 @@ namespace {
 constexpr double most_refinement = 40;
 
 /// The cells between a source and a receiver are larger than those at their fine spots.
-constexpr double spot_margin = 0.62;
+constexpr double spot_margin = 0.66;
+
+/// A step in the absorbing layer costs about this many outside it.
+constexpr double layer_cost = 2.5;
 
 /// A source or a receiver, and how far it is from the nearest of the other kind.
 template <int Dim>
@@ -29,13 +33,13 @@ template <int Dim>
 class DomainPlanner {
  public:
   DomainPlanner(const CaseDescription& description, const ErrorBudget& budget)
-      : description_(description),
-        domain_(std::get<DomainDescription>(description.geometry)),
+      : description_(extended_by({}, description)),
+        domain_(std::get<DomainDescription>(description_.geometry)),
         budget_(budget),
         layers_(domain_),
-        volumes_(layers_.volumes()),
-        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()),
-        wall_gap_(free_wall_gap<Dim>(description)) {
+        parts_(layers_.parts()),
+        open_box_(open_box_of_domain(description_)),
+        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
     for (const LayerDescription& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.vp.least());
     const auto [sources, receivers] = Stations<Dim>(description);
     add_stations(sources, receivers);
@@ -60,24 +64,50 @@ class DomainPlanner {
       shortest_crossing = std::min(shortest_crossing, wanted / station.vp);
     }
 
-    const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
-    for (std::size_t i = 0; i < volumes_.size(); ++i) {
-      plan.cells += volumes_[i] / (regular_volume * std::pow(crossing * domain_.layers[i].material.vp.least(), Dim));
-    }
+    plan.layer = layer_for(model, crossing, open_box_, description_, budget_);
+    keep_clear_of_sources(plan.layer, crossing, open_box_, description_);
+    count_cells(plan, crossing);
     const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
     plan.cells += graded_cells * description_.sources.size();
-    plan.cost = plan.cells * cost_per_cell(element, description_.solver, budget_, shortest_crossing);
+    plan.cost = (plan.cells + (layer_cost - 1) * plan.layer_cells) *
+                cost_per_cell(element, description_.solver, budget_, shortest_crossing);
     return plan;
   }
 
   [[nodiscard]] double wave_error(const ElementModel& model, double crossing) const {
     return model.error(budget_, {.path_crossing = crossing,
                                  .point_crossing = crossing,
-                                 .wall_gap = wall_gap_,
-                                 .ends_on_vertices = ends_on_surfaces_});
+                                 .wall_gap = open_box_.wall_gap,
+                                 .ends_on_vertices = ends_on_surfaces_,
+                                 .roughness = roughness(crossing)});
   }
 
  private:
+  [[nodiscard]] const Material& material(std::size_t layer) const { return domain_.layers[layer].material; }
+
+  [[nodiscard]] Roughness roughness(double crossing) const {
+    RoughnessMean mean;
+    for (const auto& [layer, point, volume] : parts_) {
+      if (!open_box_.uniform) mean.add(material(layer), point, crossing * material(layer).vp.at(point), volume);
+    }
+    return mean.value();
+  }
+
+  /// The layer is taken to be like the rest of the box.
+  void count_cells(DomainPlan<Dim>& plan, double crossing) const {
+    const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
+    double inside = 0;
+    for (const auto& [layer, point, volume] : parts_) {
+      inside += volume / (regular_volume * std::pow(crossing * material(layer).vp.at(point), Dim));
+    }
+    plan.cells = inside;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const auto& [low, high] = plan.layer.sides[axis];
+      plan.cells *= 1 + (low.thickness + high.thickness) / (domain_.max[axis] - domain_.min[axis]);
+    }
+    plan.layer_cells = plan.cells - inside;
+  }
+
   [[nodiscard]] double accurate_crossing(const ElementModel& model) const {
     return largest_within([&](double crossing) { return wave_error(model, crossing); }, budget_.space_share(),
                           diameter_ / 6 / slowest_);
@@ -88,7 +118,7 @@ class DomainPlanner {
     const std::vector<double> distances = nearest_distances(points, others, rounding);
     bool on_surface = false;
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const double vp = domain_.layers[layers_.layer_at(points[i])].material.vp.least();
+      const double vp = material(layers_.layer_at(points[i])).vp.at(points[i]);
       if (layers_.holds(points[i], rounding)) stations_.push_back({points[i], distances[i], vp});
       const double gap = distance_to_free_wall(layers_, description_.boundary, points[i]);
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
@@ -96,13 +126,13 @@ class DomainPlanner {
     ends_on_surfaces_ += on_surface ? 1 : 0;
   }
 
-  const CaseDescription& description_;
+  CaseDescription description_;  ///< with its grids limited to the box
   const DomainDescription& domain_;
   const ErrorBudget& budget_;
   Layers<Dim> layers_;
-  std::vector<double> volumes_;
+  std::vector<typename Layers<Dim>::Part> parts_;
+  OpenBox open_box_;
   double diameter_;
-  double wall_gap_;
   double slowest_ = std::numeric_limits<double>::infinity();
   std::vector<Station<Dim>> stations_;
   int ends_on_surfaces_ = 0;  ///< where round numbers and corners are likely to meet a vertex

@@ -2,6 +2,7 @@
 
 #include "fem/element_choice.hpp"
 #include "mesh/domain_mesher.hpp"
+#include "stepping/absorbing_layer.hpp"
 
 namespace undula {
 
@@ -10,8 +11,10 @@ struct DomainPlan {
   const ElementDefinition* element = nullptr;
   Sizing<Dim> sizing;
   double size = 0;  ///< m, in the slowest layer
+  AbsorbingLayer layer{};
   double cells = 0;
-  double cost = 0;  ///< only to compare plans
+  double layer_cells = 0;  ///< those of them that absorb
+  double cost = 0;         ///< only to compare plans
 };
 
 /// The element and the cell sizes that meet the tolerance at the least cost, with whatever of them the case gives.

@@ -7,6 +7,7 @@
 
 #include "base/suggestion.hpp"
 #include "base/text.hpp"
+#include "case/materials.hpp"
 #include "fem/discretisation.hpp"
 #include "stepping/job_size.hpp"
 #include "stepping/time_choice.hpp"
@@ -44,7 +45,7 @@ double cost_per_cell(const ElementDefinition& element, const SolverDescription& 
 }
 
 double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                     double cells) {
+                     double cells, double layer_cells) {
   const bool plane = description.dimension == 2;
   const auto value = static_cast<double>(bytes_of(precision));
   // Three fields and the inverse mass on the device; on the host the inverse mass and one field, in double precision.
@@ -52,14 +53,23 @@ double memory_needed(const CaseDescription& description, const ElementDefinition
   const double per_cell = plane ? 110 + 4 * value : 210 + 7 * value;
   const double meshing = plane ? 250 : 600;
   const double nodes = nodes_per_cell(element);
-  return output_bytes(description, 1.5 * nodes * cells) + cells * std::max(meshing, per_cell + per_node * nodes);
+  const double points = element.stiffness_points;
+  const double axes = description.dimension * description.dimension * (8 + value);
+  const double damped =
+      axes + 1.3 * ((points + nodes) * (4 + value) + (description.dimension * points + nodes) * value);
+  double graded = 0;
+  visit_materials(description, [&](const Material& material) {
+    if (material.rho.varies()) graded = axes + points * (8 + value);
+  });
+  return output_bytes(description, 1.5 * nodes * cells) + layer_cells * damped +
+         cells * std::max(meshing, per_cell + graded + per_node * nodes);
 }
 
 void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                  double cells) {
+                  double cells, double layer_cells) {
   const std::string job = fmt::format("about {:.2g} cells of {} with {:.2g} unknowns", cells, element.name,
                                       cells * nodes_per_cell(element));
-  check_job_size(description, job, memory_needed(description, element, precision, cells));
+  check_job_size(description, job, memory_needed(description, element, precision, cells, layer_cells));
   constexpr double most_cells = 5e8;  // so that 32 bits can count their vertices, edges and faces
   if (cells > most_cells)
     refuse(description.place, "{} are more than the limit of {} cells; use a higher degree", job, most_cells);

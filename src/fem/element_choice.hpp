@@ -16,12 +16,12 @@ Elements candidate_elements(const CaseDescription& description);
 double cost_per_cell(const ElementDefinition& element, const SolverDescription& solver, const ErrorBudget& budget,
                      double shortest_crossing);
 
-/// An estimate of the peak, in bytes.
+/// An estimate of the peak, in bytes. Of the cells, `layer_cells` absorb.
 double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                     double cells);
+                     double cells, double layer_cells);
 
 /// Refuses a job that does not fit, and gives the estimate.
 void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                  double cells);
+                  double cells, double layer_cells);
 
 }  // namespace undula

@@ -34,9 +34,21 @@ double ElementModel::error(const ErrorBudget& budget, const Resolution& resoluti
     const double near_wall = 1 + wall_factor / (omega * (resolution.wall_gap + 0.04 * resolution.point_crossing));
     const double local = std::pow(omega * resolution.point_crossing / local_scale, local_order);
     // A vertex has the smallest weight and the largest error of all nodes.
-    return std::hypot(drift, (near_wall + resolution.ends_on_vertices) * local);
+    const double ends = (near_wall + resolution.ends_on_vertices) * local;
+    // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
+    // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
+    const auto [speed, density] = resolution.roughness;
+    const double radians = omega * resolution.path_crossing / local_scale;
+    const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) + density * radians;
+    return std::hypot(drift, ends, scattering);
   });
   return std::max(waves, std::pow(resolution.nearness / near_scale, local_order));
+}
+
+// A large echo comes from damping too steep for the cells, and a small one from the cells that the layer's edge cuts.
+double ElementModel::entry_cells(double echo) const {
+  const double for_degree_four = std::max(std::pow(1.6e-3 / echo, 1.0 / 7), std::pow(4e-5 / echo, 1.0 / 4));
+  return std::max(for_degree_four, 1.0) * std::pow(8.5 / local_scale, 1.45);
 }
 
 double ElementModel::nearness_for(double error) const { return near_scale * std::pow(error, 1.0 / local_order); }

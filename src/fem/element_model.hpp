@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "element/catalogue.hpp"
+#include "fem/roughness.hpp"
 #include "stepping/error_budget.hpp"
 
 namespace undula {
@@ -15,9 +16,10 @@ struct Resolution {
   double nearness = 0;        ///< the cell size over the distance from a source to its nearest receiver
   double wall_gap = 1e9;      ///< s, from a free wall to the sources, or to a receiver group
   int ends_on_vertices = 0;   ///< one if a source is at a vertex, and one if a receiver is
+  Roughness roughness{};
 
   [[nodiscard]] Resolution refined(double factor) const {
-    return {path_crossing / factor, point_crossing / factor, nearness / factor, wall_gap, ends_on_vertices};
+    return {path_crossing / factor, point_crossing / factor, nearness / factor, wall_gap, ends_on_vertices, roughness};
   }
 };
 
@@ -34,6 +36,9 @@ struct ElementModel {
 
   /// The error that the mesh adds to the traces.
   [[nodiscard]] double error(const ErrorBudget& budget, const Resolution& resolution) const;
+
+  /// The cells over which an absorbing layer must let a wave fade to 1/e, for an echo of that size.
+  [[nodiscard]] double entry_cells(double echo) const;
 
   /// The nearness at which the field around a source has that error.
   [[nodiscard]] double nearness_for(double error) const;

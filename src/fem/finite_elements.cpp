@@ -1,6 +1,7 @@
 #include "fem/finite_elements.hpp"
 
 #include "fem/diagnosis.hpp"
+#include "fem/open_walls.hpp"
 #include "fem/pictures.hpp"
 #include "fem/spectrum.hpp"
 
@@ -31,7 +32,7 @@ template <int Dim>
 Plan make_plan(const CaseDescription& description, const MeshedCase<Dim>& meshed, const Discretisation& discretisation,
                const TimeScheme& scheme) {
   const ElementDefinition& element = *meshed.element;
-  Plan plan{.resolved = description, .scheme = scheme};
+  Plan plan{.resolved = meshed.description, .scheme = scheme};
   SolverDescription& solver = plan.resolved.solver;
   solver.degree.reset();
   solver.element = {element.name, {}};
@@ -40,13 +41,19 @@ Plan make_plan(const CaseDescription& description, const MeshedCase<Dim>& meshed
   record_positions(meshed.survey, meshed.mesh, plan.resolved);
 
   plan.unknowns = discretisation.numbering.unknowns;
-  plan.bytes = memory_needed(description, element, meshed.precision, meshed.mesh.cells.size());
+  plan.bytes =
+      memory_needed(description, element, meshed.precision, meshed.mesh.cells.size(), layer_cells(meshed.kinds));
   plan.backend = device_description();
   plan.report = {
       {"element", fmt::format("{}: degree {}, {} nodes, {} precision", element.name, element.degree,
                               discretisation.element.size(), name_of(meshed.precision))},
       {"mesh", fmt::format("{} {}{}", meshed.mesh.cells.size(), Dim == 2 ? "triangles" : "tetrahedra",
                            meshed.size ? fmt::format(" of size {:.4g} m in the slowest material", *meshed.size) : "")}};
+  if (!meshed.layer.empty()) {
+    plan.report.emplace_back("absorbing layer",
+                             fmt::format("{}, in {:.0f}% of the cells", meshed.layer.description(Dim),
+                                         100.0 * layer_cells(meshed.kinds) / meshed.mesh.cells.size()));
+  }
   return plan;
 }
 
@@ -70,13 +77,17 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
          description.solver.element->place, meshed.element->name);
   }
 
-  const Discretisation discretisation = discretise(meshed.mesh, *meshed.element, meshed.precision);
+  const Discretisation discretisation =
+      discretise(meshed.mesh, *meshed.element, meshed.precision, {meshed.layer, budget.tolerance()});
   auto fields = discretisation.make_fields(point_operators(meshed.survey, meshed.mesh, discretisation));
-  const HighestOmega omega =
-      find_highest_omega(*fields, spectrum_search(discretisation, meshed.sharpness), description);
+  HighestOmega omega = find_highest_omega(*fields, spectrum_search(discretisation, meshed.sharpness), description);
   if (omega.estimate == 0) {
     refuse(description.place, "every node of the mesh is on a free wall; use smaller cells or a higher degree");
   }
+  const double free_omega = omega.estimate;
+  omega.estimate *= layer_margin(meshed.kinds, meshed.sharpness);
+  omega.bound = std::max(omega.bound, omega.estimate);
+  warn_if_thin(meshed.layer, description, observer);
   const TimeScheme scheme = choose_time_scheme(description, budget, omega);
 
   Plan plan = make_plan(description, meshed, discretisation, scheme);
@@ -87,8 +98,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
   plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
                         budget.stepping_error(scheme, meshed.precision, meshed.resolution.wall_gap);
-  report_step_limit(find_step_limit(meshed, discretisation.element, scheme, omega.estimate), description, plan,
-                    observer);
+  report_step_limit(find_step_limit(meshed, discretisation.element, scheme, free_omega), description, plan, observer);
   if (!description.solver.skip_quiet || description.solver.skip_quiet->value) {
     fields->skip_quiet_parts(quiet_threshold(description, meshed, budget));
   }

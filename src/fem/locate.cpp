@@ -99,6 +99,29 @@ std::vector<std::vector<CellPoint<Dim>>> locate(const Mesh<Dim>& mesh, const std
 }
 
 template <int Dim>
+std::vector<std::optional<double>> surface_heights(const Mesh<Dim>& mesh, std::vector<Point<Dim>> points) {
+  constexpr double slack = 1e-6;  // of a facet
+  for (Point<Dim>& point : points) point[Dim - 1] = 0;
+  const PointTree<Dim> tree(points);
+  std::vector<std::optional<double>> heights(points.size());
+  for (const BoundaryFacet<Dim>& facet : mesh.boundary) {
+    const Point<Dim>& first = mesh.vertices[facet.vertices[0]];
+    Eigen::Matrix<double, Dim, Dim - 1> edges;
+    for (int i = 1; i < Dim; ++i) edges.col(i - 1) = mesh.vertices[facet.vertices[i]] - first;
+    const Eigen::Matrix<double, Dim - 1, Dim - 1> shadow = edges.template topRows<Dim - 1>();
+    if (std::abs(shadow.determinant()) <= slack * edges.colwise().norm().prod()) continue;  // upright
+    Box<Dim> box = simplex_box(mesh, facet.vertices).grown(slack * edges.norm());
+    box.low[Dim - 1] = box.high[Dim - 1] = 0;
+    tree.for_each_in(box, [&](std::size_t point) {
+      const Point<Dim - 1> along = shadow.inverse() * (points[point] - first).template head<Dim - 1>();
+      if (along.minCoeff() < -slack || along.sum() > 1 + slack) return;
+      heights[point] = std::max(heights[point].value_or(-HUGE_VAL), first[Dim - 1] + edges.row(Dim - 1).dot(along));
+    });
+  }
+  return heights;
+}
+
+template <int Dim>
 std::optional<BoundaryPoint<Dim>> nearest_wall(const Mesh<Dim>& mesh, const Point<Dim>& point, double reach,
                                                std::optional<Wall> kind) {
   std::optional<BoundaryPoint<Dim>> nearest;
@@ -114,6 +137,8 @@ std::optional<BoundaryPoint<Dim>> nearest_wall(const Mesh<Dim>& mesh, const Poin
 
 template decltype(locate<2>) locate<2>;
 template decltype(locate<3>) locate<3>;
+template decltype(surface_heights<2>) surface_heights<2>;
+template decltype(surface_heights<3>) surface_heights<3>;
 template decltype(nearest_wall<2>) nearest_wall<2>;
 template decltype(nearest_wall<3>) nearest_wall<3>;
 

@@ -19,6 +19,10 @@ template <int Dim>
 std::vector<std::vector<CellPoint<Dim>>> locate(const Mesh<Dim>& mesh, const std::vector<Point<Dim>>& points,
                                                 double slack);
 
+/// The height of the mesh's top over or under each point; none beside the mesh.
+template <int Dim>
+std::vector<std::optional<double>> surface_heights(const Mesh<Dim>& mesh, std::vector<Point<Dim>> points);
+
 template <int Dim>
 struct BoundaryPoint {
   Point<Dim> point;

@@ -4,13 +4,17 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "case/grid/shape_checks.hpp"
+#include "fem/assembly.hpp"
 #include "fem/domain_sizing.hpp"
+#include "fem/open_walls.hpp"
 #include "fem/resolution.hpp"
 #include "fem/spectrum.hpp"
-#include "mesh/geometry.hpp"
+#include "mesh/cell_material.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/user_mesh.hpp"
 #include "mesh/walls.hpp"
+#include "model/depths.hpp"
 
 namespace undula {
 namespace {
@@ -18,8 +22,12 @@ namespace {
 template <int Dim>
 MeshedCase<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
   MeshedCase<Dim> meshed;
-  meshed.survey = place_survey(description, mesh);
-  meshed.resolution = measure_resolution(description, mesh, meshed.survey);
+  // Above the surface of a [domain] that absorbs there is more mesh.
+  const bool covered = std::holds_alternative<DomainDescription>(description.geometry) &&
+                       wall_of_side(description.boundary, "top") == Wall::absorbing;
+  meshed.description = without_depths(covered ? description : buried_in_mesh(description, mesh));
+  meshed.survey = place_survey(meshed.description, mesh);
+  meshed.resolution = measure_resolution(meshed.description, mesh, meshed.survey);
   meshed.sharpness = cell_sharpness(mesh);
   meshed.mesh = std::move(mesh);
   return meshed;
@@ -44,18 +52,47 @@ const ElementDefinition* best_element(const CaseDescription& description, const 
   return *std::min_element(elements.begin(), elements.end(), [&](auto* a, auto* b) { return rank(a) < rank(b); });
 }
 
+/// Beside dense topography the mesher makes cells long, to spare the time step. If sources or receivers fell into cells
+/// far too large for the tolerance, this adds fine spots to the plan and returns true.
+template <int Dim>
+bool shrink_station_cells(const MeshedCase<Dim>& meshed, const ErrorBudget& budget, DomainPlan<Dim>& plan) {
+  Resolution resolution = meshed.resolution;
+  resolution.nearness = 0;
+  resolution.path_crossing = std::min(resolution.path_crossing, plan.sizing.crossing_seconds);
+  const auto error = [&](double crossing) {
+    resolution.point_crossing = crossing;
+    return model_of(*plan.element).error(budget, resolution);
+  };
+  const double found = meshed.resolution.point_crossing;
+  if (error(found) < 1.3 * budget.tolerance()) return false;
+  const double share = std::max(largest_within(error, budget.tolerance(), found) / found, 0.5);
+  for (const auto* stations : {&meshed.survey.sources, &meshed.survey.receivers}) {
+    for (const PlacedPoint<Dim>& station : *stations) {
+      const double size = plan.sizing.crossing_seconds * cell_speed(meshed.mesh, station.cells.front().cell);
+      plan.sizing.fine_spots.push_back({meshed.mesh.origin + station.point, 0.85 * share * size});
+    }
+  }
+  return true;
+}
+
 template <int Dim>
 MeshedCase<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
-  for (const std::string& side : side_names(Dim)) {
-    if (wall_of_side(description.boundary, side) == Wall::absorbing) refuse_absorbing(description);
-  }
-  const DomainPlan<Dim> plan = plan_domain<Dim>(description, budget);
+  DomainPlan<Dim> plan = plan_domain<Dim>(description, budget);
   const double omega = model_of(*plan.element).highest_omega / plan.sizing.crossing_seconds;
+  const auto& own = std::get<DomainDescription>(description.geometry);
+  keep_stations_out<Dim>(plan.layer, description, {to_point<Dim>(own.min), to_point<Dim>(own.max)});
   check_memory(description, *plan.element,
-               choose_precision(description, budget, omega, free_wall_gap<Dim>(description)), plan.cells);
+               choose_precision(description, budget, omega, free_wall_gap<Dim>(description)), plan.cells,
+               plan.layer_cells);
 
-  const auto& domain = std::get<DomainDescription>(description.geometry);
-  MeshedCase<Dim> meshed = survey_mesh(description, mesh_domain(domain, description.boundary, plan.sizing, observer));
+  const CaseDescription extended = extended_by(plan.layer, description);
+  const auto& domain = std::get<DomainDescription>(extended.geometry);
+  MeshedCase<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, observer));
+  if (!description.solver.size && shrink_station_cells(meshed, budget, plan)) {
+    meshed = {};
+    meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, {}));
+  }
+  meshed.layer = plan.layer;
   // Where the geometry forces small cells, a lower degree may do. With a given size the choice is made afresh.
   meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed),
                                 description.solver.size ? nullptr : plan.element);
@@ -71,7 +108,7 @@ double slowest_size(const Mesh<Dim>& mesh) {
   double sum = 0;
   double volume = 0;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    if (mesh.materials[mesh.cell_material[cell]].vp.least() != slowest) continue;
+    if (material_of(mesh, cell).vp.least() != slowest) continue;
     sum += jacobian(mesh, cell) * cell_size(mesh, cell);
     volume += jacobian(mesh, cell);
   }
@@ -101,20 +138,30 @@ int halvings_needed(const CaseDescription& description, const ErrorBudget& budge
 }
 
 template <int Dim>
+void check_grids_against(const Mesh<Dim>& mesh) {
+  const Box<Dim> box = box_around(mesh.vertices);
+  const Point<Dim> low = mesh.origin + box.low;
+  const Point<Dim> high = mesh.origin + box.high;
+  for (const Material& material : mesh.materials) {
+    for (const PropertyGrid* grid : {material.vp.grid(), material.rho.grid()}) {
+      if (grid != nullptr) check_overlap(*grid, {low.begin(), low.end()}, {high.begin(), high.end()}, material.place);
+    }
+  }
+}
+
+template <int Dim>
 MeshedCase<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
   const auto& file = std::get<MeshDescription>(description.geometry);
   const auto& size = description.solver.size;
   const std::optional<double> given_size = size ? std::optional(size->value) : std::nullopt;
   MeshedCase<Dim> meshed =
       survey_mesh(description, load_user_mesh<Dim>(file, description.boundary, given_size, observer));
-  for (const BoundaryFacet<Dim>& facet : meshed.mesh.boundary) {
-    if (facet.wall == Wall::absorbing) refuse_absorbing(description);
-  }
+  check_grids_against(meshed.mesh);
 
   if (const int halvings = halvings_needed(description, budget, meshed); halvings > 0) {
     const double factor = std::ldexp(1.0, halvings);
     const ElementDefinition* element = best_element(description, budget, meshed.resolution.refined(factor), 1);
-    check_memory(description, *element, Precision::single, meshed.mesh.cells.size() * std::pow(factor, Dim));
+    check_memory(description, *element, Precision::single, meshed.mesh.cells.size() * std::pow(factor, Dim), 0);
     note(observer, "{}: the mesh is too coarse for the {}, so each cell is divided into {}", file.place,
          size ? "size" : "tolerance", std::pow(factor, Dim));
     for (int i = 0; i < halvings; ++i) meshed.mesh = subdivide(meshed.mesh);
@@ -122,6 +169,8 @@ MeshedCase<Dim> load_mesh(const CaseDescription& description, const ErrorBudget&
     meshed.size = slowest_size(meshed.mesh);
   }
   meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed));
+  meshed.layer =
+      layer_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget, observer);
   if (size) meshed.size = given_size;
   return meshed;
 }
@@ -136,7 +185,8 @@ MeshedCase<Dim> mesh_case(const CaseDescription& description, const ErrorBudget&
                                : load_mesh<Dim>(description, budget, observer);
   const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
   meshed.precision = choose_precision(description, budget, omega, meshed.resolution.wall_gap);
-  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size());
+  meshed.kinds = cell_kinds(meshed.mesh, meshed.layer);
+  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), layer_cells(meshed.kinds));
   return meshed;
 }
 

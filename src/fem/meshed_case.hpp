@@ -10,7 +10,10 @@ namespace undula {
 /// A case with its mesh, and the element and precision that suit both.
 template <int Dim>
 struct MeshedCase {
+  CaseDescription description;  ///< with all heights found
   Mesh<Dim> mesh;
+  AbsorbingLayer layer;
+  std::vector<std::uint8_t> kinds;  ///< see cell_kinds
   Survey<Dim> survey;
   Resolution resolution;
   std::vector<float> sharpness;  ///< see cell_sharpness

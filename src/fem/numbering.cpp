@@ -53,8 +53,9 @@ Sharing find_sharing(const Skeleton& skeleton, const Partition& partition) {
     if (last_patch[block] == patch) return;
     if (last_patch[extended[block]] != patch) {
       extended[block] = static_cast<Index>(sharing.blocks.size());
-      sharing.blocks.push_back(Block(sharing.blocks[block]));
-      sharing.blocks.back().patches.push_back(patch);
+      Block larger = sharing.blocks[block];
+      larger.patches.push_back(patch);
+      sharing.blocks.push_back(std::move(larger));
       last_patch.push_back(patch);
       extended.push_back(0);
     }
@@ -165,11 +166,12 @@ void Numbering::find_slots(Index position, std::span<Slot> slots) const {
 }
 
 template <int Dim>
-Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, DeviceShape shape) {
+Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+                       DeviceShape shape) {
   const Skeleton skeleton = find_skeleton(mesh, element.nodes_inside(2), element.nodes_inside(3));
   auto cells = static_cast<int>(shape.patch_nodes / (nodes_per_cell(element.definition()) - element.interior_nodes()));
   for (cells = std::min(cells, 1 << 15);; cells /= 2) {
-    Partition partition = partition_cells(mesh, {shape.lanes, cells, shape.colouring_cells});
+    Partition partition = partition_cells(mesh, kinds, {shape.lanes, cells, shape.colouring_cells});
     auto numbering = try_numbering(skeleton, std::move(partition), element.interior_nodes(), shape.lanes);
     if (numbering) return std::move(*numbering);
   }
@@ -196,7 +198,7 @@ double nodes_per_cell(const ElementDefinition& element) {
   return nodes;
 }
 
-template Numbering number_nodes(const Mesh<2>&, const ReferenceElement&, DeviceShape);
-template Numbering number_nodes(const Mesh<3>&, const ReferenceElement&, DeviceShape);
+template decltype(number_nodes<2>) number_nodes<2>;
+template decltype(number_nodes<3>) number_nodes<3>;
 
 }  // namespace undula

@@ -23,8 +23,10 @@ struct Numbering {
   void find_slots(Index position, std::span<Slot> slots) const;
 };
 
+/// See partition_cells for `kinds`.
 template <int Dim>
-Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, DeviceShape shape);
+Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+                       DeviceShape shape);
 
 /// Gives every copy of a shared node the sum of all its copies.
 void sum_copies(const PatchLayout& layout, std::span<double> field);

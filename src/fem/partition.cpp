@@ -9,6 +9,8 @@
 namespace undula {
 namespace {
 
+std::int64_t divided_up(std::int64_t a, std::int64_t b) { return (a + b - 1) / b; }
+
 template <int Dim>
 struct Site {
   Eigen::Matrix<float, Dim, 1> centroid;
@@ -51,15 +53,20 @@ void cut_patches(std::vector<Site<Dim>>& all, std::span<const Index> starts) {
   cut_patches(all, starts.subspan(middle));
 }
 
-/// Equal patches, enough of them to share among the threads of a small machine even if the mesh is small.
-std::vector<Index> patch_starts(std::int64_t cells, PartitionShape shape) {
-  const auto divided_up = [](std::int64_t a, std::int64_t b) { return (a + b - 1) / b; };
+/// The lanes' groups in a patch: few enough to share a small mesh among the threads of a small machine.
+std::int64_t groups_in_patch(std::int64_t cells, PartitionShape shape) {
   const std::int64_t groups = divided_up(cells, shape.lanes);
   const std::int64_t needed = divided_up(groups, std::max(shape.patch_cells / shape.lanes, 1));
-  const std::int64_t patches = std::max(needed, std::min(divided_up(needed, 16) * 16, divided_up(cells, 128)));
+  return divided_up(groups, std::max(needed, std::min(divided_up(needed, 16) * 16, divided_up(cells, 128))));
+}
+
+/// The starts of equal patches from `first` on, and `last`.
+std::vector<Index> patch_starts(Index first, Index last, std::int64_t patch_groups, int lanes) {
+  const std::int64_t groups = divided_up(last - first, lanes);
+  const std::int64_t patches = divided_up(groups, patch_groups);
   std::vector<Index> starts;
-  for (std::int64_t patch = 0; patch < patches; ++patch) starts.push_back(groups * patch / patches * shape.lanes);
-  starts.push_back(cells);
+  for (std::int64_t patch = 0; patch < patches; ++patch) starts.push_back(first + groups * patch / patches * lanes);
+  starts.push_back(last);
   return starts;
 }
 
@@ -103,21 +110,29 @@ void colour_patches(const Mesh<Dim>& mesh, int run_length, Partition& partition)
 }  // namespace
 
 template <int Dim>
-Partition partition_cells(const Mesh<Dim>& mesh, PartitionShape shape) {
-  std::vector<Site<Dim>> sites(mesh.cells.size());
-  for (Index cell = 0; cell < std::ssize(sites); ++cell) {
-    sites[cell] = {(centroid(mesh, cell) - mesh.vertices.front()).template cast<float>(), cell};
+Partition partition_cells(const Mesh<Dim>& mesh, const std::vector<std::uint8_t>& kinds, PartitionShape shape) {
+  std::vector<Site<Dim>> sites;
+  sites.reserve(mesh.cells.size());
+  Partition partition{.cells = {}, .colours = {}, .patch_starts = {0}};
+  const std::int64_t patch_groups = groups_in_patch(std::ssize(mesh.cells), shape);
+  for (int kind = 0; sites.size() < mesh.cells.size(); ++kind) {
+    for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+      if (kinds[cell] == kind)
+        sites.push_back({(centroid(mesh, cell) - mesh.vertices.front()).template cast<float>(), cell});
+    }
+    const auto last =
+        static_cast<Index>(sites.size() - (sites.size() < mesh.cells.size() ? sites.size() % shape.lanes : 0));
+    const std::vector<Index> starts = patch_starts(partition.patch_starts.back(), last, patch_groups, shape.lanes);
+    if (starts.size() > 1) cut_patches<Dim>(sites, starts);
+    partition.patch_starts.insert(partition.patch_starts.end(), starts.begin() + 1, starts.end());
   }
-  Partition partition;
-  partition.patch_starts = patch_starts(std::ssize(sites), shape);
-  cut_patches<Dim>(sites, partition.patch_starts);
   partition.cells.reserve(sites.size());
   for (const Site<Dim>& site : sites) partition.cells.push_back(site.cell);
   colour_patches(mesh, shape.colouring_cells, partition);
   return partition;
 }
 
-template Partition partition_cells(const Mesh<2>&, PartitionShape);
-template Partition partition_cells(const Mesh<3>&, PartitionShape);
+template decltype(partition_cells<2>) partition_cells<2>;
+template decltype(partition_cells<3>) partition_cells<3>;
 
 }  // namespace undula

@@ -21,8 +21,9 @@ struct PartitionShape {
 };
 
 /// Cuts the mesh into compact patches by bisection, and colours each so that cells of a colour share no vertex.
-/// The result depends on the mesh and the shape alone, never on the number of threads.
+/// Patches come in the order of their cells' kinds. Only to fill its lanes does one take a few cells of a lower kind.
+/// The result depends on the arguments alone, never on the number of threads.
 template <int Dim>
-Partition partition_cells(const Mesh<Dim>& mesh, PartitionShape shape);
+Partition partition_cells(const Mesh<Dim>& mesh, const std::vector<std::uint8_t>& kinds, PartitionShape shape);
 
 }  // namespace undula

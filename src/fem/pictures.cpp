@@ -91,7 +91,7 @@ ModelMesh model_mesh(const Mesh<Dim>& mesh) {
     for (int axis = 0; axis < Dim; ++axis) model.geometry.points.push_back(mesh.origin[axis] + vertex[axis]);
   }
   for (const auto& cell : mesh.cells) model.geometry.cells.insert(model.geometry.cells.end(), cell.begin(), cell.end());
-  for (const Index material : mesh.cell_material) model.vp.push_back(mesh.materials[material].vp.least());
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) model.vp.push_back(cell_speed(mesh, cell));
   return model;
 }
 

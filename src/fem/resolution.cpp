@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
-#include "mesh/geometry.hpp"
+#include "mesh/cell_material.hpp"
 
 namespace undula {
 namespace {
@@ -22,11 +23,6 @@ double extent(const Mesh<Dim>& mesh, Index cell) {
 }
 
 template <int Dim>
-double speed(const Mesh<Dim>& mesh, Index cell) {
-  return mesh.materials[mesh.cell_material[cell]].vp.least();
-}
-
-template <int Dim>
 std::vector<Point<Dim>> points_of(const std::vector<PlacedPoint<Dim>>& placed) {
   std::vector<Point<Dim>> points;
   points.reserve(placed.size());
@@ -34,30 +30,42 @@ std::vector<Point<Dim>> points_of(const std::vector<PlacedPoint<Dim>>& placed) {
   return points;
 }
 
-/// Of the worst material, since a wave may stay in it. Errors grow with about the sixth power of the crossing, so that
-/// is what is averaged, over the cells that a wave can pass on its way from a source to a receiver.
+/// Measures the cells that a wave can pass on its way from a source to a receiver. The crossing is that of the worst
+/// material, since a wave may stay in it; one that varies counts as several, by its speed. Errors grow with about the
+/// sixth power of the crossing, so that is what is averaged.
 template <int Dim>
-double path_crossing(const Mesh<Dim>& mesh, const Survey<Dim>& survey, double seconds) {
+Resolution measure_paths(const Mesh<Dim>& mesh, const Survey<Dim>& survey, double seconds) {
+  struct Mean {
+    double sum = 0;
+    double volume = 0;
+    int cells = 0;
+  };
   double fastest = 0;
-  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp.least());
+  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp.most());
   const Box<Dim> sources = box_around(points_of(survey.sources));
   const Box<Dim> receivers = box_around(points_of(survey.receivers));
-  std::vector<double> sums(mesh.materials.size());
-  std::vector<double> volumes(mesh.materials.size());
+  std::map<std::pair<Index, int>, Mean> means;
+  RoughnessMean roughness;
+  const std::size_t stride = mesh.cells.size() / 20'000 + 1;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     const Point<Dim> centre = centroid(mesh, cell);
     const double size = extent(mesh, cell);
     if (sources.distance_to(centre) + receivers.distance_to(centre) > fastest * seconds + 2 * size) continue;
-    const double cube = size * size * size;
-    sums[mesh.cell_material[cell]] += jacobian(mesh, cell) * cube * cube;
-    volumes[mesh.cell_material[cell]] += jacobian(mesh, cell);
+    const double speed = cell_speed(mesh, cell);
+    const double cube = std::pow(size / speed, 3);
+    Mean& mean = means[{mesh.cell_material[cell], std::ilogb(speed * speed)}];
+    mean = {mean.sum + jacobian(mesh, cell) * cube * cube, mean.volume + jacobian(mesh, cell), mean.cells + 1};
+    if (cell % stride == 0)
+      roughness.add<Dim>(material_of(mesh, cell), mesh.origin + centre, size, jacobian(mesh, cell));
   }
-  double crossing = 0;
-  for (std::size_t i = 0; i < sums.size(); ++i) {
-    if (volumes[i] > 0)
-      crossing = std::max(crossing, std::pow(sums[i] / volumes[i], 1.0 / 6) / mesh.materials[i].vp.least());
+  Resolution resolution{.roughness = roughness.value()};
+  for (const auto& [key, mean] : means) {
+    const bool stray =
+        mesh.materials[key.first].vp.varies() && 50 * mean.cells < std::ssize(mesh.cells) / std::ssize(means);
+    if (!stray)
+      resolution.path_crossing = std::max(resolution.path_crossing, std::pow(mean.sum / mean.volume, 1.0 / 6));
   }
-  return crossing;
+  return resolution;
 }
 
 /// Takes in the cells of the sources, or of the receivers, and returns their gaps to the free walls.
@@ -70,10 +78,10 @@ std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<Plac
   for (std::size_t i = 0; i < placed.size(); ++i) {
     const Index cell = placed[i].cells.front().cell;
     const double size = extent(mesh, cell);
-    resolution.point_crossing = std::max(resolution.point_crossing, size / speed(mesh, cell));
+    resolution.point_crossing = std::max(resolution.point_crossing, size / cell_speed(mesh, cell));
     resolution.nearness = std::max(resolution.nearness, size / distances[i]);
     const auto wall = nearest_wall(mesh, placed[i].point, 2 * size, Wall::free);
-    gaps.push_back(!wall ? infinity : wall->distance > rounding ? wall->distance / speed(mesh, cell) : 0);
+    gaps.push_back(!wall ? infinity : wall->distance > rounding ? wall->distance / cell_speed(mesh, cell) : 0);
   }
   const auto at_vertex = [](const PlacedPoint<Dim>& one) { return one.cells.front().barycentric.maxCoeff() > 0.95; };
   resolution.ends_on_vertices += std::any_of(placed.begin(), placed.end(), at_vertex) ? 1 : 0;
@@ -84,8 +92,7 @@ std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<Plac
 
 template <int Dim>
 Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh, const Survey<Dim>& survey) {
-  Resolution resolution;
-  resolution.path_crossing = path_crossing(mesh, survey, description.time.end);
+  Resolution resolution = measure_paths(mesh, survey, description.time.end);
   const auto source_gaps = include_points(mesh, survey.sources, survey.receivers, survey.rounding, resolution);
   const auto receiver_gaps = include_points(mesh, survey.receivers, survey.sources, survey.rounding, resolution);
   resolution.wall_gap = smallest_wall_gap(description, source_gaps, receiver_gaps);

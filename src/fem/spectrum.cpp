@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "mesh/geometry.hpp"
+#include "mesh/cell_material.hpp"
 
 namespace undula {
 namespace {
@@ -35,7 +35,7 @@ template <int Dim>
 std::vector<float> cell_sharpness(const Mesh<Dim>& mesh) {
   std::vector<float> sharpness(mesh.cells.size());
   for (Index cell = 0; cell < std::ssize(sharpness); ++cell) {
-    sharpness[cell] = mesh.materials[mesh.cell_material[cell]].vp.least() * barycentric_gradients(mesh, cell).norm();
+    sharpness[cell] = cell_speed(mesh, cell) * barycentric_gradients(mesh, cell).norm();
   }
   return sharpness;
 }
@@ -51,7 +51,7 @@ double cell_omega(const Mesh<Dim>& mesh, const ReferenceElement& element, Index 
     power.normalize();
     power = power.lazyProduct(power).eval();
   }
-  return mesh.materials[mesh.cell_material[cell]].vp.least() * std::sqrt(eigenvalue);
+  return cell_speed(mesh, cell) * std::sqrt(eigenvalue);
 }
 
 SpectrumSearch spectrum_search(const Discretisation& discretisation, const std::vector<float>& sharpness) {

@@ -3,7 +3,8 @@
 #include <set>
 
 #include "base/text.hpp"
-#include "mesh/geometry.hpp"
+#include "mesh/cell_material.hpp"
+#include "model/depths.hpp"
 #include "model/layers.hpp"
 
 namespace undula {
@@ -28,7 +29,8 @@ double inverse_density_at(const PlacedPoint<Dim>& point, const Mesh<Dim>& mesh) 
   std::set<Index> materials;
   for (const CellPoint<Dim>& touched : point.cells) materials.insert(mesh.cell_material[touched.cell]);
   double sum = 0;
-  for (const Index material : materials) sum += 1 / mesh.materials[material].rho.least();
+  for (const Index material : materials)
+    sum += 1 / mesh.materials[material].rho.at(Point<Dim>(mesh.origin + point.point));
   return sum / materials.size();
 }
 
@@ -57,7 +59,7 @@ Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& me
     if (!wall) refuse(place, "{} at {} m is far outside the model", name(), to_text<Dim>(to_point<Dim>(position)));
     if (wall->distance > survey.rounding && !(layers && layers->holds(to_point<Dim>(position), survey.rounding))) {
       refuse_outside<Dim>(place, name(), to_point<Dim>(position), mesh.origin + wall->point,
-                          {mesh.origin + box.low, mesh.origin + box.high});
+                          layers ? layers->box() : Box<Dim>{mesh.origin + box.low, mesh.origin + box.high});
     }
     points[i] = wall->point;
     moved[i] = true;
@@ -69,6 +71,25 @@ Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& me
     list.push_back({points[i], std::move(found[i]), moved[i]});
   }
   return survey;
+}
+
+template <int Dim>
+CaseDescription buried_in_mesh(CaseDescription description, const Mesh<Dim>& mesh) {
+  std::vector<Point<Dim>> places;
+  for_each_buried_point(description, [&](const Position& position, double, const Place&) {
+    places.push_back(to_point<Dim>(position) - mesh.origin);
+  });
+  if (places.empty()) return description;
+  const std::vector<std::optional<double>> heights = surface_heights(mesh, places);
+  auto height = heights.begin();
+  for_each_buried_point(description, [&](Position& position, double depth, const Place& place) {
+    if (!*height) {
+      refuse(place, "no part of the model lies under {} m; move that point",
+             to_text<Dim - 1>(to_point<Dim - 1>(position)));
+    }
+    position.back() = mesh.origin[Dim - 1] + **height++ - depth;
+  });
+  return description;
 }
 
 template <int Dim>
@@ -101,6 +122,8 @@ PointOperators point_operators(const Survey<Dim>& survey, const Mesh<Dim>& mesh,
 
 template decltype(place_survey<2>) place_survey<2>;
 template decltype(place_survey<3>) place_survey<3>;
+template decltype(buried_in_mesh<2>) buried_in_mesh<2>;
+template decltype(buried_in_mesh<3>) buried_in_mesh<3>;
 template decltype(record_positions<2>) record_positions<2>;
 template decltype(record_positions<3>) record_positions<3>;
 template decltype(point_operators<2>) point_operators<2>;

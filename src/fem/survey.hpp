@@ -27,6 +27,10 @@ struct Survey {
 template <int Dim>
 Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& mesh);
 
+/// Sets the heights of the points that are given by their depth, from the top of the mesh.
+template <int Dim>
+CaseDescription buried_in_mesh(CaseDescription description, const Mesh<Dim>& mesh);
+
 /// Writes the positions as used back into the case.
 template <int Dim>
 void record_positions(const Survey<Dim>& survey, const Mesh<Dim>& mesh, CaseDescription& description);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <vector>
 
 #include "model/box.hpp"
@@ -58,15 +60,27 @@ class Layers {
            std::any_of(heights.begin(), heights.end(), [&](double z) { return std::abs(z - point[Dim - 1]) <= slack; });
   }
 
-  /// Of each layer, to about a percent.
-  [[nodiscard]] std::vector<double> volumes() const {
+  /// A point that stands for a piece of a layer.
+  struct Part {
+    std::size_t layer;
+    Point<Dim> point;
+    double volume;
+  };
+
+  /// A few thousand for each layer, spread evenly. Their volumes add up to its own within about a percent.
+  [[nodiscard]] std::vector<Part> parts() const {
     const double area = (high_ - low_).template head<Dim - 1>().prod() / columns;
-    std::vector<double> volumes(tops_.size());
+    std::vector<Part> parts;
     for (int column = 0; column < columns; ++column) {
       const std::vector<double> heights = heights_at(sample_place(column));
-      for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i] += (heights[i] - heights[i + 1]) * area;
+      for (std::size_t i = 0; i < tops_.size(); ++i) {
+        Point<Dim> point;
+        point.template head<Dim - 1>() = sample_place(column);
+        point[Dim - 1] = std::lerp(heights[i], heights[i + 1], std::fmod((column + 1) * std::numbers::phi, 1.0));
+        if (heights[i] > heights[i + 1]) parts.push_back({i, point, (heights[i] - heights[i + 1]) * area});
+      }
     }
-    return volumes;
+    return parts;
   }
 
   /// The lowest and the highest ground, as far as evenly spread samples show it.

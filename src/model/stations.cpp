@@ -25,7 +25,8 @@ double smallest_wall_gap(const CaseDescription& description, const std::vector<d
     if (gap > 0) smallest = std::min(smallest, gap);
     return first + count;
   };
-  include(source_gaps.begin(), source_gaps.size());
+  const std::size_t together = description.survey.separate_shots ? 1 : source_gaps.size();
+  for (auto shot = source_gaps.begin(); shot != source_gaps.end();) shot = include(shot, together);
   auto next = receiver_gaps.begin();
   for (const ReceiverGroupDescription& group : description.receivers) next = include(next, group.positions.size());
   return smallest;
@@ -39,13 +40,6 @@ void refuse_outside(const Place& place, const std::string& name, const Point<Dim
   refuse(place, "{} at {} m is {:.3g} m {}; the nearest point inside is {} m, and the model spans {} to {} m{}", name,
          to_text(point), offset.norm(), above ? "above the surface" : "outside the model", to_text(nearest),
          to_text(model.low), to_text(model.high), above ? "; the last axis points up, so depths count downwards" : "");
-}
-
-void refuse_absorbing(const CaseDescription& description) {
-  const Place& place = description.boundary.place.empty() ? description.place : description.boundary.place;
-  refuse(place,
-         "absorbing walls are not available in this version, and they are the default for all but the top; under "
-         "[boundary], set default = \"free\" or \"rigid\"");
 }
 
 template <int Dim>

@@ -46,7 +46,7 @@ template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
                                       double rounding);
 
-/// The least of the gaps to the free walls, in s, of the sources and of each receiver group. Each counts with its point
+/// The least of the gaps to the free walls, in s, of each shot and of each receiver group. Each counts with its point
 /// furthest from the wall, which sets the scale of its errors. A gap of zero means silence, and does not count.
 double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
                          const std::vector<double>& receiver_gaps);
@@ -55,8 +55,6 @@ double smallest_wall_gap(const CaseDescription& description, const std::vector<d
 template <int Dim>
 [[noreturn]] void refuse_outside(const Place& place, const std::string& name, const Point<Dim>& point,
                                  const Point<Dim>& nearest, const Box<Dim>& model);
-
-[[noreturn]] void refuse_absorbing(const CaseDescription& description);
 
 /// Warns of sources and receivers that cannot give what is expected of them.
 template <int Dim>

@@ -8,9 +8,6 @@
 namespace undula {
 namespace {
 
-/// The damping grows with this power of the depth.
-constexpr int profile_power = 2;
-
 struct Interval {
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
@@ -39,15 +36,26 @@ class EchoPaths {
 
   /// Of the angle between the most grazing path and the side's normal.
   [[nodiscard]] double cosine(int axis, bool high, double thickness) const {
-    const double gaps = high ? 2 * box_.high[axis] - sources_[axis].high - receivers_[axis].high
-                             : sources_[axis].low + receivers_[axis].low - 2 * box_.low[axis];
     // Refraction bends a path towards the side.
-    const double across = std::max(gaps, 0.0) * std::pow(speeds_.low / speeds_.high, 2) + 2 * thickness;
+    const double across =
+        (gap(sources_, axis, high) + gap(receivers_, axis, high)) * std::pow(speeds_.low / speeds_.high, 2) +
+        2 * thickness;
     double along = 0;
     for (int other = 0; other < std::ssize(box_.low); ++other) {
       if (other != axis) along = std::hypot(along, offset(other) + detour(other));
     }
     return across / std::hypot(across, std::min(along, speeds_.high * seconds_));
+  }
+
+  /// The stretch is matched to a plane only if that runs straight through the layer. Any other scatters, the less the
+  /// more gently the damping sets in. Returns the entry depth for an echo of that size, from a fit to exact solutions.
+  [[nodiscard]] double entry_for_slant(int axis, bool high, double omega, double echo) const {
+    const OpenBox::Side& side = box_.sides[axis][high ? 1 : 0];
+    const double there = gap(sources_, axis, high);
+    const double back = gap(receivers_, axis, high);
+    const double abrupt = 0.3 * side.slant / std::sqrt(omega * std::min(there, back) / side.slowest + 4);
+    if (abrupt < echo || there + back > speeds_.high * seconds_) return 0;
+    return 3 * std::cbrt(abrupt / echo) * side.fastest / omega;
   }
 
   /// Along a free wall a wave almost cancels with its own echo, and one that comes back steeply does not.
@@ -59,6 +67,10 @@ class EchoPaths {
   }
 
  private:
+  [[nodiscard]] double gap(const std::array<Interval, 3>& points, int axis, bool high) const {
+    return std::max(high ? box_.high[axis] - points[axis].high : points[axis].low - box_.low[axis], 0.0);
+  }
+
   [[nodiscard]] double offset(int axis) const {
     return std::max(sources_[axis].high - receivers_[axis].low, receivers_[axis].high - sources_[axis].low);
   }
@@ -78,13 +90,28 @@ class EchoPaths {
 };
 
 /// Frequencies below the shift are not damped but delayed, which does no harm if they are faint or come too late.
-double largest_shift(const ErrorBudget& budget, double error, double seconds) {
-  const auto echo = [&](double shift) {
-    return budget.pulse_error(
-        [&](double omega, double) { return std::pow(error, omega * omega / (omega * omega + shift * shift)); });
-  };
+double largest_shift(const CaseDescription& description, const ErrorBudget& budget, double error) {
+  constexpr int frequencies = 120;  // in equal ratios, since it is the lowest that matter
   const double limit = 0.1 * budget.typical_omega();
-  return std::max(largest_within(echo, 2 * error, limit), std::min(1 / seconds, limit));
+  double shift = limit;
+  const std::vector<Wavelet> wavelets = wavelets_of(description.sources);
+  for (auto wavelet = wavelets.begin(); wavelet != wavelets.end(); ++wavelet) {
+    if (wavelet != wavelets.begin() && wavelet->has_shape_of(wavelet[-1])) continue;
+    std::vector<std::pair<double, double>> weights;
+    double total = 0;
+    for (int i = 0; i < frequencies; ++i) {
+      const double omega = wavelet->highest_omega() * std::pow(1e-7, 1.0 * i / frequencies);
+      weights.emplace_back(omega, wavelet->spectrum(omega) * (description.dimension == 2 ? std::sqrt(omega) : omega));
+      total += weights.back().second;
+    }
+    const auto echo = [&](double trial) {
+      double sum = 0;
+      for (const auto& [omega, weight] : weights) sum += weight * std::pow(error, 1 / (1 + std::pow(trial / omega, 2)));
+      return sum;
+    };
+    shift = largest_within(echo, 2 * error * total, shift);
+  }
+  return std::max(shift, std::min(0.05 / description.time.end, limit));
 }
 
 }  // namespace
@@ -97,7 +124,7 @@ double AbsorbingLayer::damping(int axis, double coordinate) const {
   for (const int end : {0, 1}) {
     const AbsorbingSide& side = sides[axis][end];
     const double depth = end == 0 ? side.start - coordinate : coordinate - side.start;
-    if (side.thickness > 0 && depth > 0) return side.peak_damping * std::pow(depth / side.thickness, profile_power);
+    if (side.thickness > 0 && depth > 0) return side.peak_damping * std::pow(depth / side.thickness, power);
   }
   return 0;
 }
@@ -116,11 +143,11 @@ std::string AbsorbingLayer::description(int dimension) const {
 // With D the integral of damping / speed through the layer, an echo from its far side is exp(-2 D cosine). A wave that
 // enters head-on has faded to 1/e at the depth  thickness / D^(1 / (power + 1)).
 AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
-                            const EntryDepth& entry_depth) {
+                            const EntryDepth& entry_depth, int power) {
   const EchoPaths paths(box, description);
   const double error = budget.echo_share() / paths.weakness(budget.typical_omega());
   const auto& given = description.solver.absorbing_thickness;
-  AbsorbingLayer layer{.shift = largest_shift(budget, error, description.time.end)};
+  AbsorbingLayer layer{.shift = largest_shift(description, budget, error), .power = power};
   for (int axis = 0; axis < description.dimension; ++axis) {
     for (const bool high : {false, true}) {
       const OpenBox::Side& side = box.sides[axis][high ? 1 : 0];
@@ -128,19 +155,29 @@ AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& descripti
       const auto needed = [&](double thickness) {
         return -std::log(error) / (2 * paths.cosine(axis, high, thickness));
       };
-      const double entry = entry_depth(side, error);
-      double thickness = given ? given->value : entry;
-      for (int round = 0; !given && round < 8; ++round) {
-        thickness = entry * std::pow(needed(thickness), 1.0 / (profile_power + 1));
+      // What a mesh or grid scatters in the layer is strongest along it.
+      const double entry = entry_depth(side, error * std::sqrt(paths.cosine(axis, high, 2 * entry_depth(side, error))));
+      const double gentle = std::max(entry, paths.entry_for_slant(axis, high, budget.typical_omega(), 3 * error));
+      double thickness = gentle;
+      for (int round = 0; round < 8; ++round) {
+        thickness = gentle * std::pow(needed(thickness), 1.0 / (power + 1));
       }
+      layer.needed_thickness = std::max(layer.needed_thickness, thickness);
+      if (given) thickness = given->value;
       // In a layer that is too thin, stronger damping would only make a stronger echo.
-      const double integral =
-          std::min(needed(thickness), std::max(std::pow(2 * thickness / entry, profile_power + 1), 2.0));
+      const double integral = std::min(needed(thickness), std::max(std::pow(2 * thickness / entry, power + 1), 2.0));
       layer.sides[axis][high ? 1 : 0] = {high ? box.high[axis] : box.low[axis], thickness,
-                                         (profile_power + 1) * integral * side.fastest / thickness};
+                                         (power + 1) * integral * side.fastest / thickness};
     }
   }
   return layer;
+}
+
+void warn_if_thin(const AbsorbingLayer& layer, const CaseDescription& description, const Observer& observer) {
+  const auto& given = description.solver.absorbing_thickness;
+  if (!given || given->value > 0.8 * layer.needed_thickness) return;
+  warn(observer, "{}: absorbing_thickness = {} m may leave echoes above the tolerance, which needs about {:.3g} m",
+       given->place, given->value, layer.needed_thickness);
 }
 
 }  // namespace undula

@@ -22,6 +22,8 @@ struct AbsorbingSide {
 struct AbsorbingLayer {
   std::array<std::array<AbsorbingSide, 2>, 3> sides{};  ///< for each axis, at its low and its high end
   double shift = 0;                                     ///< 1/s; it lets a steady pressure leak away
+  int power = 2;                                        ///< of the depth, with which the damping grows
+  double needed_thickness = 0;                          ///< m: what the tolerance asks of the thickest side
 
   [[nodiscard]] bool empty() const;
   /// In 1/s, at the user's coordinate along that axis; zero inside the box.
@@ -36,6 +38,8 @@ struct OpenBox {
     Wall wall = Wall::free;
     double slowest = 0;  ///< m/s, of the materials that reach it
     double fastest = 0;
+    double slant =
+        0;  ///< of a plane that goes on through it: its slope to the normal, times its reflection coefficient
   };
 
   Position low;
@@ -53,7 +57,10 @@ using EntryDepth = std::function<double(const OpenBox::Side& side, double error)
 
 /// Outside the box, and as thick as the tolerance needs unless the case says how thick.
 AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
-                            const EntryDepth& entry_depth);
+                            const EntryDepth& entry_depth, int power = 2);
+
+/// Warns if the case gives a thickness that is too small for its tolerance.
+void warn_if_thin(const AbsorbingLayer& layer, const CaseDescription& description, const Observer& observer);
 
 /// A case whose [domain] includes the layer and ends in free walls. Planes continue unbent; tables and grids continue
 /// with their values on the old sides.

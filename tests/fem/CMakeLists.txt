@@ -1,1 +1,2 @@
-undula_tests(fem NUMERIC SOURCES convergence_test.cpp stepper_test.cpp USES undula_fem)
+undula_tests(fem NUMERIC SOURCES absorbing_test.cpp cell_average_test.cpp convergence_test.cpp stepper_test.cpp
+             USES undula_driver undula_exact)

@@ -2,6 +2,7 @@
 
 #include "fem/spectrum.hpp"
 #include "tests/support/every_element.hpp"
+#include "tests/support/grids.hpp"
 #include "tests/support/plain_operator.hpp"
 
 namespace undula {
@@ -11,24 +12,49 @@ using std::numbers::pi;
 using SlowConvergence = test::ElementTest;
 using Spectrum = test::ElementTest;
 
-/// The standing wave cos(pi x) ... cos(pi z / 2) cos(omega t), between rigid walls and under a free top.
-/// Returns the root mean square error at the nodes over one period.
 template <int Dim>
-double standing_wave_error(const ElementDefinition& element, int cells_per_side) {
-  const auto mesh = test::random_mesh<Dim>({.cells_per_side = cells_per_side, .jitter = 0.1, .top = Wall::free});
+struct StandingWave {
+  Material material;
+  double omega;
+  std::function<double(Point<Dim>)> shape;
+};
+
+/// cos(pi x) ... cos(pi z / 2)
+template <int Dim>
+StandingWave<Dim> uniform_wave() {
+  return {{1, 1, ""}, pi * std::sqrt(Dim - 0.75), [](Point<Dim> point) {
+            point[Dim - 1] /= 2;
+            return (pi * point).array().cos().prod();
+          }};
+}
+
+/// With vp = rho = c = 1 + depth, c sin(n log c) has omega^2 = n^2 + 1. The rigid bottom needs tan(n log 2) = -n.
+template <int Dim>
+StandingWave<Dim> graded_wave() {
+  double n = 3;
+  for (int round = 0; round < 60; ++round) n = (pi - std::atan(n)) / std::numbers::ln2;
+  const Property ramp = test::layered_grid(Dim, 1, 0, 2, [](std::size_t i) { return 1 + i; });
+  return {{ramp, ramp, ""}, std::hypot(n, 1), [n](Point<Dim> point) {
+            return (2 - point[Dim - 1]) * std::sin(n * std::log(2 - point[Dim - 1]));
+          }};
+}
+
+/// Between rigid walls and under a free top. Returns the root mean square error at the nodes over one period.
+template <int Dim>
+double standing_wave_error(const ElementDefinition& element, int cells_per_side, const StandingWave<Dim>& wave) {
+  auto mesh = test::random_mesh<Dim>({.cells_per_side = cells_per_side, .jitter = 0.1, .top = Wall::free});
+  mesh.materials = {wave.material};
   const Discretisation discretisation = discretise(mesh, element, Precision::double_);
   const double unit = discretisation.units.time;
   const auto fields = discretisation.make_fields();
-  const double omega = pi * std::sqrt(Dim - 0.75);
+  const double omega = wave.omega;
   const double highest =
       find_highest_omega(*fields, spectrum_search(discretisation, cell_sharpness(mesh)), Effort::quick).bound;
   const TimeScheme scheme(6, stable_time_step(6, highest));
 
   std::vector<double> shape(discretisation.numbering.layout.slots);
-  test::for_each_node(mesh, discretisation, [&](Index, int, Slot slot, Point<Dim> point) {
-    point[Dim - 1] /= 2;
-    shape[slot] = (pi * point).array().cos().prod();
-  });
+  test::for_each_node(mesh, discretisation,
+                      [&](Index, int, Slot slot, const Point<Dim>& point) { shape[slot] = wave.shape(point); });
   fields->assign(0, shape);
   fields->add(1, std::cos(omega * scheme.dt()), 0);
 
@@ -51,18 +77,36 @@ double standing_wave_error(const ElementDefinition& element, int cells_per_side)
   return std::sqrt(squares / weights);
 }
 
-TEST_P(SlowConvergence, IsOfOneOrderMoreThanTheDegree) {
-  const bool plane = definition().dimension == 2;
-  const auto error = plane ? standing_wave_error<2> : standing_wave_error<3>;
-  const int coarse = plane ? 6 : definition().degree == 1 || !definition().conforming ? 6 : 3;
-  const double order = std::log2(error(definition(), coarse) / error(definition(), 2 * coarse));
+template <int Dim>
+void expect_full_order(const ElementDefinition& element, const StandingWave<Dim>& wave) {
+  const int coarse = Dim == 2 ? 8 : element.degree == 1 || !element.conforming ? 6 : 3;
+  const double order =
+      std::log2(standing_wave_error(element, coarse, wave) / standing_wave_error(element, 2 * coarse, wave));
   // The nonconforming element passes only the linear patch test.
-  const int expected = definition().conforming ? definition().degree + 1 : 2;
+  const int expected = element.conforming ? element.degree + 1 : 2;
   EXPECT_GT(order, expected - 0.3);
   EXPECT_LT(order, expected + 1.1);
 }
 
+TEST_P(SlowConvergence, IsOfOneOrderMoreThanTheDegree) {
+  definition().dimension == 2 ? expect_full_order(definition(), uniform_wave<2>())
+                              : expect_full_order(definition(), uniform_wave<3>());
+}
+
+TEST_P(SlowConvergence, KeepsItsOrderWhereSpeedAndDensityVary) {
+  definition().dimension == 2 ? expect_full_order(definition(), graded_wave<2>())
+                              : expect_full_order(definition(), graded_wave<3>());
+}
+
 INSTANTIATE_TEST_SUITE_P(Every, SlowConvergence, test::every_element(), test::element_name);
+
+// A long wave sees the mean of 1 / vp^2, which for ramps between a and b is 1 / (a b). Here every vertex of the mesh
+// would sample a.
+TEST(ThinBeds, AreAveragedAndNotSampled) {
+  StandingWave<2> wave = uniform_wave<2>();
+  wave.material.vp = test::layered_grid(2, 1, 0, 241, [](std::size_t i) { return i % 2 == 0 ? 0.8 : 1.25; });
+  EXPECT_LT(standing_wave_error(element_named("tri3n12"), 4, wave), 3e-3);
+}
 
 /// By the power method on the plain operator, whose Rayleigh quotient rises to the largest eigenvalue.
 template <int Dim>

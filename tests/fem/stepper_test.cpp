@@ -5,6 +5,7 @@
 #include "fem/spectrum.hpp"
 #include "fem/survey.hpp"
 #include "tests/support/random_mesh.hpp"
+#include "tests/support/stepping.hpp"
 
 namespace undula {
 namespace {
@@ -41,25 +42,8 @@ struct Experiment {
   HighestOmega omega;
 };
 
-std::vector<double> trace_of(Stepper& stepper, int steps) {
-  std::vector<double> trace(steps);
-  for (int done = 0; done < steps; done += WaveFields::record_rows) {
-    const int batch = std::min(WaveFields::record_rows, steps - done);
-    stepper.advance(batch, std::span(trace).subspan(done, batch));
-  }
-  return trace;
-}
-
-/// What a scheme u(n + 1) - 2 u(n) + u(n - 1) = -S u(n) with symmetric S conserves: u(n) M u(n) - u(n + 1) M u(n - 1).
-double discrete_energy(Stepper& stepper, const std::vector<double>& mass) {
-  const std::vector<double> before = stepper.pressure(1);
-  const std::vector<double> now = stepper.pressure();
-  trace_of(stepper, 1);
-  const std::vector<double> after = stepper.pressure();
-  double energy = 0;
-  for (std::size_t i = 0; i < mass.size(); ++i) energy += mass[i] * (now[i] * now[i] - after[i] * before[i]);
-  return energy;
-}
+using test::discrete_energy;
+using test::trace_of;
 
 template <int Dim>
 void expect_constant_energy(const Experiment<Dim>& experiment) {

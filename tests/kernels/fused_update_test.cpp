@@ -10,12 +10,13 @@ using FusedKernel = test::ElementTest;
 
 /// The largest difference from the plain operator, over the largest value.
 template <int Dim>
-double difference_from_plain(const ElementDefinition& element, Precision precision, unsigned seed, Update update) {
+double difference_from_plain(const ElementDefinition& element, Precision precision, unsigned seed, Update update,
+                             const AbsorbingLayer& layer) {
   const auto mesh =
       test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 11 : 3, .seed = seed, .uniform = false, .top = Wall::free});
   DeviceShape shape = device_shape(Dim, bytes_of(precision));
   shape.patch_nodes = static_cast<int>(20 * nodes_per_cell(element) * seed);
-  const Discretisation discretisation = discretise(mesh, element, precision, shape);
+  const Discretisation discretisation = discretise(mesh, element, precision, {layer}, shape);
   const test::PlainOperator<Dim> plain(mesh, discretisation);
   EXPECT_EQ(discretisation.numbering.unknowns, std::ssize(plain.mass));
 
@@ -44,15 +45,26 @@ double difference_from_plain(const ElementDefinition& element, Precision precisi
   return difference / largest;
 }
 
+void expect_plain(const ElementDefinition& element, unsigned seed, const Update& update,
+                  const AbsorbingLayer& layer = {}) {
+  const auto difference = element.dimension == 2 ? difference_from_plain<2> : difference_from_plain<3>;
+  EXPECT_LT(difference(element, Precision::double_, seed, update, layer), 1e-11);
+  EXPECT_LT(difference(element, Precision::single, seed, update, layer), 2e-6);
+}
+
 TEST_P(FusedKernel, EqualsThePlainOneOnRandomMeshes) {
-  const auto difference = definition().dimension == 2 ? difference_from_plain<2> : difference_from_plain<3>;
-  const std::array updates{
-      Update{.out = 1, .base = 0, .in = 2, .out_factor = -1, .base_factor = 2, .operator_factor = 0.01},
-      Update{.out = 2, .base = 0, .in = 2, .base_factor = 1, .operator_factor = 0.3}};
-  for (unsigned seed = 1; seed <= updates.size(); ++seed) {
-    EXPECT_LT(difference(definition(), Precision::double_, seed, updates[seed - 1]), 1e-11);
-    EXPECT_LT(difference(definition(), Precision::single, seed, updates[seed - 1]), 2e-6);
-  }
+  expect_plain(definition(), 1,
+               {.out = 1, .base = 0, .in = 2, .out_factor = -1, .base_factor = 2, .operator_factor = 0.01});
+  expect_plain(definition(), 2, {.out = 2, .base = 0, .in = 2, .base_factor = 1, .operator_factor = 0.3});
+}
+
+TEST_P(FusedKernel, AndThePointwiseOneEqualItInALayerThatHardlyDamps) {
+  AbsorbingLayer layer;
+  layer.sides[0][1] = layer.sides[1][1] = {.start = 0.7, .thickness = 0.3, .peak_damping = 1e-20};
+  expect_plain(
+      definition(), 1,
+      {.out = 1, .base = 0, .in = 2, .out_factor = -1, .base_factor = 2, .operator_factor = 0.01, .ends_step = true},
+      layer);
 }
 
 INSTANTIATE_TEST_SUITE_P(Every, FusedKernel, test::every_element(), test::element_name);

@@ -15,7 +15,8 @@ namespace undula::test {
 enum class Family { short_path, long_path, near_source, near_wall };
 
 /// The case's TOML, at a scale between millimetres and tens of kilometres, and far from the origin.
-inline std::string random_box_case(int dimension, Family family, unsigned seed) {
+/// The top is free, and so are some other walls unless `sides` absorb.
+inline std::string random_box_case(int dimension, Family family, unsigned seed, Wall sides = Wall::rigid) {
   std::mt19937 random(seed);
   const auto between = [&](double low, double high) {
     return low * std::pow(high / low, 1.0 * random() / random.max());
@@ -42,15 +43,17 @@ inline std::string random_box_case(int dimension, Family family, unsigned seed) 
                                  point(-width / 2, -width / 2, -width), point(1.2 * offset + width / 2, width / 2, 0),
                                  frequency * wavelength, between(1, 3000));
   for (const std::string& side : side_names(dimension)) {
-    text += fmt::format("{} = '{}'\n", side, side == "top" || random() % 2 == 0 ? "free" : "rigid");
+    const bool free = side == "top" || (random() % 2 == 0 && sides == Wall::rigid);
+    text += fmt::format("{} = '{}'\n", side, free ? "free" : sides == Wall::rigid ? "rigid" : "absorbing");
   }
   const double y = between(0.01, 0.1);
   text += fmt::format("[[source]]\nposition = {}\nfrequency = {}\namplitude = {}\n", point(0, y, source_z), frequency,
                       between(1e-9, 1e9));
   text += fmt::format("[[receivers]]\nname = 'line'\nfrom = {}\nto = {}\ncount = 5\n", point(offset, y, receiver_z),
                       point(1.2 * offset, y + std::min(offset, 1.0) / 3, receiver_z));
-  return text +
-         fmt::format("[time]\nend = {}\nsample_interval = {}\n", (1.2 * offset + 2.6) / frequency, 0.03 / frequency);
+  return text + fmt::format("[time]\nend = {}\nsample_interval = {}\n",
+                            (1.2 * offset + (sides == Wall::rigid ? 2.6 : 2.6 + 2 * width)) / frequency,
+                            0.03 / frequency);
 }
 
 }  // namespace undula::test

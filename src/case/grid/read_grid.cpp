@@ -157,7 +157,7 @@ std::shared_ptr<const PropertyGrid> load_grid(const Section& table, const GridRe
   grid.values = std::move(samples.values);
   check_positive(grid, quantity, request.place);
   check_range(range, quantity, unit, table.find("unit") != nullptr, request.place);
-  if (domain != nullptr) check_overlap(grid, *domain, request.place);
+  if (domain != nullptr) check_overlap(grid, domain->min, domain->max, request.place);
   if (domain != nullptr && doubts_shape && reader != read_segy_grid && range.least < range.most) {
     check_proportions(grid, *domain,
                       reader == read_raw_grid ? R"(change "shape" and "fastest")" : R"(change "transpose")",

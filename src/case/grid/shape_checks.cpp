@@ -88,23 +88,23 @@ void check_proportions(const PropertyGrid& grid, const DomainDescription& domain
          shape_text(grid.shape), shape_text(reversed), remedy);
 }
 
-void check_overlap(const PropertyGrid& grid, const DomainDescription& domain, const Place& place) {
+void check_overlap(const PropertyGrid& grid, const Position& min, const Position& max, const Place& place) {
   const std::size_t last = grid.shape.size() - 1;
   bool speck = grid.values.size() > 100;
   for (std::size_t axis = 0; axis <= last; ++axis) {
     const double extent = extent_of(grid, grid.shape, axis);
-    speck = speck && grid.spacing[axis] < 0.5 && 300 * extent < domain.max[axis] - domain.min[axis];
+    speck = speck && grid.spacing[axis] < 0.5 && 300 * extent < max[axis] - min[axis];
     const double low = grid.origin[axis] - (axis == last ? extent : 0);
-    if (extent == 0 || (low < domain.max[axis] && low + extent > domain.min[axis])) continue;
-    refuse(place, "the grid spans {} = {:.9g} to {:.9g} m, outside the domain's {:.9g} to {:.9g} m; {}",
-           axis == last ? 'z' : "xy"[axis], low, low + extent, domain.min[axis], domain.max[axis],
+    if (extent == 0 || (low < max[axis] && low + extent > min[axis])) continue;
+    refuse(place, "the grid spans {} = {:.9g} to {:.9g} m, outside the model's {:.9g} to {:.9g} m; {}",
+           axis == last ? 'z' : "xy"[axis], low, low + extent, min[axis], max[axis],
            axis == last ? "z points up, so \"origin\" is the grid's top, and depths are negative"
-                        : "\"origin\" is the first sample, in the domain's coordinates and in metres");
+                        : "\"origin\" is the first sample, in the model's coordinates and in metres");
   }
   if (speck) {
     refuse(place,
-           "the grid is only {:.3g} m wide, in a domain of {:.9g} m; for a spacing in kilometres set scale = 1000",
-           extent_of(grid, grid.shape, 0), domain.max[0] - domain.min[0]);
+           "the grid is only {:.3g} m wide, in a model of {:.9g} m; for a spacing in kilometres set scale = 1000",
+           extent_of(grid, grid.shape, 0), max[0] - min[0]);
   }
 }
 

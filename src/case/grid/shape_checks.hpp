@@ -13,7 +13,7 @@ void check_smoothness(const GridSamples& samples, const GridRequest& request);
 void check_proportions(const PropertyGrid& grid, const DomainDescription& domain, std::string_view remedy,
                        const Place& place);
 
-/// Refuses a grid that lies outside the domain, or that is a speck in it.
-void check_overlap(const PropertyGrid& grid, const DomainDescription& domain, const Place& place);
+/// Refuses a grid that lies outside the box around the model, or that is a speck in it.
+void check_overlap(const PropertyGrid& grid, const Position& min, const Position& max, const Place& place);
 
 }  // namespace undula

@@ -1,0 +1,48 @@
+// How much a material changes within a cell, beyond what a cubic could follow.
+#pragma once
+
+#include <cmath>
+
+#include "model/point.hpp"
+
+namespace undula {
+
+/// Root mean squares of relative changes. Both are zero in a smooth material.
+struct Roughness {
+  double speed = 0;
+  double density = 0;
+};
+
+/// Averages over places, from fourth differences along the axes.
+class RoughnessMean {
+ public:
+  template <int Dim>
+  void add(const Material& material, const Point<Dim>& point, double size, double weight) {
+    weights_ += weight;
+    speeds_ += weight * squared_change(material.vp, point, size);
+    densities_ += weight * squared_change(material.rho, point, size);
+  }
+
+  [[nodiscard]] Roughness value() const {
+    return weights_ > 0 ? Roughness{std::sqrt(speeds_ / weights_), std::sqrt(densities_ / weights_)} : Roughness{};
+  }
+
+ private:
+  template <int Dim>
+  static double squared_change(const Property& property, const Point<Dim>& point, double size) {
+    double squares = 0;
+    for (int axis = 0; axis < Dim && property.varies(); ++axis) {
+      const auto at = [&](int steps) {
+        return std::log(property.at(Point<Dim>(point + steps * size / 4 * Point<Dim>::Unit(axis))));
+      };
+      squares += std::pow(at(-2) - 4 * at(-1) + 6 * at(0) - 4 * at(1) + at(2), 2) / 70;
+    }
+    return squares;
+  }
+
+  double weights_ = 0;
+  double speeds_ = 0;
+  double densities_ = 0;
+};
+
+}  // namespace undula
