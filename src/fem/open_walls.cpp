@@ -37,7 +37,7 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
               .high = {high.begin(), high.end()},
               .uniform = mesh.materials.size() == 1 && !mesh.materials.front().varies()};
   const std::vector<OuterFacet<Dim>> outer = outer_facets(mesh);
-  std::array<int, 2 * Dim> kinds{};  // a bit for each Wall
+  std::array<int, 2 * Dim> kinds{};  // 1 if a side has facets that absorb, plus 2 if it has others
   for (auto& ends : box.sides) ends.fill({.slowest = HUGE_VAL});
   for (const BoundaryFacet<Dim>& facet : mesh.boundary) {
     const std::optional<int> number = side_of_box<Dim>(mesh, facet.vertices, bounds);
@@ -107,9 +107,8 @@ AbsorbingLayer layer_inside(Mesh<Dim>& mesh, const ElementModel& model, const Re
   }
   if (!thickness) {
     note(observer,
-         "{}: its absorbing walls are of first order, and send back 7% of a wave at 30 degrees, which the tolerance "
-         "does "
-         "not cover; set absorbing_thickness under [solver] for a layer inside the mesh",
+         "{}: its absorbing walls are of first order, and send back 7% of a wave at 30 degrees, which the "
+         "tolerance does not cover; set absorbing_thickness under [solver] for a layer inside the mesh",
          std::get<MeshDescription>(description.geometry).place);
     return {};
   }
