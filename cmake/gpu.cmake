@@ -27,7 +27,7 @@ endif()
 
 if(NOT UNDULA_DEVICE_COMPILER)
   message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} was built by ${Kokkos_CXX_COMPILER}, which was not found. "
-    "Set UNDULA_DEVICE_COMPILER to that compiler: Kokkos's nvcc_wrapper, or hipcc. See docs/gpus.md.")
+    "Set UNDULA_DEVICE_COMPILER to that compiler: Kokkos's nvcc_wrapper, or hipcc. See docs/how-to/gpus.md.")
 endif()
 message(STATUS "The kernels' compiler: ${UNDULA_DEVICE_COMPILER}")
 

@@ -36,7 +36,7 @@ if(kokkos_problem)
   set(Kokkos_DIR Kokkos_DIR-NOTFOUND CACHE PATH "The folder that holds KokkosConfig.cmake" FORCE)
   message(FATAL_ERROR "${kokkos_problem}\n"
     "On Debian 12, run 'scripts/build-kokkos ${kokkos_build}' and configure again. Elsewhere install Kokkos 3.4 or later "
-    "with that back end (a module, Spack or conda-forge) and set Kokkos_ROOT to its prefix. See docs/building.md.")
+    "with that back end (a module, Spack or conda-forge) and set Kokkos_ROOT to its prefix. See docs/how-to/build.md.")
 endif()
 message(STATUS "Found Kokkos ${Kokkos_VERSION} (${Kokkos_DEVICES}): ${Kokkos_DIR}")
 

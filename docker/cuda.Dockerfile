@@ -1,4 +1,4 @@
-# Undula for NVIDIA's GPUs. CUDA_ARCH is the compute capability: 80 for an A100, 90 for an H100. See docs/packages.md.
+# Undula for NVIDIA's GPUs. CUDA_ARCH is the compute capability: 80 for an A100, 90 for an H100. See docs/how-to/install.md.
 #
 #   docker build -f docker/cuda.Dockerfile --build-arg CUDA_ARCH=80 -t undula:cuda .
 

@@ -1,4 +1,4 @@
-# Undula for AMD's GPUs. HIP_ARCH is gfx90a for an MI250X, gfx942 for an MI300X. See docs/packages.md.
+# Undula for AMD's GPUs. HIP_ARCH is gfx90a for an MI250X, gfx942 for an MI300X. See docs/how-to/install.md.
 #
 #   docker build -f docker/hip.Dockerfile --build-arg HIP_ARCH=gfx90a -t undula:hip .
 

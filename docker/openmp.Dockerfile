@@ -1,4 +1,4 @@
-# Undula for x86-64-v3 CPUs, with OpenMP and MPI: the Debian package, installed. See docs/packages.md.
+# Undula for x86-64-v3 CPUs, with OpenMP and MPI: the Debian package, installed. See docs/how-to/install.md.
 #
 #   docker build -f docker/openmp.Dockerfile -t undula .
 

@@ -181,7 +181,7 @@ def main() -> int:
     for backend, kernel, resources in failures:
         print(
             f"error: with {backend} in single precision, {kernel.name} spills {resources.spilled} bytes and has "
-            f"{resources.local} of local memory; see docs/gpus.md",
+            f"{resources.local} of local memory; see docs/how-to/gpus.md",
             file=sys.stderr,
         )
     return 1 if failures else 0

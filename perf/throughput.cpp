@@ -7,8 +7,8 @@
 
 #include "base/stopwatch.hpp"
 #include "bench/throughput.hpp"
-#include "case/quantities.hpp"
 #include "driver/methods.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

@@ -11,7 +11,7 @@
 #include "driver/methods.hpp"
 #include "driver/time_loop.hpp"
 #include "tests/support/box_case.hpp"
-#include "tests/support/echoless_case.hpp"
+#include "tests/support/unbounded_case.hpp"
 
 int main(int argc, char** argv) try {
   using namespace undula;

@@ -7,7 +7,7 @@
 #include <iostream>
 
 #include "bench/throughput.hpp"
-#include "fem/discretisation.hpp"
+#include "fem/assembly/discretisation.hpp"
 
 namespace undula {
 namespace {

@@ -19,6 +19,6 @@ function(undula_tests name)
                        PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1 ${skip_without_gpu})
 endfunction()
 
-foreach(folder base case model mesh element stepping exact kernels fem fdm trefftz nonconforming io driver cli)
+foreach(folder base element model survey mesh planning case exact kernels fem fdm trefftz nonconforming io driver cli)
   add_subdirectory(${folder})
 endforeach()

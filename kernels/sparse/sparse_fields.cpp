@@ -1,7 +1,7 @@
 #include "kernels/sparse/sparse_fields.hpp"
 
-#include "kernels/arrays.hpp"
-#include "kernels/lanes.hpp"
+#include "kernels/device/arrays.hpp"
+#include "kernels/device/lanes.hpp"
 
 namespace undula {
 namespace kernels {

@@ -1,8 +1,8 @@
 // The three passes over a slab. A team takes a few cells in turn, and each of its threads some rows of their matrices.
 #pragma once
 
-#include "kernels/arrays.hpp"
-#include "kernels/lanes.hpp"
+#include "kernels/device/arrays.hpp"
+#include "kernels/device/lanes.hpp"
 #include "kernels/trefftz/slab_fields.hpp"
 
 namespace undula::kernels {

@@ -93,7 +93,7 @@ list_missing() {
 
   say "packages are installed for you only on Debian 12. This system lacks:"
   printf '  %s\n' "${missing[@]}" | uniq >&2
-  fail "install them with your package manager, Spack or conda-forge, and then try again; see docs/building.md"
+  fail "install them with your package manager, Spack or conda-forge, and then try again; see docs/how-to/build.md"
 }
 
 # require NEED... makes sure of each entry, in the form of the lists above.

@@ -1,1 +1,3 @@
-undula_stage(base SOURCES process.cpp memory.cpp suggestion.cpp temporary_folder.cpp text.cpp USES fmt::fmt)
+undula_stage(base
+  SOURCES fourier.cpp memory.cpp process.cpp suggestion.cpp temporary_folder.cpp text.cpp
+  USES fmt::fmt)

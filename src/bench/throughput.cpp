@@ -8,7 +8,7 @@
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "driver/methods.hpp"
-#include "fem/discretisation.hpp"
+#include "fem/assembly/discretisation.hpp"
 #include "io/output_file.hpp"
 #include "mesh/domain_mesher.hpp"
 

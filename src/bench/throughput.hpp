@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "bench/study.hpp"
-#include "kernels/roofline.hpp"
+#include "kernels/device/roofline.hpp"
 #include "mesh/mesh.hpp"
 
 namespace undula::bench {

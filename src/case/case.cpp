@@ -3,11 +3,11 @@
 #include <utility>
 
 #include "base/text.hpp"
-#include "case/materials.hpp"
-#include "case/media.hpp"
-#include "case/overrides.hpp"
-#include "case/placement.hpp"
-#include "case/sections.hpp"
+#include "case/toml/overrides.hpp"
+#include "case/toml/placement.hpp"
+#include "case/toml/sections.hpp"
+#include "model/materials.hpp"
+#include "survey/phases.hpp"
 
 namespace undula {
 namespace {

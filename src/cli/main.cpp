@@ -12,7 +12,7 @@
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
 #include "cli/signals.hpp"
-#include "cluster/cluster.hpp"
+#include "parallel/cluster.hpp"
 #include "undula/run.hpp"
 
 namespace undula::cli {

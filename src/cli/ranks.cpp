@@ -5,11 +5,11 @@
 #include <thread>
 
 #include "cli/signals.hpp"
-#include "cluster/cluster.hpp"
-#include "cluster/crew.hpp"
 #include "driver/shot.hpp"
-#include "fem/crew_fields.hpp"
-#include "kernels/device.hpp"
+#include "fem/distributed/distributed_fields.hpp"
+#include "kernels/device/device.hpp"
+#include "parallel/cluster.hpp"
+#include "parallel/communicator.hpp"
 
 namespace undula::cli {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula::cli {
 

@@ -2,14 +2,14 @@
 #include <utility>
 
 #include "base/duration.hpp"
-#include "case/description.hpp"
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
 #include "cli/signals.hpp"
 #include "cli/terminal.hpp"
-#include "cluster/cluster.hpp"
 #include "driver/job.hpp"
 #include "io/result_file.hpp"
+#include "parallel/cluster.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula::cli {
 namespace {

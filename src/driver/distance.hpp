@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "case/property.hpp"
+#include "model/property.hpp"
 
 namespace undula {
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "case/materials.hpp"
-#include "case/quantities.hpp"
 #include "driver/methods.hpp"
 #include "element/catalogue.hpp"
-#include "stepping/error_budget.hpp"
+#include "model/materials.hpp"
+#include "planning/error_budget.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "stepping/method.hpp"
+#include "planning/method.hpp"
 
 namespace undula {
 

@@ -4,8 +4,8 @@
 #include <set>
 
 #include "base/text.hpp"
-#include "case/materials.hpp"
 #include "io/digest.hpp"
+#include "model/materials.hpp"
 
 namespace undula {
 namespace {

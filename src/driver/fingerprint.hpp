@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "driver/shot.hpp"
-#include "stepping/method.hpp"
+#include "planning/method.hpp"
 
 namespace undula {
 

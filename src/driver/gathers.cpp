@@ -5,12 +5,12 @@
 #include <tuple>
 
 #include "base/text.hpp"
-#include "case/materials.hpp"
-#include "case/quantities.hpp"
 #include "driver/distance.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
 #include "model/layers.hpp"
+#include "model/materials.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

@@ -2,10 +2,10 @@
 
 #include "fdm/finite_differences.hpp"
 #include "fem/finite_elements.hpp"
-#include "kernels/device.hpp"
-#include "model/depths.hpp"
+#include "kernels/device/device.hpp"
 #include "nonconforming/nonconforming_method.hpp"
-#include "stepping/porous_waves.hpp"
+#include "planning/porous_waves.hpp"
+#include "survey/depths.hpp"
 #include "trefftz/trefftz_method.hpp"
 
 namespace undula {

@@ -10,9 +10,9 @@
 #include "driver/methods.hpp"
 #include "driver/set_up.hpp"
 #include "driver/time_loop.hpp"
-#include "kernels/device.hpp"
-#include "stepping/error_budget.hpp"
-#include "stepping/resampler.hpp"
+#include "kernels/device/device.hpp"
+#include "planning/error_budget.hpp"
+#include "survey/resampler.hpp"
 #include "undula/shots.hpp"
 
 namespace undula {

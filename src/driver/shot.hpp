@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula {
 

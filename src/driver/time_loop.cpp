@@ -5,7 +5,7 @@
 #include <set>
 
 #include "base/stopwatch.hpp"
-#include "case/quantities.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

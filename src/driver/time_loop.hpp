@@ -1,8 +1,8 @@
 #pragma once
 
 #include "driver/shot.hpp"
-#include "stepping/method.hpp"
-#include "stepping/resampler.hpp"
+#include "planning/method.hpp"
+#include "survey/resampler.hpp"
 
 namespace undula {
 

@@ -5,15 +5,15 @@
 
 #include "base/duration.hpp"
 #include "base/text.hpp"
-#include "case/materials.hpp"
-#include "case/media.hpp"
-#include "case/quantities.hpp"
 #include "driver/distance.hpp"
 #include "driver/finer_run.hpp"
 #include "driver/set_up.hpp"
 #include "driver/time_loop.hpp"
-#include "model/stations.hpp"
-#include "stepping/error_budget.hpp"
+#include "model/materials.hpp"
+#include "planning/error_budget.hpp"
+#include "survey/phases.hpp"
+#include "survey/quantities.hpp"
+#include "survey/stations.hpp"
 
 namespace undula {
 namespace {

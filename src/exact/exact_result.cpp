@@ -3,13 +3,13 @@
 #include <cmath>
 #include <functional>
 
-#include "case/materials.hpp"
-#include "case/quantities.hpp"
 #include "exact/half_spaces.hpp"
 #include "exact/layered_shte.hpp"
 #include "exact/solid_traces.hpp"
 #include "exact/uniform.hpp"
-#include "mesh/walls.hpp"
+#include "mesh/boundaries.hpp"
+#include "model/materials.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

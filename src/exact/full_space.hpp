@@ -1,8 +1,8 @@
 // The exact field of a point source in an unbounded fluid, solid or porous rock.
 #pragma once
 
-#include "case/biot.hpp"
 #include "exact/spectra.hpp"
+#include "model/biot.hpp"
 
 namespace undula {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "stepping/wavelet.hpp"
+#include "survey/wavelet.hpp"
 
 namespace undula {
 

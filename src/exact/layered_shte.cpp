@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "case/biot.hpp"
-#include "case/quantities.hpp"
 #include "exact/spectra.hpp"
-#include "mesh/walls.hpp"
+#include "mesh/boundaries.hpp"
+#include "model/biot.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

@@ -4,13 +4,13 @@
 #include <map>
 
 #include "base/text.hpp"
-#include "case/materials.hpp"
-#include "case/media.hpp"
-#include "case/quantities.hpp"
 #include "exact/half_spaces.hpp"
 #include "exact/solid_half_space.hpp"
-#include "mesh/walls.hpp"
-#include "model/stations.hpp"
+#include "mesh/boundaries.hpp"
+#include "model/materials.hpp"
+#include "survey/phases.hpp"
+#include "survey/quantities.hpp"
+#include "survey/stations.hpp"
 
 namespace undula {
 namespace {

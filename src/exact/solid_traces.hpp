@@ -1,6 +1,6 @@
 #pragma once
 
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 #include "undula/result.hpp"
 
 namespace undula {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "stepping/wavelet.hpp"
+#include "survey/wavelet.hpp"
 
 namespace undula {
 

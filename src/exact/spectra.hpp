@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula {
 

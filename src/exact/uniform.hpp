@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "stepping/wavelet.hpp"
+#include "survey/wavelet.hpp"
 
 namespace undula {
 

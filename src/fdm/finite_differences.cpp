@@ -2,12 +2,12 @@
 
 #include "fdm/grid_choice.hpp"
 #include "fdm/grid_fields.hpp"
-#include "fdm/grid_layer.hpp"
 #include "fdm/grid_operators.hpp"
-#include "mesh/walls.hpp"
+#include "fdm/grid_pml.hpp"
+#include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
-#include "model/stations.hpp"
-#include "stepping/job_size.hpp"
+#include "planning/job_size.hpp"
+#include "survey/stations.hpp"
 
 namespace undula {
 namespace {

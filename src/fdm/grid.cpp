@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mesh/walls.hpp"
+#include "mesh/boundaries.hpp"
 
 namespace undula {
 namespace {

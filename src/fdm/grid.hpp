@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
-#include "case/description.hpp"
-#include "stepping/absorbing_layer.hpp"
+#include "planning/case_description.hpp"
+#include "planning/pml/pml.hpp"
 #include "stepping/wave_fields.hpp"
 
 namespace undula {

@@ -6,7 +6,7 @@
 
 #include "fdm/grid_model.hpp"
 #include "fdm/stencil.hpp"
-#include "stepping/time_choice.hpp"
+#include "planning/time_choice.hpp"
 
 namespace undula {
 namespace {

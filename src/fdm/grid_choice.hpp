@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdm/sinc.hpp"
-#include "stepping/error_budget.hpp"
+#include "planning/error_budget.hpp"
 
 namespace undula {
 

@@ -4,8 +4,8 @@
 #include <numeric>
 #include <set>
 
-#include "fdm/absorbing_strips.hpp"
 #include "fdm/grid_array.hpp"
+#include "fdm/pml_strips.hpp"
 #include "fdm/sweep.hpp"
 
 namespace undula {

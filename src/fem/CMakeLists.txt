@@ -1,10 +1,13 @@
 # Two units, which compile side by side: the numbers of a given mesh, and the choices for a case.
 undula_stage(assembly
-  SOURCES assemble_facets.cpp assemble_layer.cpp assemble_material.cpp assemble_pores.cpp cell_average.cpp
-          discretisation.cpp numbering.cpp partition.cpp skeleton.cpp system.cpp
-  USES undula_case undula_element undula_kernels undula_mesh undula_stepping)
+  SOURCES dofs/dof_map.cpp dofs/partition.cpp dofs/skeleton.cpp
+          assembly/assemble_biot_mass.cpp assembly/assemble_facets.cpp assembly/assemble_material.cpp
+          assembly/assemble_pml.cpp assembly/cell_average.cpp assembly/discretisation.cpp assembly/survey_terms.cpp
+          assembly/system.cpp
+  USES undula_element undula_kernels undula_planning)
 undula_stage(fem
-  SOURCES blueprint.cpp cell_records.cpp crew_fields.cpp diagnosis.cpp domain_sizing.cpp earshot.cpp element_choice.cpp
-          element_model.cpp finite_elements.cpp locate.cpp meshed_case.cpp open_walls.cpp pictures.cpp resolution.cpp
-          shares.cpp spectrum.cpp surface_waves.cpp survey.cpp survey_terms.cpp
-  USES undula_assembly undula_domain undula_model)
+  SOURCES plan/diagnosis.cpp plan/domain_sizing.cpp plan/element_choice.cpp plan/error_model.cpp plan/fem_plan.cpp
+          plan/open_boundaries.cpp plan/reachable_cells.cpp plan/resolution.cpp plan/saved_plan.cpp plan/spectrum.cpp
+          distributed/cell_records.cpp distributed/distributed_fields.cpp distributed/subdomains.cpp
+          finite_elements.cpp pictures.cpp
+  USES undula_assembly undula_domain)

@@ -1,15 +1,15 @@
 #include "fem/finite_elements.hpp"
 
-#include "case/media.hpp"
-#include "cluster/crew.hpp"
-#include "fem/blueprint.hpp"
-#include "fem/crew_fields.hpp"
-#include "fem/diagnosis.hpp"
-#include "fem/earshot.hpp"
-#include "fem/open_walls.hpp"
+#include "fem/distributed/distributed_fields.hpp"
 #include "fem/pictures.hpp"
-#include "fem/spectrum.hpp"
+#include "fem/plan/diagnosis.hpp"
+#include "fem/plan/open_boundaries.hpp"
+#include "fem/plan/reachable_cells.hpp"
+#include "fem/plan/saved_plan.hpp"
+#include "fem/plan/spectrum.hpp"
 #include "mesh/parts.hpp"
+#include "parallel/communicator.hpp"
+#include "survey/phases.hpp"
 
 namespace undula {
 namespace {

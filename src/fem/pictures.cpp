@@ -4,10 +4,10 @@
 #include <map>
 #include <numeric>
 
-#include "case/biot.hpp"
-#include "fem/skeleton.hpp"
+#include "fem/dofs/skeleton.hpp"
 #include "mesh/cell_material.hpp"
 #include "mesh/parts.hpp"
+#include "model/biot.hpp"
 
 namespace undula {
 namespace {

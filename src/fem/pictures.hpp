@@ -3,8 +3,8 @@
 
 #include <utility>
 
-#include "fem/discretisation.hpp"
-#include "stepping/method.hpp"
+#include "fem/assembly/discretisation.hpp"
+#include "planning/method.hpp"
 
 namespace undula {
 

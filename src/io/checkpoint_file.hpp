@@ -1,4 +1,4 @@
-// The state of a run on the disk. docs/surveys.md gives the format.
+// The state of a run on the disk. docs/reference/checkpoints.md gives the format.
 #pragma once
 
 #include <cstdint>

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "case/quantities.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

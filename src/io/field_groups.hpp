@@ -1,8 +1,8 @@
 // The groups /mesh and /snapshots of a result file. Everything here throws hdf5::Error.
 #pragma once
 
-#include "case/description.hpp"
 #include "io/dataset_reader.hpp"
+#include "planning/case_description.hpp"
 #include "undula/result.hpp"
 
 namespace undula {

@@ -8,10 +8,10 @@
 #include <functional>
 
 #include "base/messages.hpp"
-#include "case/quantities.hpp"
 #include "io/dataset_reader.hpp"
 #include "io/field_groups.hpp"
 #include "io/result_file.hpp"
+#include "survey/quantities.hpp"
 #include "undula/result.hpp"
 
 namespace undula {

@@ -11,8 +11,8 @@
 #include <system_error>
 
 #include "base/text.hpp"
-#include "case/quantities.hpp"
 #include "io/output_file.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

@@ -1,4 +1,4 @@
-// A shot gather as SEG-Y revision 1, with IEEE samples. docs/surveys.md lists the header fields.
+// A shot gather as SEG-Y revision 1, with IEEE samples. docs/how-to/surveys.md lists the header fields.
 #pragma once
 
 #include <filesystem>
@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula {
 

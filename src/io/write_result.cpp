@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "case/quantities.hpp"
 #include "io/field_groups.hpp"
 #include "io/hdf5.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
 #include "io/xdmf.hpp"
+#include "survey/quantities.hpp"
 #include "undula/error.hpp"
 #include "undula/result.hpp"
 

@@ -6,9 +6,9 @@
 #include <fstream>
 
 #include "base/text.hpp"
-#include "case/quantities.hpp"
 #include "io/field_groups.hpp"
 #include "io/output_file.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace {

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "case/description.hpp"
 #include "model/point.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula {
 

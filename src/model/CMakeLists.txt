@@ -1,2 +1,3 @@
-undula_stage(model SOURCES delaunay.cpp depths.cpp scattered_heights.cpp stations.cpp surface.cpp
-             USES undula_base Eigen3::Eigen)
+undula_stage(model
+  SOURCES biot.cpp delaunay.cpp scattered_heights.cpp surface.cpp validity.cpp water.cpp
+  USES undula_base Eigen3::Eigen)

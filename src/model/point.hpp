@@ -5,7 +5,7 @@
 #include <Eigen/Core>
 #include <string>
 
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula {
 

@@ -1,6 +1,6 @@
 #include "nonconforming/biot_space.hpp"
 
-#include "case/quantities.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula::nonconforming {
 

@@ -2,7 +2,7 @@
 // centre of each face, and then the flow through each face; in the mode SHTE, that in each cell.
 #pragma once
 
-#include "case/biot.hpp"
+#include "model/biot.hpp"
 #include "nonconforming/cell_mesh.hpp"
 #include "nonconforming/sparse.hpp"
 

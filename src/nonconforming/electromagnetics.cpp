@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <complex>
 
-#include "case/materials.hpp"
-#include "case/quantities.hpp"
-#include "model/stations.hpp"
+#include "model/materials.hpp"
 #include "nonconforming/padding.hpp"
-#include "stepping/job_size.hpp"
+#include "planning/job_size.hpp"
+#include "survey/quantities.hpp"
+#include "survey/stations.hpp"
 
 namespace undula::nonconforming {
 namespace {

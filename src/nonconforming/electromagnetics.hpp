@@ -4,7 +4,7 @@
 
 #include "nonconforming/maxwell.hpp"
 #include "nonconforming/station_matrices.hpp"
-#include "stepping/method.hpp"
+#include "planning/method.hpp"
 
 namespace undula::nonconforming {
 

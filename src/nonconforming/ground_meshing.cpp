@@ -4,18 +4,18 @@
 #include <numeric>
 
 #include "base/text.hpp"
-#include "case/materials.hpp"
-#include "case/quantities.hpp"
-#include "fem/meshed_case.hpp"
 #include "fem/pictures.hpp"
-#include "fem/resolution.hpp"
-#include "fem/surface_waves.hpp"
+#include "fem/plan/fem_plan.hpp"
+#include "fem/plan/resolution.hpp"
+#include "mesh/boundaries.hpp"
 #include "mesh/domain_mesher.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/topology.hpp"
 #include "mesh/user_mesh.hpp"
-#include "mesh/walls.hpp"
-#include "stepping/job_size.hpp"
+#include "model/materials.hpp"
+#include "planning/job_size.hpp"
+#include "planning/surface_waves.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula::nonconforming {
 namespace {

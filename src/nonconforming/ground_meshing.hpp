@@ -1,7 +1,7 @@
 #pragma once
 
 #include "nonconforming/recovery.hpp"
-#include "stepping/error_budget.hpp"
+#include "planning/error_budget.hpp"
 #include "undula/result.hpp"
 
 namespace undula::nonconforming {

@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "base/memory.hpp"
-#include "case/quantities.hpp"
-#include "kernels/device.hpp"
+#include "kernels/device/device.hpp"
 #include "nonconforming/biot_stepper.hpp"
 #include "nonconforming/electromagnetics.hpp"
 #include "nonconforming/padding.hpp"
-#include "stepping/time_choice.hpp"
+#include "planning/time_choice.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula {
 namespace nonconforming {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "case/quantities.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula::nonconforming {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "stepping/time_choice.hpp"
+#include "planning/time_choice.hpp"
 #include "stepping/wave_fields.hpp"
 
 namespace undula {

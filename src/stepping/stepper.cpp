@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "case/media.hpp"
+#include "survey/phases.hpp"
 
 namespace undula {
 

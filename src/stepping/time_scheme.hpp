@@ -6,7 +6,7 @@
 
 #include <array>
 
-#include "stepping/wavelet.hpp"
+#include "survey/wavelet.hpp"
 
 namespace undula {
 

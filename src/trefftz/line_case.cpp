@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mesh/walls.hpp"
-#include "model/stations.hpp"
-#include "stepping/method.hpp"
+#include "mesh/boundaries.hpp"
+#include "planning/method.hpp"
+#include "survey/stations.hpp"
 #include "trefftz/slab_case.hpp"
 
 namespace undula::trefftz {

@@ -4,15 +4,15 @@
 #include <map>
 
 #include "base/memory.hpp"
-#include "case/materials.hpp"
-#include "fem/survey.hpp"
+#include "mesh/boundaries.hpp"
 #include "mesh/cell_material.hpp"
 #include "mesh/domain_mesher.hpp"
+#include "mesh/located_points.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/user_mesh.hpp"
-#include "mesh/walls.hpp"
-#include "model/depths.hpp"
-#include "stepping/method.hpp"
+#include "model/materials.hpp"
+#include "planning/method.hpp"
+#include "survey/depths.hpp"
 #include "trefftz/slab_survey.hpp"
 
 namespace undula::trefftz {

@@ -5,10 +5,10 @@
 #include <numbers>
 
 #include "base/memory.hpp"
-#include "case/materials.hpp"
-#include "kernels/device.hpp"
-#include "stepping/job_size.hpp"
-#include "stepping/resampler.hpp"
+#include "kernels/device/device.hpp"
+#include "model/materials.hpp"
+#include "planning/job_size.hpp"
+#include "survey/resampler.hpp"
 
 namespace undula::trefftz {
 namespace {

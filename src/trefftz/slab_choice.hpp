@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernels/trefftz/slab_fields.hpp"
-#include "stepping/error_budget.hpp"
+#include "planning/error_budget.hpp"
 #include "trefftz/scattering.hpp"
 
 namespace undula::trefftz {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "case/materials.hpp"
+#include "model/materials.hpp"
 #include "trefftz/slab_survey.hpp"
 
 namespace undula::trefftz {

@@ -5,8 +5,8 @@
 #include <exception>
 #include <map>
 
-#include "kernels/device.hpp"
-#include "stepping/error_budget.hpp"
+#include "kernels/device/device.hpp"
+#include "planning/error_budget.hpp"
 
 namespace undula::trefftz {
 namespace {

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "base/quadrature.hpp"
-#include "case/media.hpp"
-#include "case/quantities.hpp"
+#include "survey/phases.hpp"
+#include "survey/quantities.hpp"
 
 namespace undula::trefftz {
 namespace {

@@ -1,7 +1,7 @@
 // What the sources and receivers of a case are to its cells.
 #pragma once
 
-#include "stepping/wavelet.hpp"
+#include "survey/wavelet.hpp"
 #include "trefftz/slab_case.hpp"
 #include "trefftz/slab_solver.hpp"
 

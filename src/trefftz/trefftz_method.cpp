@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "case/materials.hpp"
-#include "case/quantities.hpp"
-#include "kernels/device.hpp"
+#include "kernels/device/device.hpp"
+#include "model/materials.hpp"
+#include "survey/quantities.hpp"
 #include "trefftz/slab_limits.hpp"
 #include "trefftz/slab_survey.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "stepping/method.hpp"
+#include "planning/method.hpp"
 
 namespace undula {
 

@@ -1,4 +1,4 @@
-#include "case/description.hpp"
+#include "planning/case_description.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace undula {

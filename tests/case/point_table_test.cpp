@@ -1,4 +1,4 @@
-#include "case/point_table.hpp"
+#include "case/tables/point_table.hpp"
 
 #include "tests/support/scratch.hpp"
 

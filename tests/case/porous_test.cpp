@@ -1,7 +1,7 @@
 // Porous materials, their electrical properties, and the keys of electroseismics.
 #include <numbers>
 
-#include "case/biot.hpp"
+#include "model/biot.hpp"
 #include "tests/case/small_case.hpp"
 #include "tests/support/rocks.hpp"
 

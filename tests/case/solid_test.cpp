@@ -1,6 +1,6 @@
 // Solids, their sources and their records, and grids of vs.
-#include "case/media.hpp"
-#include "case/solids.hpp"
+#include "model/validity.hpp"
+#include "survey/phases.hpp"
 #include "tests/case/small_case.hpp"
 
 namespace undula {

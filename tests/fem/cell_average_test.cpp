@@ -1,4 +1,4 @@
-#include "fem/cell_average.hpp"
+#include "fem/assembly/cell_average.hpp"
 
 #include <random>
 

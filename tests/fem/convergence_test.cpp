@@ -1,6 +1,6 @@
 #include <numbers>
 
-#include "fem/spectrum.hpp"
+#include "fem/plan/spectrum.hpp"
 #include "tests/support/every_element.hpp"
 #include "tests/support/grids.hpp"
 #include "tests/support/plain_operator.hpp"

@@ -2,9 +2,9 @@
 
 #include "driver/methods.hpp"
 #include "exact/exact_result.hpp"
-#include "fem/spectrum.hpp"
-#include "fem/surface_waves.hpp"
-#include "fem/survey_terms.hpp"
+#include "fem/assembly/survey_terms.hpp"
+#include "fem/plan/spectrum.hpp"
+#include "planning/surface_waves.hpp"
 #include "tests/support/exact_error.hpp"
 #include "tests/support/random_mesh.hpp"
 #include "tests/support/random_solids.hpp"

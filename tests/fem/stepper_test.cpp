@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "fem/spectrum.hpp"
-#include "fem/survey_terms.hpp"
+#include "fem/assembly/survey_terms.hpp"
+#include "fem/plan/spectrum.hpp"
 #include "tests/support/random_mesh.hpp"
 #include "tests/support/stepping.hpp"
 

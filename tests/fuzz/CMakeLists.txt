@@ -1,19 +1,16 @@
-# The parsers are compiled again here, since libFuzzer needs them instrumented. See docs/building.md.
+# The parsers are compiled again here, since libFuzzer needs them instrumented. See docs/how-to/build.md.
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
   message(FATAL_ERROR "UNDULA_FUZZ needs libFuzzer; configure with -DCMAKE_CXX_COMPILER=clang++")
 endif()
 
 set(sources fuzz.cpp)
-foreach(stage base case)
+foreach(stage base model survey mesh stepping planning case)
   get_target_property(names undula_${stage} SOURCES)
   list(TRANSFORM names PREPEND ${PROJECT_SOURCE_DIR}/src/${stage}/)
   list(APPEND sources ${names})
 endforeach()
-get_target_property(names undula_mesh SOURCES)
-list(FILTER names INCLUDE REGEX ^msh)
-list(TRANSFORM names PREPEND ${PROJECT_SOURCE_DIR}/src/mesh/)
 
-add_executable(undula_fuzz ${sources} ${names})
+add_executable(undula_fuzz ${sources})
 undula_compile_together(undula_fuzz)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(undula_fuzz PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${sanitizers})

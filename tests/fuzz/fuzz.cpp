@@ -7,8 +7,8 @@
 
 #include "base/temporary_folder.hpp"
 #include "base/text.hpp"
-#include "case/point_table.hpp"
-#include "case/series_table.hpp"
+#include "case/tables/point_table.hpp"
+#include "case/tables/series_table.hpp"
 #include "mesh/msh_reader.hpp"
 
 namespace undula {

@@ -1,5 +1,5 @@
 add_library(kernel_claims OBJECT fused_update_test.cpp)
-target_link_libraries(kernel_claims PUBLIC undula_fem GTest::gmock GTest::gtest_main)
+target_link_libraries(kernel_claims PUBLIC undula_fem undula_case GTest::gmock GTest::gtest_main)
 undula_optimise_less(kernel_claims 1)
 
 add_library(profiling_hooks STATIC profiling_hooks.cpp)

@@ -1,6 +1,6 @@
 #include "tests/kernels/profiling_hooks.hpp"
 
-#include "kernels/arrays.hpp"
+#include "kernels/device/arrays.hpp"
 
 namespace undula {
 namespace {

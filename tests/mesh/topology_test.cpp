@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <map>
 
+#include "mesh/boundaries.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/refine.hpp"
-#include "mesh/walls.hpp"
 
 namespace undula::test {
 namespace {

@@ -4,10 +4,10 @@
 #include <numbers>
 
 #include "base/quadrature.hpp"
-#include "case/biot.hpp"
 #include "driver/methods.hpp"
 #include "exact/exact_result.hpp"
 #include "exact/spectra.hpp"
+#include "model/biot.hpp"
 #include "tests/nonconforming/traces.hpp"
 #include "tests/support/rocks.hpp"
 #include "undula/run.hpp"

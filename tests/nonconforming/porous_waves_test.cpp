@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "case/biot.hpp"
 #include "driver/methods.hpp"
+#include "model/biot.hpp"
 #include "tests/nonconforming/traces.hpp"
 #include "tests/support/exact_error.hpp"
 #include "tests/support/rocks.hpp"

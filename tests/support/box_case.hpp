@@ -7,7 +7,7 @@
 #include <random>
 
 #include "exact/exact_result.hpp"
-#include "mesh/walls.hpp"
+#include "mesh/boundaries.hpp"
 
 namespace undula::test {
 

@@ -1,7 +1,7 @@
 // Material grids from formulas.
 #pragma once
 
-#include "case/property.hpp"
+#include "model/property.hpp"
 
 namespace undula::test {
 

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "case/biot.hpp"
 #include "mesh/cell_material.hpp"
+#include "model/biot.hpp"
 #include "tests/support/random_mesh.hpp"
 
 namespace undula::test {

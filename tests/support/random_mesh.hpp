@@ -5,7 +5,7 @@
 #include <numeric>
 #include <random>
 
-#include "fem/discretisation.hpp"
+#include "fem/assembly/discretisation.hpp"
 #include "mesh/topology.hpp"
 
 namespace undula::test {

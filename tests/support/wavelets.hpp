@@ -1,8 +1,8 @@
 // A source of each wavelet. All are near 10 Hz, and lie between 0 and 0.5 s.
 #pragma once
 
-#include "case/wavelet_length.hpp"
-#include "stepping/wavelet.hpp"
+#include "survey/wavelet.hpp"
+#include "survey/wavelet_length.hpp"
 
 namespace undula::test {
 

@@ -1,5 +1,5 @@
 add_library(slab_claims OBJECT slab_test.cpp)
-target_link_libraries(slab_claims PUBLIC undula_trefftz GTest::gmock GTest::gtest_main)
+target_link_libraries(slab_claims PUBLIC undula_trefftz undula_case GTest::gmock GTest::gtest_main)
 undula_optimise_less(slab_claims 1)
 
 undula_tests(trefftz SOURCES line_test.cpp survey_test.cpp USES slab_claims undula_driver undula_exact)

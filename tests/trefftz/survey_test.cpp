@@ -3,9 +3,9 @@
 #include "driver/verify.hpp"
 #include "exact/exact_result.hpp"
 #include "tests/support/box_case.hpp"
-#include "tests/support/echoless_case.hpp"
 #include "tests/support/exact_error.hpp"
 #include "tests/support/scratch.hpp"
+#include "tests/support/unbounded_case.hpp"
 #include "tests/trefftz/heard.hpp"
 #include "undula/shots.hpp"
 

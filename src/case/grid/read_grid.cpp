@@ -5,8 +5,8 @@
 #include "case/grid/grid_file.hpp"
 #include "case/grid/shape_checks.hpp"
 #include "case/grid/value_checks.hpp"
-#include "case/grid/water.hpp"
-#include "case/sections.hpp"
+#include "case/toml/sections.hpp"
+#include "model/water.hpp"
 
 namespace undula {
 namespace {

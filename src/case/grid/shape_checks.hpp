@@ -1,8 +1,8 @@
 // Mistakes in a grid's shape and place, which leave its range of values plausible. All throw InputError.
 #pragma once
 
-#include "case/description.hpp"
 #include "case/grid/grid_file.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "case/grid/grid_file.hpp"
-#include "case/property.hpp"
+#include "model/property.hpp"
 
 namespace undula {
 

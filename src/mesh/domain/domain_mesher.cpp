@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/memory.hpp"
+#include "mesh/boundaries.hpp"
 #include "mesh/domain/cut.hpp"
 #include "mesh/domain/fill.hpp"
 #include "mesh/domain/improve.hpp"
@@ -11,7 +12,6 @@
 #include "mesh/domain/size_grid.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/topology.hpp"
-#include "mesh/walls.hpp"
 
 namespace undula {
 namespace {

@@ -6,9 +6,9 @@
 
 #include "base/suggestion.hpp"
 #include "base/text.hpp"
+#include "mesh/boundaries.hpp"
 #include "mesh/user/groups.hpp"
 #include "mesh/user/phases.hpp"
-#include "mesh/walls.hpp"
 
 namespace undula::user_mesh {
 namespace {

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "case/description.hpp"
 #include "mesh/msh_reader.hpp"
+#include "planning/case_description.hpp"
 
 namespace undula::user_mesh {
 

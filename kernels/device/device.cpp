@@ -1,0 +1,146 @@
+#include "kernels/device/device.hpp"
+
+#include <cstdlib>
+#include <limits>
+#include <new>
+#include <optional>
+
+#include "kernels/device/backend.hpp"
+#include "kernels/device/gpu_runtime.hpp"
+#include "kernels/device/host_threads.hpp"
+#include "undula/error.hpp"
+
+namespace undula {
+namespace {
+
+/// Without a device's number Kokkos chooses, by KOKKOS_DEVICE_ID or else the first.
+void initialise_kokkos(int threads, std::optional<int> device) {
+  // Kokkos warns that threads are not pinned; pinning them by default would pile concurrent runs onto the same cores.
+#if KOKKOS_VERSION >= 30700
+  Kokkos::InitializationSettings settings;
+  settings.set_disable_warnings(true);
+  if (threads > 0) settings.set_num_threads(threads);
+  if (device) settings.set_device_id(*device);
+#else
+  Kokkos::InitArguments settings;
+  settings.disable_warnings = true;
+  if (threads > 0) settings.num_threads = threads;
+  if (device) settings.device_id = *device;
+#endif
+  Kokkos::initialize(settings);
+  std::atexit([] { Kokkos::finalize(); });
+}
+
+}  // namespace
+
+DeviceShape device_shape(int dimension, std::size_t bytes_per_value, int components) {
+  const int lanes = kernels::layout_lanes(bytes_per_value);
+  const auto nodes_in = [&](int kibibytes) {
+    return static_cast<int>(kibibytes * 1024 / bytes_per_value / components);
+  };
+#ifdef UNDULA_DEVICE_PATH
+  // A patch's forces leave a quarter of the scratch memory to the cells that several threads share.
+  return {.lanes = lanes,
+          .patch_nodes = nodes_in(dimension == 2 ? 16 : 20),
+          .colouring_cells = 1 << 16,
+          .most_patch_slots = static_cast<int>(kernels::team_scratch_bytes * 3 / 4 / bytes_per_value / components),
+          .most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components};
+#else
+  // Six blocks of this size pass through the L2 cache at once. In 3D, small patches would be mostly interface.
+  return {.lanes = lanes,
+          .patch_nodes = nodes_in(dimension == 2 ? 32 : 64),
+          .colouring_cells = 128,
+          .most_patch_slots = 65535,
+          .most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components};
+#endif
+}
+
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+
+namespace {
+
+namespace gpu = kernels::gpu;
+
+std::optional<int> chosen_rank;
+
+void check(gpu::Status status) {
+  if (status != gpu::success) throw RunError(std::string("the GPU does not answer: ") + gpu::explain(status));
+}
+
+/// Asked before Kokkos starts, which would abort.
+int count_devices() {
+  int devices = 0;
+  const gpu::Status status = gpu::count(devices);
+  if (status == gpu::success && devices > 0) return devices;
+  // tests/CMakeLists.txt knows these first words.
+  throw RunError(std::string("no GPU was found, and this program is built for ") + gpu::backend +
+                 (status == gpu::success ? "" : std::string(" (") + gpu::explain(status) + ")") + "; " + gpu::remedy +
+                 ", or run on the CPU with the build of the preset release");
+}
+
+std::string mebibytes(double bytes) { return std::to_string(static_cast<long long>(bytes / (1 << 20))) + " MiB"; }
+
+}  // namespace
+
+bool device_is_gpu() { return true; }
+
+void choose_device(int local_rank) { chosen_rank = local_rank; }
+
+int start_threads(int threads) {
+  static const int count = threads > 0 ? threads : kernels::default_host_threads();
+  return count;
+}
+
+int start_device(int threads) {
+  const int count = start_threads(threads);
+  if (!Kokkos::is_initialized()) {
+    const int devices = count_devices();
+    initialise_kokkos(count, chosen_rank ? std::optional(*chosen_rank % devices) : std::nullopt);
+  }
+  return count;
+}
+
+double device_memory() {
+  start_device();
+  std::size_t free = 0;
+  std::size_t total = 0;
+  check(gpu::memory(free, total));
+  return static_cast<double>(free);
+}
+
+std::string device_description() {
+  start_device();
+  int device = 0;
+  gpu::Properties properties{};
+  check(gpu::current(device));
+  check(gpu::describe(device, properties));
+  return std::string(gpu::backend) + ", " + properties.name;
+}
+
+void fail_to_allocate(std::size_t bytes) {
+  throw RunError("the GPU is out of memory: an array needs " + mebibytes(static_cast<double>(bytes)) + ", and " +
+                 mebibytes(device_memory()) + " are free; use more GPUs, or a looser tolerance");
+}
+
+#else
+
+bool device_is_gpu() { return false; }
+
+void choose_device(int /*local_rank*/) {}
+
+int start_threads(int threads) { return start_device(threads); }
+
+int start_device(int threads) {
+  if (!Kokkos::is_initialized()) initialise_kokkos(threads, std::nullopt);
+  return Kokkos::DefaultHostExecutionSpace().concurrency();
+}
+
+double device_memory() { return std::numeric_limits<double>::infinity(); }
+
+std::string device_description() { return cpu_description(kernels::Space::name(), start_device()); }
+
+void fail_to_allocate(std::size_t /*bytes*/) { throw std::bad_alloc(); }
+
+#endif
+
+}  // namespace undula

@@ -1,0 +1,177 @@
+// The facets between a solid and a fluid. An update first moves the solid, with the pressure as a load, and then the
+// fluid, with the solid's acceleration. That is read off what the update did to the solid, so it needs no field of its
+// own.
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/fem/patch_update.hpp"
+#include "kernels/fem/stretch.hpp"
+#include "kernels/fem/wave_operator.hpp"
+
+namespace undula::kernels {
+
+/// The points of a Contact, and what passes between the kernels.
+template <typename Real>
+struct ContactPoints {
+  int dimension = 0;
+  int nodes = 0;
+  Slot stride = 0;  ///< between the solid's components
+  Real shift = 0;
+  Real shift_slope = 0;
+  Array<Real> mass, normals, damping, memory;
+  Array<Slot> solid_slots, fluid_slots;
+  Array<Real> flux;    ///< of each point along each axis: the normal times the pressure, or times the acceleration
+  Array<double> kept;  ///< likewise: the terms of the solid's update that are no acceleration
+
+  /// In the layer, a flux along axis j is stretched by the other axes, and the force on a node is unstretched by all.
+  /// `use` counts the four places where that happens.
+  KOKKOS_INLINE_FUNCTION Real filter(Device device, Real half_step, int use, std::int64_t point, int j, Real x) const {
+    if (half_step == 0 || damping.size() == 0) return x;
+    for (int axis = 0; axis < dimension; ++axis) {
+      const Real* const rate = device[damping] + point * dimension + axis;
+      if (*rate == 0) continue;
+      const Stretch<Real, 1> stretch(rate, shift, shift_slope, half_step);
+      Real* const own = device[memory] + ((4 * point + use) * dimension + j) * dimension + axis;
+      x = use % 2 == 1 ? stretch.inverse_times(x, own) : axis != j ? stretch.times(x, own) : x;
+    }
+    return x;
+  }
+
+  KOKKOS_INLINE_FUNCTION Real normal(Device device, std::int64_t point, int j) const {
+    return device[normals][point / nodes * dimension + j];
+  }
+
+  /// The integral of the flux along axis j, times the point's basis function, over its facet.
+  KOKKOS_INLINE_FUNCTION Real integral(Device device, std::int64_t point, int j) const {
+    const Real* const weights = device[mass] + point % nodes * nodes;
+    const Real* const values = device[flux] + point / nodes * nodes * dimension + j;
+    Real sum = 0;
+    for (int node = 0; node < nodes; ++node) sum += weights[node] * values[node * dimension];
+    return sum;
+  }
+};
+
+/// Before either medium is updated.
+template <typename Real>
+struct ReadPressure {
+  ContactPoints<Real> points;
+  DeviceUpdate<Real> solid;
+  Array<Real> pressure;
+  Real half_step;
+  Real assumed_omega;
+
+  KOKKOS_FUNCTION void operator()(Device device, std::int64_t point) const {
+    const Real load = -solid.operator_factor * device[pressure][device[points.fluid_slots][point]];
+    for (int j = 0; j < points.dimension; ++j) {
+      const Slot slot = device[points.solid_slots][point] + j * points.stride;
+      const Real flux = points.normal(device, point, j) * (assumed_omega > 0 ? assumed_omega * load : load);
+      device[points.flux][point * points.dimension + j] = points.filter(device, half_step, 0, point, j, flux);
+      device[points.kept][point * points.dimension + j] =
+          assumed_omega > 0 ? solid.operator_factor * assumed_omega * device[solid.in][slot]
+                            : double{solid.out_factor} * device[solid.out][slot] +
+                                  double{solid.base_factor} * device[solid.base][slot];
+    }
+  }
+};
+
+/// Between the updates of the two media.
+template <typename Real>
+struct ReadAcceleration {
+  ContactPoints<Real> points;
+  Array<Real> updated;
+  Real half_step;
+  bool assumed;
+
+  KOKKOS_FUNCTION void operator()(Device device, std::int64_t point) const {
+    for (int j = 0; j < points.dimension; ++j) {
+      const double whole = assumed ? 0 : device[updated][device[points.solid_slots][point] + j * points.stride];
+      const auto change = static_cast<Real>(whole - device[points.kept][point * points.dimension + j]);
+      device[points.flux][point * points.dimension + j] =
+          points.filter(device, half_step, 2, point, j, points.normal(device, point, j) * change);
+    }
+  }
+};
+
+/// Slots of one medium, each with the points at which it lies.
+template <typename Real>
+struct ContactRows {
+  Array<Slot> slots;
+  Array<std::int32_t> patches;
+  Array<Real> inverse_masses;
+  Array<std::int64_t> starts, points;
+};
+
+/// Adds the loads to one copy of each node. A sleeping patch takes them only if they are loud enough to wake it.
+template <typename Real>
+struct LoadContact {
+  ContactPoints<Real> points;
+  ContactRows<Real> rows;
+  Front front;
+  Array<Real> field;
+  Real half_step;
+  bool on_solid;
+
+  KOKKOS_FUNCTION void operator()(Device device, std::int64_t row) const {
+    const int patch = device[rows.patches][row];
+    for (int j = 0; j < points.dimension; ++j) {
+      Real load = 0;
+      for (auto i = device[rows.starts][row]; i < device[rows.starts][row + 1]; ++i) {
+        const std::int64_t point = device[rows.points][i];
+        load += points.filter(device, half_step, on_solid ? 1 : 3, point, j, points.integral(device, point, j));
+      }
+      load *= device[rows.inverse_masses][row];
+      if (!front.is_awake(device, patch)) {
+        if (front.is_quiet(load)) continue;
+        device[front.wakes][patch] = front.now + 1;
+      }
+      device[field][device[rows.slots][row] + (on_solid ? j * points.stride : 0)] += load;
+    }
+  }
+};
+
+/// Those in the patches on the border with other ranks, or in the inner ones.
+template <typename Real>
+ContactRows<Real> contact_rows(const Contact::Side& side, const PatchLayout& layout, bool on_border) {
+  const std::vector<bool> touches = layout.on_border();
+  std::vector<std::int64_t> points;
+  for (std::int64_t point = 0; point < std::ssize(side.slots); ++point) {
+    if (touches[layout.patch_of_slot(side.slots[point])] == on_border) points.push_back(point);
+  }
+  std::sort(points.begin(), points.end(),
+            [&](auto a, auto b) { return std::pair(side.slots[a], a) < std::pair(side.slots[b], b); });
+  std::vector<Slot> slots;
+  std::vector<double> inverse_masses;
+  std::vector<std::int64_t> starts;
+  for (std::int64_t i = 0; i < std::ssize(points); ++i) {
+    if (!slots.empty() && slots.back() == side.slots[points[i]]) continue;
+    slots.push_back(side.slots[points[i]]);
+    inverse_masses.push_back(side.inverse_masses[points[i]]);
+    starts.push_back(i);
+  }
+  starts.push_back(std::ssize(points));
+  return {to_device<Slot>("contact::slots", slots),
+          to_device<std::int32_t>("contact::patches", layout.patches_of_slots(slots)),
+          to_device<Real>("contact::inverse_masses", inverse_masses),
+          to_device<std::int64_t>("contact::starts", starts), to_device<std::int64_t>("contact::points", points)};
+}
+
+template <typename Real>
+ContactPoints<Real> contact_points(const Contact& contact, Slot stride, const Array<Real>& memory) {
+  const std::size_t values = contact.solid.slots.size() * contact.dimension;
+  return {.dimension = contact.dimension,
+          .nodes = contact.nodes,
+          .stride = stride,
+          .shift = static_cast<Real>(contact.shift),
+          .shift_slope = static_cast<Real>(contact.shift_slope),
+          .mass = to_device<Real>("contact::mass", contact.mass),
+          .normals = to_device<Real>("contact::normals", contact.normals),
+          .damping = to_device<Real>("contact::damping", contact.damping),
+          .memory = memory,
+          .solid_slots = to_device<Slot>("contact::solid_slots", contact.solid.slots),
+          .fluid_slots = to_device<Slot>("contact::fluid_slots", contact.fluid.slots),
+          .flux = {"contact::flux", values},
+          .kept = {"contact::kept", values}};
+}
+
+}  // namespace undula::kernels

@@ -1,0 +1,193 @@
+#include "kernels/fem/device_fields.hpp"
+
+#include <limits>
+#include <numeric>
+
+#include "kernels/device/device.hpp"
+#include "kernels/fem/device_medium.hpp"
+
+namespace undula {
+namespace kernels {
+namespace {
+
+constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+
+/// The lengths of the arrays that the media share.
+struct Extents {
+  Slot slots = 0;
+  std::size_t memories = 0;
+  std::size_t patches = 0;
+
+  void add(const MediumNumbers& medium) {
+    slots += medium.slots();
+    memories += medium.wave_operator.pointwise.memories;
+    patches += medium.layout.patches.size();
+  }
+};
+
+Extents extents_of(const std::vector<MediumNumbers>& media) {
+  Extents all;
+  for (const MediumNumbers& medium : media) all.add(medium);
+  return all;
+}
+
+/// For each source, the patches that it enters.
+std::vector<std::vector<std::size_t>> patches_of_sources(const std::vector<MediumNumbers>& media,
+                                                         const PointOperators& points) {
+  std::vector<std::vector<std::size_t>> patches(points.sources);
+  Extents before;
+  for (const MediumNumbers& medium : media) {
+    for (std::size_t row = 0; row < points.source_slots.size(); ++row) {
+      const Slot slot = points.source_slots[row] - before.slots;
+      if (slot < 0 || slot >= medium.slots()) continue;
+      for (const std::int64_t source : points.injection.row(row)) {
+        patches[source].push_back(before.patches + medium.layout.patch_of_slot(slot % medium.layout.slots));
+      }
+    }
+    before.add(medium);
+  }
+  return patches;
+}
+
+template <typename Real>
+class KokkosFields final : public WaveFields {
+ public:
+  KokkosFields(std::string_view element, const std::vector<MediumNumbers>& media, const Contact& contact,
+               const PointOperators& points)
+      : memory_("layer::memory", extents_of(media).memories + contact.solid.slots.size() * contact.memories()),
+        front_{{"front::wakes", extents_of(media).patches}},
+        source_patches_(patches_of_sources(media, points)),
+        sampling_("receivers", points.sampling),
+        records_("receivers::records", record_rows * sampling_.size()),
+        partial_sums_("algebra::partial_sums", extents_of(media).slots / slots_per_sum + 1),
+        alarm_("algebra::alarm", 1) {
+    for (auto& field : fields_) field = {"field", static_cast<std::size_t>(extents_of(media).slots)};
+    Extents before;
+    for (const MediumNumbers& medium : media) {
+      MediumState<Real> state{before.slots,
+                              {},
+                              memory_.slice(before.memories, medium.wave_operator.pointwise.memories),
+                              front_.wakes.slice(before.patches, medium.layout.patches.size())};
+      for (int field = 0; field < count; ++field)
+        state.fields[field] = fields_[field].slice(before.slots, medium.slots());
+      media_.emplace_back(element, medium, state, points, media_.empty() ? contact.solid : contact.fluid);
+      before.add(medium);
+    }
+    loads_.amplitudes = {"sources::amplitudes", amplitude_rows * points.sources};
+    loads_.contact = contact_points(contact, media.front().layout.slots,
+                                    memory_.slice(before.memories, memory_.size() - before.memories));
+  }
+
+  void update(const Update& update) override {
+    loads_.first_amplitude = update.source_row.value_or(0) * source_patches_.size();
+    const ContactPoints<Real>& contact = loads_.contact;
+    const DeviceUpdate<Real> first = media_.front().terms_of(update);
+    const Real half_step = half_step_of<Real>(update);
+    const auto omega = static_cast<Real>(update.assumed_omega);
+    for_each("undula::update::pressure", contact.solid_slots.size(),
+             ReadPressure<Real>{contact, first, media_.back().terms_of(update).in, half_step, omega});
+    media_.front().update(update, front_, loads_);
+    for_each("undula::update::acceleration", contact.solid_slots.size(),
+             ReadAcceleration<Real>{contact, first.out, half_step, omega > 0});
+    if (media_.size() > 1) media_.back().update(update, front_, loads_);
+    ++front_.now;
+  }
+
+  void skip_quiet_parts(double threshold) override {
+    front_.threshold = threshold;
+    restart(std::nullopt);
+  }
+
+  void restart(std::optional<std::size_t> only_source) override {
+    for (int field = 0; field < count; ++field) clear(field);
+    memory_.clear();
+    std::vector<double> awake(front_.wakes.size());
+    for (std::size_t source = 0; source < source_patches_.size(); ++source) {
+      if (only_source.value_or(source) != source) continue;
+      for (const std::size_t patch : source_patches_[source]) awake[patch] = 1;
+    }
+    set_awake(awake);
+  }
+
+  void visit_state(const StateVisitor& visit) override {
+    const auto visit_array = [&](const char* name, const Array<Real>& array) {
+      std::vector<double> values(array.size());
+      download(array, values);
+      visit(name, std::as_writable_bytes(std::span(values)));
+      upload<Real, double>(array, values);
+    };
+    visit_array(device_state::fields[0], fields_[0]);
+    visit_array(device_state::fields[1], fields_[1]);
+    visit_array(device_state::layer, memory_);
+    std::vector<double> awake(front_.wakes.size());
+    download(front_.wakes, awake);
+    for (double& value : awake) value = value <= front_.now ? 1 : 0;
+    visit(device_state::awake, std::as_writable_bytes(std::span(awake)));
+    set_awake(awake);
+  }
+
+  [[nodiscard]] Slot slots() const override { return fields_[0].size(); }
+
+  void set_amplitudes(std::span<const double> rows) override { loads_.amplitudes.write(rows); }
+  void record(int field, int row) override { sample(sampling_, fields_[field], records_, row * sampling_.size()); }
+  void fetch_records(std::span<double> rows) override { records_.read(rows); }
+
+  void assign(int field, std::span<const double> values) override { upload(fields_[field], values); }
+  void fetch(int field, std::span<double> values) override { download(fields_[field], values); }
+  void clear(int field) override { fields_[field].clear(); }
+
+  void add(int field, double factor, int other) override {
+    add_scaled(fields_[field], static_cast<Real>(factor), fields_[other]);
+  }
+
+  double dot(int a, int b, int weight) override {
+    partial_dots(fields_[a], fields_[b], fields_[weight], partial_sums_);
+    std::vector<double> sums(partial_sums_.size());
+    partial_sums_.read(sums);
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
+  }
+
+  bool is_bounded(int field, double limit) override {
+    check_limit(fields_[field], static_cast<Real>(limit), alarm_);
+    int alarm = 0;
+    alarm_.read({&alarm, 1});
+    return alarm == 0;
+  }
+
+ private:
+  static constexpr int slots_per_sum = 256 * simd_width(sizeof(Real));
+
+  void set_awake(const std::vector<double>& awake) {
+    std::vector<std::int64_t> wakes(awake.size());
+    for (std::size_t patch = 0; patch < wakes.size(); ++patch)
+      wakes[patch] = awake[patch] > 0 || front_.threshold == 0 ? 0 : never;
+    front_.wakes.write(wakes);
+    front_.now = 0;
+  }
+
+  Array<Real> memory_;
+  Front front_;
+  std::vector<std::vector<std::size_t>> source_patches_;
+  DeviceRows sampling_;
+  Array<double> records_;
+  Array<double> partial_sums_;
+  Array<int> alarm_;
+  std::array<Array<Real>, count> fields_;
+  std::vector<DeviceMedium<Real>> media_;
+  Loads<Real> loads_;
+};
+
+}  // namespace
+}  // namespace kernels
+
+template <typename Real>
+std::unique_ptr<WaveFields> make_device_fields(std::string_view element, const std::vector<MediumNumbers>& media,
+                                               const Contact& contact, const PointOperators& points) {
+  start_device();
+  return std::make_unique<kernels::KokkosFields<Real>>(element, media, contact, points);
+}
+
+template decltype(make_device_fields<float>) make_device_fields<float>;
+template decltype(make_device_fields<double>) make_device_fields<double>;
+
+}  // namespace undula

@@ -1,0 +1,79 @@
+// The second, small pass of an update: nodes that patches share.
+#pragma once
+
+#include "kernels/device/lanes.hpp"
+#include "kernels/fem/patch_update.hpp"
+
+namespace undula::kernels {
+
+struct DeviceInterfaces {
+  Array<Interface> interfaces;
+  Array<Slot> copies;
+  Array<std::int32_t> copy_patches;
+  int components = 1;
+  Slot slots = 0;  ///< of one
+};
+
+/// A team adds up the copies of one interface.
+template <typename Real>
+struct CopySum {
+  DeviceInterfaces layout;
+  Front front;
+  Array<Real> field;
+
+  KOKKOS_FUNCTION void operator()(Device device, const Team& team) const {
+    const Interface interface = device[layout.interfaces][team.league_rank()];
+    const std::int32_t* const patches = device[layout.copy_patches] + interface.first_copy;
+    int awake = 0;
+    for (int copy = 0; copy < interface.copies; ++copy) awake += front.is_awake(device, patches[copy]) ? 1 : 0;
+
+    for (int component = 0; component < layout.components && awake > 0; ++component) {
+      const Copies copies{device[field] + component * layout.slots, device[layout.copies] + interface.first_copy,
+                          interface.copies};
+      if (awake == interface.copies) {
+        constexpr int width = simd_width(sizeof(Real));
+        int node = team.team_rank() * width;
+        for (; node + width <= interface.nodes; node += team.team_size() * width)
+          copies.template set<width>(node, copies.template sum<width>(node));
+        for (; node < interface.nodes; ++node) copies.template set<1>(node, copies.template sum<1>(node));
+        continue;
+      }
+      // At the edge of the wave a node stays at rest until it is loud enough to wake all its patches.
+      for (int node = team.team_rank(); node < interface.nodes; node += team.team_size()) {
+        const Real value = copies.template sum<1>(node);
+        const bool quiet = front.is_quiet(value);
+        copies.template set<1>(node, quiet ? 0 : value);
+        for (int copy = 0; !quiet && copy < interface.copies; ++copy) {
+          if (!front.is_awake(device, patches[copy])) device[front.wakes][patches[copy]] = front.now + 1;
+        }
+      }
+    }
+  }
+
+  struct Copies {
+    Real* field;
+    const Slot* starts;
+    int count;
+
+    template <int Width>
+    KOKKOS_FORCEINLINE_FUNCTION typename Lanes<Real, Width>::Value sum(int node) const {
+      typename Lanes<Real, Width>::Value total{};
+      for (int copy = 0; copy < count; ++copy) total += Lanes<Real, Width>::load(field + starts[copy] + node);
+      return total;
+    }
+
+    template <int Width>
+    KOKKOS_FORCEINLINE_FUNCTION void set(int node, typename Lanes<Real, Width>::Value value) const {
+      for (int copy = 0; copy < count; ++copy) Lanes<Real, Width>::store(field + starts[copy] + node, value);
+    }
+  };
+};
+
+/// Gives every copy of a shared node the sum of all its copies, and wakes the patches that the wave has reached.
+template <typename Real>
+void sum_copies(const DeviceInterfaces& layout, const Front& front, const Array<Real>& field) {
+  for_each_team("undula::update::interfaces", static_cast<int>(layout.interfaces.size()), interface_threads, 0,
+                CopySum<Real>{layout, front, field});
+}
+
+}  // namespace undula::kernels

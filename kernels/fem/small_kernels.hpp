@@ -1,0 +1,167 @@
+// The kernels around the fused one: sources, receivers, first-order walls, drag and vector algebra.
+#pragma once
+
+#include "kernels/device/arrays.hpp"
+#include "kernels/device/lanes.hpp"
+#include "kernels/fem/wave_operator.hpp"
+
+namespace undula::kernels {
+
+struct DeviceRows {
+  Array<std::int64_t> starts;
+  Array<std::int64_t> columns;
+  Array<double> weights;
+
+  DeviceRows(const std::string& label, const SparseRows& rows)
+      : starts(to_device<std::int64_t>(label + "::starts", rows.starts)),
+        columns(to_device<std::int64_t>(label + "::columns", rows.columns)),
+        weights(to_device<double>(label + "::weights", rows.weights)) {}
+
+  [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
+
+  template <typename T>
+  KOKKOS_INLINE_FUNCTION double times(Device device, std::int64_t row, const T* vector) const {
+    double sum = 0;
+    for (auto entry = device[starts][row]; entry < device[starts][row + 1]; ++entry) {
+      sum += device[weights][entry] * vector[device[columns][entry]];
+    }
+    return sum;
+  }
+};
+
+/// field[slots] += factor injection amplitudes[first ...]
+template <typename Real>
+void inject(const Array<Slot>& slots, const DeviceRows& injection, const Array<double>& amplitudes, std::size_t first,
+            double factor, const Array<Real>& field) {
+  for_each(
+      "undula::update::sources", slots.size(), KOKKOS_LAMBDA(Device device, std::int64_t row) {
+        device[field][device[slots][row]] +=
+            static_cast<Real>(factor * injection.times(device, row, device[amplitudes] + first));
+      });
+}
+
+/// records[first ...] = sampling field
+template <typename Real>
+void sample(const DeviceRows& sampling, const Array<Real>& field, const Array<double>& records, std::size_t first) {
+  for_each(
+      "undula::receivers", sampling.size(), KOKKOS_LAMBDA(Device device, std::int64_t row) {
+        device[records][first + row] = sampling.times(device, row, device[field]);
+      });
+}
+
+/// A WallDamping on the device.
+template <typename Real>
+struct DeviceWalls {
+  Array<Slot> slots;
+  Array<Real> rates;
+  Array<Real> shapes;
+  Array<Real> previous;  ///< each node's components a step before the present one, which the step overwrites
+  int components = 1;
+  Slot stride = 0;  ///< from one component to the next
+};
+
+template <typename Real>
+void keep_previous(const DeviceWalls<Real>& walls, const Array<Real>& previous) {
+  for_each(
+      "undula::update::keep_walls", walls.previous.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
+        device[walls.previous][i] =
+            device[previous][device[walls.slots][i / walls.components] + i % walls.components * walls.stride];
+      });
+}
+
+/// Turns the result of an undamped step into that of  (1 + m) (next - 2 now + previous) + g (next - previous) = dt^2 A
+/// p, with g = rate dt / 2. In a scheme of higher order the early stages are not damped, and m = g^2 / 3 makes up for
+/// it.
+template <typename Real>
+void damp_walls(const DeviceWalls<Real>& walls, const Array<Real>& now, const Array<Real>& next, Real half_step,
+                bool higher_order) {
+  for_each(
+      "undula::update::walls", walls.slots.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
+        const Slot slot = device[walls.slots][i];
+        const int count = walls.components;
+        for (auto mode = i * count; mode < (i + 1) * count; ++mode) {
+          const Real g = half_step * device[walls.rates][mode];
+          const Real m = higher_order ? g * g / 3 : 0;
+          const Real* const shape = device[walls.shapes] + 2 * count * mode;
+          Real change = 0;
+          for (int c = 0; c < count; ++c) {
+            const Slot own = slot + c * walls.stride;
+            const Real before = device[walls.previous][i * count + c];
+            change -=
+                shape[c] * (g * (device[next][own] - before) + m * (device[next][own] - 2 * device[now][own] + before));
+          }
+          for (int c = 0; c < count; ++c)
+            device[next][slot + c * walls.stride] += shape[count + c] * change / (1 + m + g);
+        }
+      });
+}
+
+/// With g = rate dt / 2, centred drag is  (1 + g) next = 2 now - (1 - g) previous + dt^2 A now.  So the flow, which is
+/// the second half of a field, is multiplied by 1 - g before a step and divided by 1 + g after it. The two factors add
+/// up to 2 exactly, or their rounding would act as a spring.
+template <typename Real>
+void drag_flow(const Array<Real>& rates, const Array<Real>& field, Real half_step, bool before) {
+  using Simd = Lanes<Real, simd_width(sizeof(Real))>;
+  constexpr int width = simd_width(sizeof(Real));
+  for_each(
+      "undula::update::drag", rates.size() / width, KOKKOS_LAMBDA(Device device, std::int64_t pack) {
+        [[maybe_unused]] const FlushDenormals flush_denormals;
+        const typename Simd::Value divisor = 1 + half_step * Simd::load(device[rates] + pack * width);
+        for (auto slot = field.size() / 2 + pack * width; slot < field.size(); slot += rates.size()) {
+          const typename Simd::Value flow = Simd::load(device[field] + slot);
+          Simd::store(device[field] + slot, before ? flow * (2 - divisor) : flow / divisor);
+        }
+      });
+}
+
+template <typename Real>
+void add_scaled(const Array<Real>& field, Real factor, const Array<Real>& other) {
+  using Simd = Lanes<Real, simd_width(sizeof(Real))>;
+  constexpr int width = simd_width(sizeof(Real));
+  for_each(
+      "undula::algebra::add", field.size() / width, KOKKOS_LAMBDA(Device device, std::int64_t pack) {
+        Real* const sum = device[field] + pack * width;
+        Simd::store(sum, Simd::load(sum) + factor * Simd::load(device[other] + pack * width));
+      });
+}
+
+/// Entry i of `sums` gets the sum of a b weight over the i-th of as many equal shares of the slots.
+template <typename Real>
+void partial_dots(const Array<Real>& a, const Array<Real>& b, const Array<Real>& weight, const Array<double>& sums) {
+  using Simd = Lanes<Real, simd_width(sizeof(Real))>;
+  constexpr int width = simd_width(sizeof(Real));
+  const std::int64_t packs = a.size() / width;
+  const std::int64_t shares = sums.size();
+  for_each(
+      "undula::algebra::dot", shares, KOKKOS_LAMBDA(Device device, std::int64_t share) {
+        [[maybe_unused]] const FlushDenormals flush_denormals;
+        typename Simd::Value sum{};
+        // On a GPU the shares are interleaved, so that neighbouring threads read side by side.
+        const Slot first = device_path ? share : packs * share / shares * width;
+        const Slot end = device_path ? packs : packs * (share + 1) / shares * width;
+        for (Slot slot = first; slot < end; slot += device_path ? shares : width) {
+          sum += Simd::load(device[a] + slot) * Simd::load(device[weight] + slot) * Simd::load(device[b] + slot);
+        }
+        Real lanes[width];
+        Simd::store(lanes, sum);
+        double total = 0;
+        for (const Real lane : lanes) total += lane;
+        device[sums][share] = total;
+      });
+}
+
+/// Makes the one entry of `alarm` positive if a value is beyond the limit, or is NaN.
+template <typename Real>
+void check_limit(const Array<Real>& field, Real limit, const Array<int>& alarm) {
+  constexpr int block = device_path ? 1 : block_alignment;
+  alarm.clear();
+  for_each(
+      "undula::algebra::bound", field.size() / block, KOKKOS_LAMBDA(Device device, std::int64_t number) {
+        const Real* const values = device[field] + number * block;
+        int within = 0;
+        for (int i = 0; i < block; ++i) within += (values[i] >= -limit) & (values[i] <= limit);
+        if (within < block) Kokkos::atomic_fetch_or(device[alarm], 1);
+      });
+}
+
+}  // namespace undula::kernels

@@ -1,0 +1,181 @@
+#include "case/toml/placement.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "case/tables/point_table.hpp"
+
+namespace undula {
+namespace {
+
+/// Reads a point by all its coordinates, or beside a depth by the horizontal ones.
+struct PointForm {
+  int dimension;
+  bool at_depth;
+
+  [[nodiscard]] std::string_view example() const {
+    if (at_depth) return dimension == 2 ? "[x]" : "[x, y]";
+    return point_example(dimension);
+  }
+
+  [[nodiscard]] Position read(const Node& node) const {
+    if (!at_depth) return as_position(node, dimension);
+    if (dimension == 2 && node.kind == Node::Kind::number) return {as_number(node), 0};
+    if (node.kind != Node::Kind::array || std::ssize(node.children) != dimension - 1) {
+      refuse(node.place, R"({} in "{}" should be {}, since the case is {}D and "depth" gives the height)", shown(node),
+             node.key, example(), dimension);
+    }
+    Position position(dimension);
+    for (int axis = 0; axis + 1 < dimension; ++axis) position[axis] = as_number(node.children[axis]);
+    return position;
+  }
+};
+
+std::vector<Position> read_line(const Section& table, PointForm form, const Admission& admit) {
+  constexpr int most_points = 10'000'000;
+  const Position first = form.read(table.require("from", form.example()));
+  const Position last = form.read(table.require("to", form.example()));
+  const Node& count_node = table.require("count", "9");
+  const int count = as_integer(count_node, 1, most_points);
+  if (count == 1 && first != last) {
+    refuse_value(count_node, "leaves \"to\" without effect; for one point write positions = [[...]]");
+  }
+  admit(count, count_node.place);
+
+  std::vector<Position> positions(count, last);
+  for (int i = 0; i + 1 < count; ++i) {
+    for (int axis = 0; axis < form.dimension; ++axis) {
+      positions[i][axis] = first[axis] + (last[axis] - first[axis]) * i / (count - 1);
+    }
+  }
+  return positions;
+}
+
+/// SPECFEM3D takes degrees or metres in the same columns.
+void check_not_degrees(const std::vector<Position>& points, const DomainDescription* domain, const Place& file) {
+  const auto on_globe = [](const Position& point) { return std::abs(point[0]) <= 360 && std::abs(point[1]) <= 90; };
+  const auto fractional = [](const Position& point) { return std::fmod(point[0], 0.5) != 0; };
+  if (domain == nullptr || !std::ranges::all_of(points, on_globe) || std::ranges::none_of(points, fractional)) return;
+  if (domain->max[0] - domain->min[0] < 2000 && std::abs(domain->min[0]) < 2000) return;
+  refuse(file,
+         "latitude {} and longitude {} look like degrees; project the stations to metres, for instance in UTM, or if "
+         "they are metres give rows of name x y z",
+         points[0][1], points[0][0]);
+}
+
+/// The last column of SPECFEM3D's STATIONS is a depth below the surface, unless the case says that it is z.
+void bury(Placement& placement, const PointTable& rows, const DomainDescription* domain, const Place& file) {
+  const double first = rows.points.front().back();
+  const bool level = domain != nullptr && !domain->layers.front().top;
+  for (std::size_t i = 0; i < rows.points.size(); ++i) {
+    const double burial = rows.points[i].back();
+    const auto place = [&] { return fmt::format("{}:{}", file, rows.lines[i]); };
+    if (burial < 0) refuse(place(), R"(the burial {} m is negative; if that column is z, set burial = "z")", burial);
+    if (burial != first && !level) {
+      refuse(place(),
+             R"(the burial {} m differs from the first, {} m; under topography or in a mesh give each burial its own )"
+             R"(group, or set burial = "z" if that column is z)",
+             burial, first);
+    }
+    placement.positions[i].back() = level ? domain->max.back() - burial : 0;
+  }
+  if (!level) placement.depth = first;
+}
+
+void read_station_file(const Section& table, const CaseDescription& description, const std::filesystem::path& file,
+                       Placement& placement) {
+  PointTable rows =
+      read_point_table(file, description.dimension, placement.depth ? TableUse::stations_at_depth : TableUse::stations);
+  placement.positions = rows.points;
+  placement.names = std::move(rows.names);
+  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
+  const bool specfem3d = rows.specfem && description.dimension == 3;
+  if (specfem3d) check_not_degrees(rows.points, domain, file.string());
+  if (!specfem3d || placement.depth) {
+    table.forbid({"burial"}, R"(except on SPECFEM3D's STATIONS, without a "depth")");
+    return;
+  }
+  const Node* burial = table.find("burial");
+  if (burial == nullptr || as_keyword(*burial, {"depth", "z"}) == "depth") bury(placement, rows, domain, file.string());
+}
+
+/// 0 if the entry has no point of its own.
+int dimension_of_entry(const Node& entry) {
+  const Node* point = entry.find("position") != nullptr ? entry.find("position") : entry.find("from");
+  if (const Node* list = entry.find("positions"); point == nullptr && list != nullptr) {
+    point = &as_list(*list, "[[x, z], ...]").front();
+  }
+  if (point == nullptr) return 0;
+  if (entry.find("depth") == nullptr) return dimension_of(*point);
+  if (point->children.size() > 2) refuse_value(*point, R"(should be [x] or [x, y], since "depth" gives the height)");
+  return point->children.size() == 2 ? 3 : 2;
+}
+
+/// 0 unless the entry's file can be read in just one dimension.
+int dimension_of_file(const Node& entry, const InputFiles& files) {
+  const Node* name = entry.find("file");
+  if (name == nullptr) return 0;
+  const std::filesystem::path file = InputFiles{files.directory}.locate(*name);
+  const auto reads_in = [&](int dimension) {
+    try {
+      read_point_table(file, dimension,
+                       entry.find("depth") != nullptr ? TableUse::stations_at_depth : TableUse::stations);
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  };
+  if (!reads_in(3)) return 2;  // if that fails too, the reader will say why
+  return reads_in(2) ? 0 : 3;
+}
+
+}  // namespace
+
+Placement read_placement(const Section& table, const CaseDescription& description, InputFiles& files,
+                         const Admission& admit) {
+  Placement placement;
+  if (description.dimension == 1) table.forbid({"depth", "file"}, "in 1D, where points are given in the case as [z]");
+  if (const Node* depth = table.find("depth")) {
+    placement.depth = as_number(*depth);
+    if (depth->number < 0) refuse_value(*depth, "should not be negative; it is measured down from the surface");
+  }
+  const PointForm form{description.dimension, placement.depth.has_value()};
+  if (table.find("file") == nullptr) table.forbid({"burial"}, R"(without a "file" of SPECFEM3D's STATIONS)");
+
+  if (const Node* one = table.find("position")) {
+    table.forbid({"positions", "from", "to", "count", "file"}, "beside \"position\"; keep one way to place the points");
+    placement.positions = {form.read(*one)};
+    placement.place = one->place;
+  } else if (const Node* list = table.find("positions")) {
+    table.forbid({"from", "to", "count", "file"}, "beside \"positions\"; keep one way to place the points");
+    for (const Node& entry : as_list(*list, fmt::format("[{}, ...]", form.example()))) {
+      placement.positions.push_back(form.read(entry));
+    }
+    placement.place = list->place;
+  } else if (const Node* file = table.find("file")) {
+    table.forbid({"from", "to", "count"}, "beside \"file\"; keep one way to place the points");
+    read_station_file(table, description, files.locate(*file), placement);
+    placement.place = file->place;
+  } else {
+    placement.positions = read_line(table, form, admit);
+    placement.place = table.require("from", form.example()).place;
+    return placement;
+  }
+  admit(placement.positions.size(), placement.place);
+  return placement;
+}
+
+int dimension_of_survey(const Section& root, const InputFiles& files) {
+  for (const bool by_file : {false, true}) {
+    for (const std::string_view key : {"source", "receivers"}) {
+      for (const Node& entry : repeated_tables(root, key)) {
+        const int dimension = by_file ? dimension_of_file(entry, files) : dimension_of_entry(entry);
+        if (dimension > 0) return dimension;
+      }
+    }
+  }
+  refuse(root.place(),
+         R"(nothing shows whether the case is 2D or 3D; give a [[source]] its "position" in the case file)");
+}
+
+}  // namespace undula

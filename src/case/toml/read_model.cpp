@@ -1,0 +1,143 @@
+// The medium and its walls.
+#include <algorithm>
+#include <limits>
+#include <set>
+
+#include "case/toml/sections.hpp"
+#include "model/validity.hpp"
+#include "model/water.hpp"
+
+namespace undula {
+namespace {
+
+Material read_speeds(const Section& table, int dimension, const DomainDescription* domain, InputFiles& files) {
+  const auto read_property = [&](const Node& node) -> Property {
+    if (node.kind == Node::Kind::table) return read_grid(node, dimension, domain, files);
+    std::error_code ignored;
+    if (node.kind == Node::Kind::string && std::filesystem::is_regular_file(files.directory / node.text, ignored)) {
+      refuse_value(node, fmt::format("is a file; write {{ file = {}, origin = [...], spacing = [...] }}", shown(node)));
+    }
+    return as_positive(node);
+  };
+  Material material{.vp = read_property(table.require("vp", "1500")), .place = table.place()};
+  if (const Node* rho = table.find("rho")) material.rho = read_property(*rho);
+  if (const Node* vs = table.find("vs")) {
+    if (vs->kind == Node::Kind::number && vs->number < 0) refuse_value(*vs, "should not be negative; a fluid has 0");
+    if (vs->kind != Node::Kind::number || vs->number != 0) material.vs = read_property(*vs);
+    for (Property* other : {&material.vp, &material.rho}) {
+      if (!shares_water(*other, material.vs)) continue;
+      Property& filled = files.grids[fmt::format("{} under {}", other->grid()->toml, material.vs.grid()->toml)];
+      if (filled.grid() == nullptr) filled = filled_like(*other, material.vs);
+      *other = filled;
+    }
+    check_solid(material, domain, vs->place);
+  }
+  return material;
+}
+
+Material read_material(const Section& table, int dimension, const DomainDescription* domain, InputFiles& files) {
+  const std::optional<Material> porous = read_porous_material(table);
+  Material material = porous ? *porous : read_speeds(table, dimension, domain, files);
+  material.electrics = read_electrics(table, material);
+  return material;
+}
+
+std::string read_region(const Node& node) {
+  if (node.kind != Node::Kind::number) return as_string(node);
+  return std::to_string(as_integer(node, 0, std::numeric_limits<int>::max()));
+}
+
+Wall read_wall(const Node& node) {
+  const std::string& keyword = as_keyword(node, {"free", "rigid", "absorbing"});
+  return keyword == "free" ? Wall::free : keyword == "rigid" ? Wall::rigid : Wall::absorbing;
+}
+
+void check_side_names(const Node& boundary, std::size_t dimension) {
+  const Section table(boundary, "[boundary]", {"default", "top", "bottom", "xmin", "xmax", "ymin", "ymax"});
+  if (dimension == 2) table.forbid({"ymin", "ymax"}, "in 2D, where the sides are xmin, xmax, bottom and top");
+  if (dimension == 1) table.forbid({"xmin", "xmax", "ymin", "ymax"}, "in 1D, where the ends are bottom and top");
+}
+
+int dimension_of_domain(const Node& min, const Section& root) {
+  if (min.kind != Node::Kind::array || min.children.size() != 1) return dimension_of(min);
+  const Node* method = root.find("solver") != nullptr ? root.find("solver")->find("method") : nullptr;
+  if (method == nullptr || method->text != "trefftz") {
+    refuse_value(min, R"(should be [x, z] or [x, y, z]; only Trefftz-DG has 1D, with [solver] method = "trefftz")");
+  }
+  return 1;
+}
+
+void check_line_layer(const Node& layer) {
+  for (const Node& entry : layer.children) {
+    if (entry.kind != Node::Kind::number) refuse_value(entry, "should be a number in 1D, where layers are uniform");
+    if (entry.key == "vs" && entry.number != 0)
+      refuse_value(entry, "makes a solid, and 1D has only fluids; leave it out");
+  }
+}
+
+}  // namespace
+
+DomainDescription read_domain(const Section& root, InputFiles& files) {
+  const Section table(*root.find("domain"), "[domain]", {"min", "max"});
+  const Node& min = table.require("min", "[0, -1000]");
+  const Node& max = table.require("max", "[1000, 0]");
+  const int dimension = dimension_of_domain(min, root);
+  DomainDescription domain{as_position(min, dimension), as_position(max, dimension), {}, table.place()};
+  for (int axis = 0; axis < dimension; ++axis) {
+    if (domain.min[axis] < domain.max[axis]) continue;
+    refuse_value(max, fmt::format("should exceed min = {} on every axis{}", shown(min),
+                                  axis == dimension - 1 ? "; the last axis points up, so depths are negative" : ""));
+  }
+
+  for (const Node& node : repeated_tables(root, "layer")) {
+    const Section layer(node, "[[layer]]", material_keys("top"));
+    if (dimension == 1) check_line_layer(node);
+    std::optional<Given<SurfaceDescription>> surface;
+    if (const Node* top = domain.layers.empty() ? layer.find("top") : &layer.require("top", "-500")) {
+      surface = {read_surface(*top, dimension, files), top->place};
+    }
+    domain.layers.push_back({std::move(surface), read_material(layer, dimension, &domain, files)});
+  }
+  return domain;
+}
+
+MeshDescription read_mesh(const Section& root, int dimension, InputFiles& files) {
+  const Section table(*root.find("mesh"), "[mesh]", {"file", "scale"});
+  const Node& file = table.require("file", "\"model.msh\"");
+  MeshDescription mesh{.file = files.locate(file), .materials = {}, .place = file.place};
+  if (const Node* scale = table.find("scale")) mesh.scale = as_positive(*scale);
+
+  std::set<std::string> regions;  // the empty name stands for all other cells
+  for (const Node& node : repeated_tables(root, "material")) {
+    const Section material(node, "[[material]]", material_keys("region"));
+    RegionMaterial& entry =
+        mesh.materials.emplace_back(RegionMaterial{{}, read_material(material, dimension, nullptr, files)});
+    if (const Node* region = material.find("region")) {
+      entry.region = {read_region(*region), region->place};
+      if (!regions.insert(entry.region->value).second) refuse_value(*region, "already has a material; keep one");
+    } else if (!regions.insert("").second) {
+      refuse(node.place, "a second [[material]] without \"region\" has no effect; name its region");
+    }
+  }
+  return mesh;
+}
+
+BoundaryDescription read_boundary(const Section& root, const DomainDescription* domain) {
+  const Node* table = root.find("boundary");
+  if (table == nullptr) return {.fallback = {}, .walls = {}, .place = root.place()};
+  if (table->kind != Node::Kind::table) refuse_value(*table, "should be a table, as in [boundary] default = \"free\"");
+  if (domain != nullptr) check_side_names(*table, domain->min.size());
+
+  BoundaryDescription boundary{.fallback = {}, .walls = {}, .place = table->place};
+  for (const Node& entry : table->children) {
+    if (entry.key == "default") {
+      boundary.fallback = read_wall(entry);
+    } else {
+      boundary.walls.push_back({entry.key, read_wall(entry), entry.place});
+    }
+  }
+  std::ranges::sort(boundary.walls, {}, &NamedWall::name);
+  return boundary;
+}
+
+}  // namespace undula

@@ -1,0 +1,116 @@
+// Porous materials, and the electrical properties of any solid.
+#include <algorithm>
+#include <cmath>
+
+#include "case/toml/sections.hpp"
+#include "media/rock_keys.hpp"
+#include "model/biot.hpp"
+
+namespace undula {
+namespace {
+
+constexpr double permittivity_of_grains = 4;
+constexpr double permittivity_of_water = 80;
+
+void check_rock(const PorousRock& rock, const Section& table) {
+  if (rock.porosity >= 1) refuse_value(*table.find("porosity"), "should be below 1; 0.2 means 20%");
+  if (rock.tortuosity < 1) {
+    refuse_value(*table.find("tortuosity"), "should be at least 1, which is the value of straight pores");
+  }
+  if (const double most = (1 - rock.porosity) * rock.grain_modulus; rock.frame_modulus > most) {
+    refuse_value(*table.find("frame_modulus"),
+                 fmt::format("makes the dry frame stiffer than its grains allow; it can be at most (1 - porosity) "
+                             "grain_modulus = {:.6g} Pa",
+                             most));
+  }
+  if (rock.permeability > 1e-4) {
+    refuse_value(*table.find("permeability"), "is beyond that of any gravel; the unit is m^2, and a darcy is 9.87e-13");
+  }
+}
+
+PorousRock read_rock(const Section& table) {
+  PorousRock rock;
+  for (const auto& [name, value, example] : rock_keys) {
+    if (value == &PorousRock::permeability && rock.viscosity == 0 && table.find(name) == nullptr) continue;
+    const Node& node = table.require(name, example);
+    if (node.kind == Node::Kind::table) refuse_value(node, "should be a number; a porous material takes no grids");
+    const bool inviscid = value == &PorousRock::viscosity && as_number(node) == 0;
+    rock.*value = inviscid ? 0 : as_positive(node);
+  }
+  check_rock(rock, table);
+  return rock;
+}
+
+/// Pride's formulas for a solution of NaCl without surface conduction, with the zeta potential of quartz.
+Electrics electrics_of_brine(const PorousRock& rock, const Node& salinity) {
+  constexpr double charge = 1.602176634e-19;
+  constexpr double ions_in_a_mole = 6.02214076e23;
+  constexpr double mobility = 3e11;  // m / (N s), of either ion
+  const double moles = as_positive(salinity);
+  if (moles > 6.2) refuse_value(salinity, "is more salt than water can hold; the unit is mol/l, and sea water has 0.6");
+  if (rock.viscosity == 0) {
+    refuse_value(salinity, R"(gives no coupling without viscosity; give "conductivity", and coupling = 0)");
+  }
+  const double openness = rock.porosity / rock.tortuosity;
+  const double zeta = 0.008 + 0.026 * std::log10(moles);
+  return {.conductivity = openness * charge * charge * 1000 * moles * ions_in_a_mole * 2 * mobility,
+          .coupling = -openness * permittivity_of_water * vacuum_permittivity * zeta / rock.viscosity};
+}
+
+void check_coupling(const Electrics& electrics, const PorousRock& rock, const Node& cause) {
+  if (electrics.coupling != 0 && rock.viscosity == 0) refuse_value(cause, "needs a viscosity above 0");
+  const double least = electrics.coupling * electrics.coupling * rock.drag();
+  if (least <= electrics.conductivity) return;
+  refuse_value(cause, fmt::format("would let the rock make energy: coupling^2 viscosity / permeability is {:.3g} S/m, "
+                                  "and must not exceed the conductivity of {:.3g} S/m",
+                                  least, electrics.conductivity));
+}
+
+}  // namespace
+
+std::vector<std::string> material_keys(const char* own_key) {
+  std::vector<std::string> keys{own_key, "vp", "vs", "rho", "salinity", "conductivity", "permittivity", "coupling"};
+  for (const RockKey& key : rock_keys) keys.emplace_back(key.name);
+  return keys;
+}
+
+std::optional<Material> read_porous_material(const Section& table) {
+  if (std::ranges::none_of(rock_keys, [&](const RockKey& key) { return table.find(key.name) != nullptr; })) return {};
+  table.forbid({"vp", "vs", "rho"}, "in a porous material, whose speeds and density follow from its rock and fluid");
+  const PorousRock rock = read_rock(table);
+  const Biot biot = biot_of(rock);
+  return Material{.vp = std::sqrt(biot.p_modulus() / biot.rho),
+                  .rho = biot.rho,
+                  .place = table.place(),
+                  .vs = std::sqrt(biot.shear / biot.rho),
+                  .rock = rock};
+}
+
+std::optional<Electrics> read_electrics(const Section& table, const Material& material) {
+  const std::optional<PorousRock>& rock = material.rock;
+  if (!rock) table.forbid({"salinity", "coupling"}, "in a material without pores");
+  if (material.medium() == Medium::fluid) table.forbid({"conductivity", "permittivity"}, "in a fluid");
+  const Node* const salinity = table.find("salinity");
+  const Node* const conductivity = table.find("conductivity");
+  if (salinity == nullptr && conductivity == nullptr) {
+    table.forbid({"permittivity", "coupling"}, R"(without a "conductivity")");
+    return {};
+  }
+  const Node* const coupling =
+      rock && salinity == nullptr ? &table.require("coupling", "1e-9") : table.find("coupling");
+  if (conductivity != nullptr && coupling != nullptr) table.forbid({"salinity"}, "beside conductivity and coupling");
+
+  Electrics electrics = salinity != nullptr ? electrics_of_brine(*rock, *salinity) : Electrics{};
+  if (conductivity != nullptr) electrics.conductivity = as_positive(*conductivity);
+  if (coupling != nullptr) electrics.coupling = as_number(*coupling);
+  const double openness = rock ? rock->porosity / rock->tortuosity : 0;
+  electrics.permittivity = std::lerp(permittivity_of_grains, permittivity_of_water, openness);
+  if (const Node* permittivity = table.find("permittivity")) {
+    electrics.permittivity = as_number(*permittivity);
+    if (electrics.permittivity < 1) refuse_value(*permittivity, "should be at least 1; it is relative to the vacuum's");
+  }
+  if (rock) check_coupling(electrics, *rock, coupling != nullptr ? *coupling : *salinity);
+  return electrics;
+}
+
+}  // namespace undula

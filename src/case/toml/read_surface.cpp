@@ -1,0 +1,115 @@
+// The top of a layer: a height, a plane or a table of points.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+#include "case/tables/point_table.hpp"
+#include "case/toml/sections.hpp"
+
+namespace undula {
+namespace {
+
+using PlaceOfPoint = std::function<Place(std::size_t)>;
+
+Plane level_plane(double height, int dimension) {
+  Plane plane{Position(dimension), Position(dimension)};
+  plane.point.back() = height;
+  plane.normal.back() = 1;
+  return plane;
+}
+
+Plane read_plane(const Section& table, int dimension) {
+  const Node& point = table.require("point", dimension == 2 ? "[0, -500]" : "[0, 0, -500]");
+  const Node& normal = table.require("normal", dimension == 2 ? "[0, 1]" : "[0, 0, 1]");
+  Plane plane{as_position(point, dimension), as_position(normal, dimension)};
+  const double upward = plane.normal.back();
+  const double length =
+      std::sqrt(std::inner_product(plane.normal.begin(), plane.normal.end(), plane.normal.begin(), 0.0));
+  if (length == 0 || std::abs(upward) <= 1e-9 * length) {
+    refuse_value(normal, "should have a last component other than 0: the top of a layer cannot be vertical");
+  }
+  if (upward < 0) {
+    for (double& component : plane.normal) component = 0 - component;  // never -0
+  }
+  return plane;
+}
+
+/// Puts x in ascending order, and drops a point that repeats the one before.
+void order_profile(std::vector<Position>& points, const PlaceOfPoint& place_of) {
+  const bool descending = points.back()[0] < points.front()[0];
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const double x = points[i][0];
+    const double previous = points[i - 1][0];
+    if (points[i] == points[i - 1] || (descending ? x < previous : x > previous)) continue;
+    refuse(place_of(i), "x = {} follows x = {} in a profile; x must rise or fall throughout, with no cliff or overhang",
+           x, previous);
+  }
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+  if (descending) std::ranges::reverse(points);
+}
+
+/// Drops points that repeat an earlier one, and refuses two heights at one place.
+void drop_repeats(std::vector<Position>& points, const PlaceOfPoint& place_of) {
+  const auto map_position = [&](std::size_t i) { return std::pair(points[i][0], points[i][1]); };
+  std::vector<std::size_t> order(points.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, map_position);
+
+  std::size_t kept = order.front();
+  for (const std::size_t i : std::span(order).subspan(1)) {
+    if (map_position(i) != map_position(kept)) {
+      kept = i;
+    } else if (points[i] == points[kept]) {
+      points[i].clear();
+    } else {
+      refuse(place_of(i), "({}, {}) has the height {} here and {} at {}; keep one", points[i][0], points[i][1],
+             points[i][2], points[kept][2], place_of(kept));
+    }
+  }
+  std::erase(points, Position());
+}
+
+HeightTable to_height_table(std::vector<Position> points, int dimension, const PlaceOfPoint& place_of) {
+  if (dimension == 2) {
+    order_profile(points, place_of);
+  } else {
+    drop_repeats(points, place_of);
+  }
+  if (std::ssize(points) < dimension) {
+    refuse(place_of(0), "a surface in {0}D needs at least {0} points, and this has {1}; a level one is top = {2}",
+           dimension, points.size(), points.front().back());
+  }
+  return {std::move(points)};
+}
+
+HeightTable read_listed_heights(const Node& top, int dimension) {
+  const auto entries = as_list(top, dimension == 2 ? "[[x, z], ...]" : "[[x, y, z], ...]");
+  std::vector<Position> points;
+  for (const Node& entry : entries) points.push_back(as_position(entry, dimension));
+  return to_height_table(std::move(points), dimension, [&](std::size_t i) { return entries[i].place; });
+}
+
+HeightTable read_height_file(const std::filesystem::path& file, int dimension) {
+  PointTable table = read_point_table(file, dimension);
+  return to_height_table(std::move(table.points), dimension,
+                         [&](std::size_t i) { return fmt::format("{}:{}", file.string(), table.lines[i]); });
+}
+
+}  // namespace
+
+SurfaceDescription read_surface(const Node& top, int dimension, InputFiles& files) {
+  if (top.kind == Node::Kind::array) return read_listed_heights(top, dimension);
+  if (top.kind == Node::Kind::string) return read_height_file(files.locate(top), dimension);
+  if (top.kind != Node::Kind::table) return level_plane(as_number(top), dimension);
+
+  const Section table(top, "a layer's top", {"point", "normal", "file"});
+  const Node* file = table.find("file");
+  if (file == nullptr) return read_plane(table, dimension);
+  table.forbid({"point", "normal"}, "beside \"file\"; give either a plane or a file");
+  return read_height_file(files.locate(*file), dimension);
+}
+
+}  // namespace undula

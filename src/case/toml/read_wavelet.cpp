@@ -1,0 +1,128 @@
+// A source's time function.
+#include <algorithm>
+#include <cmath>
+
+#include "case/tables/series_table.hpp"
+#include "case/toml/sections.hpp"
+#include "survey/wavelet_length.hpp"
+
+namespace undula {
+namespace {
+
+void read_corners(const Node& node, SourceDescription& source) {
+  constexpr double most_periods = 1e4;
+  if (node.kind != Node::Kind::array || node.children.size() != 4) {
+    refuse_value(node, "should be four frequencies in Hz, like [5, 10, 40, 60]");
+  }
+  std::array<double, 4>& f = source.corners;
+  for (std::size_t i = 0; i < f.size(); ++i)
+    f[i] = i == 0 ? as_number(node.children[i]) : as_positive(node.children[i]);
+  if (f[0] < 0 || f[0] >= f[1] || f[1] > f[2] || f[2] >= f[3]) {
+    refuse_value(node, "should rise from 0 or more, like [5, 10, 40, 60]; only the middle two may be equal");
+  }
+  if (lead_time(source) * f[3] > most_periods) {
+    refuse_value(node, fmt::format("would ring for {:.3g} s; widen the narrower flank", lead_time(source)));
+  }
+}
+
+void read_times(const Series& series, const Place& file, WaveletSamples& samples) {
+  constexpr double rounding = 0.02;  // of an interval
+  const std::vector<double>& times = series.times;
+  samples.start = times.front();
+  samples.interval = (times.back() - times.front()) / (times.size() - 1.0);
+  if (samples.interval < 1 / largest_magnitude) refuse(file, "the times in the first column should rise");
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    const double expected = samples.start + i * samples.interval;
+    if (std::abs(times[i] - expected) <= rounding * samples.interval) continue;
+    refuse(fmt::format("{}:{}", file, series.lines[i]),
+           "the time {} s should be {:.9g} s for equal steps from the first row to the last; resample the wavelet, or "
+           "write the times with more digits",
+           times[i], expected);
+  }
+}
+
+WaveletSamples read_samples(const Section& table, const std::filesystem::path& file) {
+  Series series;
+  if (file.empty()) {
+    for (const Node& value : as_list(*table.find("values"), "[0, 0.5, 1]")) series.values.push_back(as_number(value));
+  } else {
+    series = read_series(file);
+  }
+  if (series.values.size() < 4 || series.values.size() > longest_series) {
+    refuse(table.place(), "the wavelet has {} samples; give from 4 to {}, one a row", series.values.size(),
+           longest_series);
+  }
+  WaveletSamples samples{.values = series.values};
+  if (series.times.empty()) {
+    samples.interval = as_positive(table.require("interval", "0.001"));
+    if (const Node* start = table.find("start")) samples.start = as_number(*start);
+  } else {
+    table.forbid({"interval", "start"}, "on a file with a column of times");
+    read_times(series, file.string(), samples);
+  }
+  return samples;
+}
+
+std::shared_ptr<const WaveletSamples> read_sampled_wavelet(const Node& node, InputFiles& files) {
+  const Section table(node, "the wavelet", {"file", "values", "interval", "start"});
+  std::filesystem::path file;
+  if (table.find("values") == nullptr) {
+    file = files.locate(table.require("file", "\"wavelet.txt\""));
+  } else {
+    table.forbid({"file"}, "beside \"values\"; keep one of the two");
+  }
+  std::shared_ptr<const WaveletSamples>& samples = files.wavelets[inline_toml(node)];
+  if (!samples) samples = std::make_shared<const WaveletSamples>(read_samples(table, file));
+  return samples;
+}
+
+/// Times in milliseconds show in a wavelet that has hardly begun when the run ends.
+void check_heard(const WaveletSamples& samples, double delay, double end, const Place& place) {
+  double peak = 0;
+  for (const double value : samples.values) peak = std::max(peak, std::abs(value));
+  if (peak < 1 / largest_magnitude) refuse(place, "the wavelet is 0 throughout; check its file");
+  const auto loud = std::ranges::find_if(samples.values, [&](double value) { return std::abs(value) > peak / 10; });
+  const double onset = delay + samples.start + (loud - samples.values.begin()) * samples.interval;
+  if (onset < end && samples.interval < end) return;
+  refuse(place, "the wavelet sets in at {:.6g} s in steps of {:.6g} s, too late for end = {}; its times are in seconds",
+         onset, samples.interval, end);
+}
+
+WaveletShape read_shape(const Node* node) {
+  if (node == nullptr) return WaveletShape::ricker;
+  if (node->kind == Node::Kind::table) return WaveletShape::samples;
+  if (node->text.find_first_of("./") != std::string::npos) {
+    refuse_value(*node, fmt::format("looks like a file; write wavelet = {{ file = {} }}", shown(*node)));
+  }
+  const std::vector<std::string> names(wavelet_names.begin(), wavelet_names.end());
+  return static_cast<WaveletShape>(std::ranges::find(names, as_keyword(*node, names)) - names.begin());
+}
+
+}  // namespace
+
+SourceDescription read_wavelet(const Section& table, const TimeDescription& time, InputFiles& files) {
+  SourceDescription source;
+  const Node* wavelet = table.find("wavelet");
+  source.wavelet = read_shape(wavelet);
+  if (source.wavelet != WaveletShape::ormsby) table.forbid({"corners"}, R"(without wavelet = "ormsby")");
+  if (source.wavelet == WaveletShape::samples) {
+    table.forbid({"frequency"}, "on a wavelet given by samples");
+    source.samples = read_sampled_wavelet(*wavelet, files);
+  } else if (source.wavelet == WaveletShape::ormsby) {
+    table.forbid({"frequency"}, R"(on Ormsby's wavelet, whose band is set by "corners")");
+    read_corners(table.require("corners", "[5, 10, 40, 60]"), source);
+  } else {
+    source.frequency = as_positive(table.require("frequency", "25"));
+  }
+
+  source.delay = lead_time(source);
+  if (const Node* delay = table.find("delay")) {
+    source.delay = as_number(*delay);
+    if (source.delay < 0) refuse_value(*delay, "should not be negative, since everything is at rest at t = 0");
+  }
+  if (const Node* amplitude = table.find("amplitude")) source.amplitude = as_number(*amplitude);
+  if (source.samples) check_heard(*source.samples, source.delay, time.end, wavelet->place);
+  return source;
+}
+
+}  // namespace undula

@@ -1,0 +1,63 @@
+// A reader for each part of a case file. All throw InputError.
+#pragma once
+
+#include <vector>
+
+#include "case/toml/fields.hpp"
+#include "planning/case_description.hpp"
+
+namespace undula {
+
+/// [domain] and [[layer]].
+DomainDescription read_domain(const Section& root, InputFiles& files);
+
+/// [mesh] and [[material]].
+MeshDescription read_mesh(const Section& root, int dimension, InputFiles& files);
+
+/// All that a [[layer]] or a [[material]] may have.
+std::vector<std::string> material_keys(const char* own_key);
+
+/// Nothing if the table has no key of a porous rock.
+std::optional<Material> read_porous_material(const Section& table);
+std::optional<Electrics> read_electrics(const Section& table, const Material& material);
+
+/// A `vp`, `vs` or `rho` that is a table. Of the domain, if there is one, only the corners are used.
+Property read_grid(const Node& node, int dimension, const DomainDescription* domain, InputFiles& files);
+
+/// A layer's `top`.
+SurfaceDescription read_surface(const Node& top, int dimension, InputFiles& files);
+
+/// Walls of a [domain] must be its sides. Those of a mesh can only be checked against the mesh.
+BoundaryDescription read_boundary(const Section& root, const DomainDescription* domain);
+
+TimeDescription read_time(const Section& root);
+
+Mode read_mode(const Section& root, int dimension);
+
+/// Each needs the description's dimension, mode, geometry and time.
+std::vector<SourceDescription> read_sources(const Section& root, const CaseDescription& description, InputFiles& files);
+std::vector<ReceiverGroupDescription> read_receivers(const Section& root, const CaseDescription& description,
+                                                     InputFiles& files);
+
+/// All of a [[source]] but where it is.
+SourceDescription read_wavelet(const Section& table, const TimeDescription& time, InputFiles& files);
+
+std::vector<InitialPulse> read_initial(const Section& root, int dimension);
+
+/// Refuses the outputs and surveys that a case in 1D cannot have.
+void check_line_case(const CaseDescription& description);
+
+SurveyDescription read_survey(const Section& root);
+
+/// Needs the description's dimension, geometry and boundary.
+SolverDescription read_solver(const Section& root, const CaseDescription& description);
+
+OutputDescription read_output(const Section& root, const TimeDescription& time);
+
+/// Needs the sources and the receivers.
+ElectricWalls read_electric_walls(const Section& root, const CaseDescription& description);
+
+/// Refuses the media, sources and quantities that the case's method cannot combine.
+void check_electroseismics(const CaseDescription& description);
+
+}  // namespace undula

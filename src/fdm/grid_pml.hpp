@@ -1,0 +1,14 @@
+// The absorbing layer that a grid needs.
+#pragma once
+
+#include "fdm/grid_choice.hpp"
+#include "planning/pml/pml.hpp"
+
+namespace undula {
+
+/// Each side begins and ends on a grid line, and keeps clear of the stations. Warns of a given thickness that is too
+/// small for the tolerance.
+AbsorbingLayer choose_grid_layer(const CaseDescription& description, const ErrorBudget& budget,
+                                 const GridChoice& choice, const Observer& observer);
+
+}  // namespace undula

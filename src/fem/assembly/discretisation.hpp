@@ -1,0 +1,82 @@
+// One medium's equation on a mesh, as  u'' = A u + M^-1 f  with  A = -M^-1 K.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "fem/dofs/dof_map.hpp"
+#include "kernels/fem/device_fields.hpp"
+#include "planning/pml/pml.hpp"
+
+namespace undula {
+
+/// What the operator depends on beyond the mesh and the element.
+struct Surroundings {
+  AbsorbingLayer layer{};
+  double tolerance = 1e-3;       ///< of the traces, for averaging a material that varies within cells
+  std::optional<Units> units{};  ///< those of the whole mesh, if this is a rank's part
+  Border border{};
+  std::optional<Medium> medium{};  ///< of all cells; needed only if there may be none
+};
+
+template <int Dim>
+Units units_of(const Mesh<Dim>& mesh);
+
+/// In a model with porous rock every solid has the components of a flow too, after those of its displacement.
+constexpr int components_of(Medium medium, int dimension, bool porous = false) {
+  return medium == Medium::solid ? (porous ? 2 : 1) * dimension : 1;
+}
+
+struct Discretisation {
+  Medium medium;
+  ReferenceElement element;
+  Precision precision;
+  Numbering numbering;
+  Units units;
+  WaveOperator wave_operator;
+  std::vector<std::uint8_t> kinds;  ///< see cell_kinds
+  bool porous = false;
+
+  [[nodiscard]] int components() const { return components_of(medium, element.dimension(), porous); }
+  /// Of all components.
+  [[nodiscard]] Slot slots() const { return components() * numbering.layout.slots; }
+
+  /// Of a slot of the first component, in the device's units; zero where a wall holds it.
+  [[nodiscard]] double inverse_mass(Slot slot) const;
+  /// Of every slot, but zero for further copies, padding and held nodes: the weights of the inner product.
+  [[nodiscard]] std::vector<double> lumped_mass() const;
+
+  /// Calls add(component, factor) for the terms that make a component of u or w at that slot; see Pores.
+  template <typename Add>
+  void expand(int component, Slot slot, Add add) const {
+    const int dimension = element.dimension();
+    if (component >= dimension) return add(component, wave_operator.pores.scales[slot]);
+    add(component, 1.0);
+    if (porous) add(dimension + component, -wave_operator.pores.shifts[slot]);
+  }
+
+  [[nodiscard]] std::unique_ptr<WaveFields> make_fields() const;
+};
+
+template <int Dim>
+Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
+                          const Surroundings& surroundings = {});
+
+/// With a layout other than the one that suits the device best.
+template <int Dim>
+Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
+                          const Surroundings& surroundings, DeviceShape shape);
+
+/// T, in SI units, where T T^T is the cell's metric as `reference_axes` defines it. T^T takes the derivatives along the
+/// reference axes to the gradient, times the root of the Jacobian.
+template <int Dim>
+Eigen::Matrix<double, Dim, Dim> cell_axes(const Mesh<Dim>& mesh, Index cell);
+
+template <int Dim>
+Eigen::Matrix<double, Dim, Dim> cell_metric(const Mesh<Dim>& mesh, Index cell) {
+  const Eigen::Matrix<double, Dim, Dim> axes = cell_axes(mesh, cell);
+  return axes * axes.transpose();
+}
+
+}  // namespace undula

@@ -1,0 +1,172 @@
+#include "fem/assembly/survey_terms.hpp"
+
+#include <set>
+#include <utility>
+
+#include "fem/assembly/solid_surface.hpp"
+#include "model/biot.hpp"
+#include "survey/phases.hpp"
+#include "survey/quantities.hpp"
+
+namespace undula {
+namespace {
+
+/// Makes the terms of one source or channel.
+template <int Dim>
+struct TermWriter {
+  const Mesh<Dim>& mesh;
+  const SolidSurface<Dim>& surface;
+  const PlacedPoint<Dim>& point;
+  Index station;
+  std::vector<SurveyTerms::Term>& terms;
+  bool only_in_pores = false;
+
+  [[nodiscard]] std::vector<CellPoint<Dim>> cells_of(Medium medium) const {
+    std::vector<CellPoint<Dim>> cells = point.cells;
+    std::erase_if(cells, [&](const CellPoint<Dim>& one) {
+      return medium_of(mesh, one.cell) != medium || (only_in_pores && !material_of(mesh, one.cell).rock);
+    });
+    return cells;
+  }
+
+  SurveyTerms::Term& add(const CellPoint<Dim>& place, int component) const {
+    terms.push_back({station, place.cell, component});
+    std::copy(place.barycentric.begin(), place.barycentric.end(), terms.back().barycentric.begin());
+    return terms.back();
+  }
+
+  /// Where the basis functions jump between cells, a point takes their mean.
+  void add_value(Medium medium, int component, double weight, bool conforming) const {
+    std::vector<CellPoint<Dim>> cells = cells_of(medium);
+    if (conforming) cells.resize(1);
+    for (const CellPoint<Dim>& place : cells) add(place, component).weight = weight / cells.size();
+  }
+
+  /// tensor(cell) : grad u, or from the component Dim on, grad w. Derivatives always jump.
+  template <typename Tensor>
+  void add_strain(Tensor tensor, int first_component = 0) const {
+    std::vector<CellPoint<Dim>> cells = cells_of(Medium::solid);
+    const std::vector<CellPoint<Dim>> fluid = cells_of(Medium::fluid);
+    const auto is_inside = [&](const CellPoint<Dim>& place) { return !surface.facet_at(place, fluid); };
+    if (!std::ranges::all_of(cells, is_inside)) std::erase_if(cells, is_inside);
+    for (const CellPoint<Dim>& place : cells) {
+      Eigen::Matrix<double, Dim, Dim> own = tensor(place.cell);
+      if (const auto facet = surface.facet_at(place, fluid)) {
+        const Material& material = material_of(mesh, place.cell);
+        const Point<Dim> at = mesh.origin + point.point;
+        own = facet->reduced(own, material.vs.at(at) / material.vp.at(at));
+      }
+      const Eigen::Matrix<double, Dim, Dim> weights =
+          cell_axes(mesh, place.cell) * own.transpose() / (std::sqrt(jacobian(mesh, place.cell)) * cells.size());
+      for (int c = 0; c < Dim; ++c)
+        std::copy_n(&weights(0, c), Dim, add(place, first_component + c).slope_weights.begin());
+    }
+  }
+
+  /// On an interface, the mean of the fluids that meet there. Near a flat one the field is then as in a uniform medium.
+  [[nodiscard]] double inverse_density() const {
+    std::set<Index> materials;
+    for (const CellPoint<Dim>& touched : cells_of(Medium::fluid)) materials.insert(mesh.cell_material[touched.cell]);
+    double sum = 0;
+    for (const Index material : materials)
+      sum += 1 / mesh.materials[material].rho.at(Point<Dim>(mesh.origin + point.point));
+    return sum / materials.size();
+  }
+};
+
+template <int Dim>
+void add_source(const TermWriter<Dim>& writer, const SourceDescription& source, const Units& units, bool conforming) {
+  const double scale = 1 / (strength_of(source, units.length) * units.length);
+  if (source.type == SourceType::pressure) {
+    writer.add_value(Medium::fluid, 0, units.density * writer.inverse_density(), conforming);
+  } else if (source.type == SourceType::force) {
+    for (int c = 0; c < Dim; ++c) writer.add_value(Medium::solid, c, scale * source.pattern[c], conforming);
+  } else {
+    using Tensor = Eigen::Matrix<double, Dim, Dim>;
+    writer.add_strain([&](Index) -> Tensor { return scale * Tensor(source.pattern.data()); });
+  }
+}
+
+/// The pressure of a solid is  -K div u - C div w,  and that in its pores  -C div u - M div w.
+template <int Dim>
+void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Units& units, bool conforming) {
+  const bool of_pores = needs_pores(channel.quantity);
+  if (traits_of(channel.quantity).is_vector) {
+    return writer.add_value(Medium::solid, (of_pores ? Dim : 0) + channel.component, units.displacement(), conforming);
+  }
+  if (writer.point.touches(writer.mesh, Medium::fluid)) return writer.add_value(Medium::fluid, 0, 1, conforming);
+  using Tensor = Eigen::Matrix<double, Dim, Dim>;
+  const Point<Dim> place = writer.mesh.origin + writer.point.point;
+  for (int part = 0; part < (is_porous(writer.mesh) ? 2 : 1); ++part) {
+    const auto tensor = [&](Index cell) -> Tensor {
+      const Material& material = material_of(writer.mesh, cell);
+      const Biot biot = biot_of(material);
+      const std::array moduli{bulk_modulus(material, place), biot.coupling, biot.storage};
+      return -moduli[part + (of_pores ? 1 : 0)] * units.displacement() * Tensor::Identity();
+    };
+    writer.add_strain(tensor, part * Dim);
+  }
+}
+
+/// Calls visit(slot, weight, inverse mass) for the unknowns of the term's cell that it acts on.
+template <typename Visit>
+void for_each_weight(const SurveyTerms::Term& term, const System& system, Visit visit) {
+  const System::Part& part = system.part_of(term.cell);
+  const ReferenceElement& element = part.element;
+  std::vector<Slot> slots(element.size());
+  part.numbering.find_slots(system.position_of(term.cell), slots);
+  const Eigen::VectorXd barycentric = Eigen::Vector4d(term.barycentric.data()).head(element.dimension() + 1);
+  Eigen::VectorXd weights = term.weight * element.basis_at(barycentric);
+  if (term.slope_weights != std::array<double, 3>{}) {
+    const Eigen::MatrixXd slopes = element.derivatives_at(barycentric);
+    for (int axis = 0; axis < slopes.rows(); ++axis) weights += term.slope_weights[axis] * slopes.row(axis).transpose();
+  }
+  for (int node = 0; node < weights.size(); ++node) {
+    part.expand(term.component, slots[node], [&](int component, double factor) {
+      visit(part.first_slot + component * part.numbering.layout.slots + slots[node], factor * weights[node],
+            part.inverse_mass(slots[node]));
+    });
+  }
+}
+
+}  // namespace
+
+template <int Dim>
+SurveyTerms survey_terms(const CaseDescription& description, const Survey<Dim>& survey, const Mesh<Dim>& mesh,
+                         const ElementDefinition& element) {
+  const std::vector<Channel> channels = channels_of(description);
+  const Units units = units_of(mesh);
+  const SolidSurface<Dim> surface(mesh, survey.rounding);
+  SurveyTerms stations{survey.sources.size(), channels.size()};
+  for (Index i = 0; i < std::ssize(survey.sources); ++i) {
+    add_source<Dim>({mesh, surface, survey.sources[i], i, stations.source_terms}, description.sources[i], units,
+                    element.conforming);
+  }
+  for (Index i = 0; i < std::ssize(channels); ++i) {
+    add_channel<Dim>({mesh, surface, survey.receivers[channels[i].receiver], i, stations.channel_terms,
+                      needs_pores(channels[i].quantity)},
+                     channels[i], units, element.conforming);
+  }
+  return stations;
+}
+
+PointOperators point_operators(const SurveyTerms& stations, const System& system) {
+  SourceWeights injection;
+  for (const SurveyTerms::Term& term : stations.source_terms) {
+    for_each_weight(term, system, [&](Slot slot, double weight, double inverse_mass) {
+      injection[slot][term.station] += weight * inverse_mass;
+    });
+  }
+  PointOperators points(stations.sources, injection);
+  for (const SurveyTerms::Term& term : stations.channel_terms) {
+    while (std::cmp_less(points.sampling.rows(), term.station)) points.sampling.end_row();
+    for_each_weight(term, system, [&](Slot slot, double weight, double) { points.sampling.add(slot, weight); });
+  }
+  while (points.sampling.rows() < stations.channels) points.sampling.end_row();
+  return points;
+}
+
+template decltype(survey_terms<2>) survey_terms<2>;
+template decltype(survey_terms<3>) survey_terms<3>;
+
+}  // namespace undula

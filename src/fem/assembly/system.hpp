@@ -1,0 +1,64 @@
+// All media of a mesh, side by side in one field, and their contact.
+#pragma once
+
+#include "fem/assembly/discretisation.hpp"
+
+namespace undula {
+
+struct System {
+  /// A medium, and where its part of each of the device's arrays begins.
+  struct Part : Discretisation {
+    Slot first_slot = 0;
+    std::size_t first_memory = 0;
+    std::size_t first_patch = 0;
+  };
+
+  /// A cell of the mesh, as its medium has it.
+  struct Cell {
+    std::int32_t part = 0;
+    Index number = 0;
+  };
+
+  std::vector<Part> parts;  ///< a solid comes first
+  std::vector<Cell> cells;
+  Contact contact;
+  std::vector<Index> contact_cells;  ///< the solid one of each facet, which ascend
+  std::size_t first_contact_memory = 0;
+  std::size_t facet_memories = 0;
+
+  [[nodiscard]] const Part& part_of(Index cell) const { return parts[cells[cell].part]; }
+  /// In its medium's layout.
+  [[nodiscard]] Index position_of(Index cell) const {
+    return part_of(cell).numbering.cell_position[cells[cell].number];
+  }
+  /// Those of the cell's nodes in the field, one component after the other.
+  void find_slots(Index cell, std::vector<Slot>& slots) const;
+
+  [[nodiscard]] const Units& units() const { return parts.front().units; }
+  [[nodiscard]] Slot slots() const { return parts.back().first_slot + parts.back().slots(); }
+  [[nodiscard]] std::int64_t unknowns() const;
+  [[nodiscard]] std::vector<double> lumped_mass() const;
+  /// As for one medium's layout, but for all components of all.
+  void sum_copies(std::span<double> field) const;
+
+  /// The same field as u and w, where it has pores.
+  [[nodiscard]] std::vector<double> expanded(std::vector<double> field) const;
+
+  [[nodiscard]] std::unique_ptr<WaveFields> make_fields(const PointOperators& points = {}) const;
+  /// Keeps only what says where things lie.
+  void forget_numbers();
+};
+
+/// Where one medium of a rank's part of a mesh meets that of the others.
+struct MediumBorder {
+  Medium medium = Medium::fluid;
+  Border border{};
+};
+
+/// For a rank's part of a mesh, `media` lists all that the whole has. The medium and border of `surroundings` are
+/// ignored.
+template <int Dim>
+System discretise_media(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
+                        Surroundings surroundings = {}, std::vector<MediumBorder> media = {});
+
+}  // namespace undula

@@ -1,0 +1,230 @@
+#include "fem/distributed/cell_records.hpp"
+
+#include <exception>
+#include <numeric>
+
+#include "parallel/communicator.hpp"
+
+namespace undula {
+namespace {
+
+constexpr Index cells_in_block = 1 << 15;  // part of the checkpoints' format
+
+/// One rank's records of a block.
+struct Parcel {
+  std::vector<Index> cells;  ///< counted from the block's first
+  std::vector<std::size_t> starts{0};
+  std::vector<double> values;
+
+  [[nodiscard]] std::span<double> record(std::size_t i) {
+    return std::span(values).subspan(starts[i], starts[i + 1] - starts[i]);
+  }
+
+  void send(int rank) {
+    Archive archive;
+    archive.lists(cells, starts, values);
+    crew().send(rank, archive.take_bytes());
+  }
+
+  void receive(int rank) { Archive(crew().receive(rank)).lists(cells, starts, values); }
+};
+
+/// Shows the records of all parcels in the order of their cells, and takes them back.
+template <typename Show>
+void show_merged(std::vector<Parcel>& parcels, const Show& show) {
+  std::vector<std::span<double>> records(cells_in_block);
+  for (Parcel& parcel : parcels) {
+    for (std::size_t i = 0; i < parcel.cells.size(); ++i) records[parcel.cells[i]] = parcel.record(i);
+  }
+  std::vector<double> merged;
+  for (const std::span<double> record : records) merged.insert(merged.end(), record.begin(), record.end());
+  show(std::span(merged));
+  auto next = merged.begin();
+  for (const std::span<double> record : records) {
+    std::copy_n(next, record.size(), record.begin());
+    next += std::ssize(record);
+  }
+}
+
+/// For each slot, that of its primary copy; or -1 if another rank has that.
+std::vector<double> primary_slots(const System& system) {
+  std::vector<double> primaries(system.slots());
+  for (const System::Part& part : system.parts) {
+    const PatchLayout& layout = part.numbering.layout;
+    for (Slot first = part.first_slot; first < part.first_slot + part.slots(); first += layout.slots) {
+      const std::span<double> own = std::span(primaries).subspan(first, layout.slots);
+      const auto number = [&](Slot from, Slot to) {
+        std::iota(own.begin() + from, own.begin() + to, first + from + 1.0);
+      };
+      for (const Patch& patch : layout.patches) number(patch.first_slot, patch.first_slot + patch.primary_slots);
+      number(layout.skeleton_slots, layout.slots);
+      sum_own_copies(layout, own);
+    }
+  }
+  for (double& slot : primaries) slot -= 1;
+  return primaries;
+}
+
+/// Calls visit(entry) for the layer's memories that a cell of that medium has.
+template <typename Visit>
+void for_each_memory(const Discretisation& medium, Index cell, Visit visit) {
+  const PatchLayout& layout = medium.numbering.layout;
+  const PointwiseShape& shape = medium.wave_operator.pointwise.shape;
+  const int axes = medium.kinds[cell] & ((1 << shape.dimension) - 1);
+  if (axes == 0) return;
+  const Index position = medium.numbering.cell_position[cell];
+  const std::size_t number = layout.patch_of_cell(position);
+  const Patch& patch = layout.patches[number];
+  const DampedPatch& damped = medium.wave_operator.pointwise.patches[number - shape.first_patch];
+  const int local = position - patch.first_cell;
+  std::vector<Slot> slots(shape.nodes);
+  medium.numbering.find_slots(position, slots);
+  const auto visit_run = [&](std::size_t first, int count, std::size_t stride) {
+    for (int i = 0; i < count * shape.components; ++i) visit(first + i * stride);
+  };
+  for (int row = 0; row < damped.count; ++row) {
+    if ((axes >> damped.axis(row) & 1) == 0) continue;
+    for (int i = 0; i < shape.points; ++i)
+      visit_run(damped.point_memory(shape, local, i, row, layout.lanes), shape.dimension, layout.lanes);
+    for (const Slot slot : std::span(slots).first(shape.nodes - shape.interior_nodes)) {
+      visit_run(damped.slot_memory(shape, patch, row, static_cast<int>(slot - patch.first_slot)), 1, patch.slots);
+    }
+    for (int i = 0; i < shape.interior_nodes; ++i)
+      visit_run(damped.interior_memory(shape, local, i, row, layout.lanes), 1, layout.lanes);
+  }
+  visit_run(damped.mode_memory(shape, patch, local, 0, layout.lanes), shape.rough_modes, layout.lanes);
+}
+
+}  // namespace
+
+void CellRecords::tour(const Pack& pack, const Show& show, const Unpack& unpack) {
+  Index next = 0;
+  for (Index block = 0; block < all_cells_; block += cells_in_block) {
+    std::vector<Parcel> parcels(crew().rank() == 0 ? crew().size() : 1);
+    Parcel& own = parcels.front();
+    const Index first = next;
+    for (; next < std::ssize(numbers_) && numbers_[next] < block + cells_in_block; ++next) {
+      pack(next, own.values);
+      own.cells.push_back(numbers_[next] - block);
+      own.starts.push_back(own.values.size());
+    }
+    if (crew().rank() == 0) {
+      for (int rank = 1; rank < crew().size(); ++rank) parcels[rank].receive(rank);
+      show_merged(parcels, show);
+      for (int rank = 1; rank < crew().size() && unpack; ++rank) parcels[rank].send(rank);
+    } else {
+      own.send(0);
+      if (unpack) own.receive(0);
+    }
+    for (Index cell = first; cell < next && unpack; ++cell) unpack(cell, own.record(cell - first));
+  }
+}
+
+std::span<const Slot> CellRecords::slots_of(Index cell) {
+  system_.find_slots(cell, slots_);
+  return slots_;
+}
+
+void CellRecords::gather(std::span<const double> field, std::span<double> all) {
+  auto next = all.begin();
+  const auto pack = [&](Index cell, std::vector<double>& record) {
+    for (const Slot slot : slots_of(cell)) record.push_back(field[slot]);
+  };
+  tour(pack, [&](std::span<double> records) { next = std::copy(records.begin(), records.end(), next); }, {});
+}
+
+void CellRecords::scatter(std::span<const double> all, std::span<double> field) {
+  const auto pack = [&](Index cell, std::vector<double>& record) {
+    record.resize(record.size() + slots_of(cell).size());
+  };
+  const auto fill = [&](std::span<double> records) {
+    std::copy_n(all.begin(), records.size(), records.begin());
+    all = all.subspan(records.size());
+  };
+  tour(pack, fill, [&](Index cell, std::span<const double> record) {
+    for (auto value = record.begin(); const Slot slot : slots_of(cell)) field[slot] = *value++;
+  });
+}
+
+/// A node is in the record of the first cell that has it, which is on the rank of its primary copy.
+void CellRecords::visit_field(std::span<double> field, const Show& show) {
+  const std::vector<double> primaries = primary_slots(system_);
+  const auto for_each_new_node = [&](Index cell, std::vector<bool>& seen, auto visit) {
+    for (Slot slot : slots_of(cell)) {
+      slot = static_cast<Slot>(primaries[slot]);
+      if (slot < 0 || seen[slot]) continue;
+      seen[slot] = true;
+      visit(field[slot]);
+    }
+  };
+  std::vector<bool> packed(field.size());
+  std::vector<bool> unpacked(field.size());
+  const auto pack = [&](Index cell, std::vector<double>& record) {
+    for_each_new_node(cell, packed, [&](double value) { record.push_back(value); });
+  };
+  tour(pack, show, [&](Index cell, std::span<const double> record) {
+    for_each_new_node(cell, unpacked, [next = record.begin()](double& value) mutable { value = *next++; });
+  });
+  for (Slot slot = 0; slot < std::ssize(field); ++slot) {
+    if (primaries[slot] != slot) field[slot] = 0;
+  }
+  system_.sum_copies(field);
+}
+
+/// Each copy of a node filters its own part of the force. That memory goes into the record of the first cell which has
+/// the copy, and since the filter is linear it may come back to any other copy.
+void CellRecords::visit_layer(std::span<double> memory, const Show& show) {
+  const auto for_each_entry = [&](Index cell, auto visit) {
+    const System::Part& part = system_.part_of(cell);
+    for_each_memory(part, system_.cells[cell].number, [&](std::size_t entry) { visit(part.first_memory + entry); });
+    const auto facets = std::ranges::equal_range(system_.contact_cells, cell);
+    const std::size_t first =
+        system_.first_contact_memory + (facets.begin() - system_.contact_cells.begin()) * system_.facet_memories;
+    for (std::size_t i = 0; i < facets.size() * system_.facet_memories; ++i) visit(first + i);
+  };
+  std::vector<double> left(memory.begin(), memory.end());
+  std::ranges::fill(memory, 0);
+  const auto pack = [&](Index cell, std::vector<double>& record) {
+    for_each_entry(cell, [&](std::size_t entry) { record.push_back(std::exchange(left[entry], 0)); });
+  };
+  tour(pack, show, [&](Index cell, std::span<const double> record) {
+    for_each_entry(cell, [&, next = record.begin()](std::size_t entry) mutable { memory[entry] += *next++; });
+  });
+}
+
+void CellRecords::visit_awake(std::span<double> awake, const Show& show) {
+  const auto patch_of = [&](Index cell) {
+    return system_.part_of(cell).first_patch +
+           system_.part_of(cell).numbering.layout.patch_of_cell(system_.position_of(cell));
+  };
+  const std::vector<double> before(awake.begin(), awake.end());
+  std::ranges::fill(awake, 0);
+  tour([&](Index cell, std::vector<double>& record) { record.push_back(before[patch_of(cell)]); }, show,
+       [&](Index cell, std::span<const double> record) {
+         if (record.front() > 0) awake[patch_of(cell)] = 1;
+       });
+}
+
+void CellRecords::visit_state(WaveFields& fields, const StateVisitor& visit) {
+  std::exception_ptr failure;
+  fields.visit_state([&](const std::string& name, std::span<std::byte> bytes) {
+    const auto show = [&](std::span<double> records) {
+      try {
+        if (failure) return;
+        if (system_.parts.front().precision == Precision::double_) return visit(name, std::as_writable_bytes(records));
+        std::vector<float> singles(records.begin(), records.end());
+        visit(name, std::as_writable_bytes(std::span(singles)));
+        std::ranges::copy(singles, records.begin());
+      } catch (...) {
+        failure = std::current_exception();
+      }
+    };
+    const std::span values(reinterpret_cast<double*>(bytes.data()), bytes.size() / sizeof(double));
+    if (name == device_state::layer) return visit_layer(values, show);
+    if (name == device_state::awake) return visit_awake(values, show);
+    visit_field(values, show);
+  });
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace undula

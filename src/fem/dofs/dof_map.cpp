@@ -1,0 +1,267 @@
+#include "fem/dofs/dof_map.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+
+#include "fem/dofs/partition.hpp"
+#include "fem/dofs/skeleton.hpp"
+#include "parallel/communicator.hpp"
+
+namespace undula {
+namespace {
+
+constexpr Index none = -1;
+
+int padded(int slots) { return (slots + block_alignment - 1) / block_alignment * block_alignment; }
+
+/// The entities that one set of patches shares. A patch's own entities are such a block too.
+struct Block {
+  std::vector<Index> patches;  ///< ascending; the first holds the primary copy, unless another rank does
+  std::vector<int> offsets;    ///< in each of those
+  int nodes = 0;
+  bool foreign = false;
+
+  [[nodiscard]] int offset_in(Index patch) const {
+    return offsets[std::find(patches.begin(), patches.end(), patch) - patches.begin()];
+  }
+};
+
+struct Sharing {
+  std::vector<Block> blocks;
+  std::vector<Index> block_of;  ///< for each entity
+  std::vector<int> position;    ///< of each entity's first node in its block
+};
+
+/// Calls visit(patch, position, local, entity) for all entities of all cells, in the kernel's order.
+template <typename Visit>
+void for_each_use(const Skeleton& skeleton, const Partition& partition, Visit visit) {
+  for (Index patch = 0; patch + 1 < std::ssize(partition.patch_starts); ++patch) {
+    for (Index position = partition.patch_starts[patch]; position < partition.patch_starts[patch + 1]; ++position) {
+      const auto entities = skeleton.of_cell(partition.cells[position]);
+      for (std::size_t local = 0; local < entities.size(); ++local) visit(patch, position, local, entities[local]);
+    }
+  }
+}
+
+Sharing find_sharing(const Skeleton& skeleton, const Partition& partition, const Border& border) {
+  Sharing sharing{std::vector<Block>(3), std::vector<Index>(skeleton.nodes.size(), 0),
+                  std::vector<int>(skeleton.nodes.size(), none)};
+  // Those on the border with other ranks keep to blocks of their own, so that messages are packed from few cache lines.
+  sharing.blocks[2].foreign = true;
+  for (const auto& [cell, local, foreign] : border.entities)
+    sharing.block_of[skeleton.of_cell(cell)[local]] = 1 + foreign;
+  // An entity begins in a block of no patch, and moves on to a larger set whenever another patch meets it.
+  std::vector<Index> last_patch(3, none);
+  std::vector<Index> extended(3, 0);
+  for_each_use(skeleton, partition, [&](Index patch, Index, std::size_t, Index entity) {
+    Index& block = sharing.block_of[entity];
+    if (last_patch[block] == patch) return;
+    if (last_patch[extended[block]] != patch) {
+      extended[block] = static_cast<Index>(sharing.blocks.size());
+      Block larger = sharing.blocks[block];
+      larger.patches.push_back(patch);
+      sharing.blocks.push_back(std::move(larger));
+      last_patch.push_back(patch);
+      extended.push_back(0);
+    }
+    block = extended[block];
+  });
+  for_each_use(skeleton, partition, [&](Index, Index, std::size_t, Index entity) {
+    if (sharing.position[entity] != none) return;
+    int& nodes = sharing.blocks[sharing.block_of[entity]].nodes;
+    sharing.position[entity] = nodes;
+    nodes += skeleton.nodes[entity];
+  });
+  return sharing;
+}
+
+/// Lines the blocks up in their patches, primary copies first.
+std::vector<Patch> place_blocks(std::vector<Block>& blocks, const Partition& partition, int lanes) {
+  std::vector<Patch> patches(partition.patch_starts.size() - 1);
+  const auto place = [&](Block& block, Index patch) {
+    block.offsets.push_back(patches[patch].slots);
+    patches[patch].slots += block.nodes;
+  };
+  for (Block& block : blocks) {
+    if (block.nodes > 0 && !block.foreign) place(block, block.patches.front());
+  }
+  for (Patch& patch : patches) patch.slots = patch.primary_slots = padded(patch.slots);
+  for (Block& block : blocks) {
+    for (std::size_t copy = block.offsets.size(); block.nodes > 0 && copy < block.patches.size(); ++copy)
+      place(block, block.patches[copy]);
+  }
+  Slot next = 0;
+  for (std::size_t i = 0; i < patches.size(); ++i) {
+    Patch& patch = patches[i];
+    patch.first_slot = next;
+    next += patch.slots = padded(patch.slots + 3);
+    patch.first_cell = partition.patch_starts[i];
+    patch.cells = (partition.patch_starts[i + 1] - patch.first_cell + lanes - 1) / lanes * lanes;
+  }
+  return patches;
+}
+
+void add_interfaces(const std::vector<Block>& blocks, PatchLayout& layout) {
+  for (const Block& block : blocks) {
+    if (block.offsets.size() < 2) continue;
+    layout.interfaces.push_back(
+        {block.nodes, static_cast<int>(layout.copies.size()), static_cast<int>(block.offsets.size())});
+    for (std::size_t copy = 0; copy < block.offsets.size(); ++copy) {
+      layout.copies.push_back(layout.patches[block.patches[copy]].first_slot + block.offsets[copy]);
+      layout.copy_patches.push_back(block.patches[copy]);
+    }
+  }
+}
+
+void add_cells(const Skeleton& skeleton, const Partition& partition, const Sharing& sharing, PatchLayout& layout) {
+  const std::size_t cells = (partition.cells.size() + layout.lanes - 1) / layout.lanes * layout.lanes;
+  const std::size_t entities = skeleton.local_nodes.size();
+  layout.connectivity.assign(cells * entities, 0);
+  for_each_use(skeleton, partition, [&](Index patch, Index position, std::size_t local, Index entity) {
+    layout.connectivity[lane_position(position, local, entities, layout.lanes)] =
+        sharing.blocks[sharing.block_of[entity]].offset_in(patch) + sharing.position[entity];
+  });
+  layout.colours = partition.colours;
+  while (layout.colours.size() < cells) layout.colours.push_back(layout.colours.back() + 1);
+}
+
+/// The entries of a message are the nodes of its entities, in the border's order.
+void add_border(const Skeleton& skeleton, const Sharing& sharing, const Border& border, PatchLayout& layout) {
+  const auto entity_of = [&](const Border::Entity& one) { return skeleton.of_cell(one.cell)[one.local]; };
+  std::vector<std::vector<std::size_t>> first_entries(border.entities.size());
+  std::vector<Neighbour> neighbours;
+  std::size_t entries = 0;
+  for (const auto& [rank, shared] : border.links) {
+    if (neighbours.empty() || neighbours.back().rank != rank) neighbours.push_back({rank, 0});
+    const int nodes = skeleton.nodes[entity_of(border.entities[shared])];
+    first_entries[shared].push_back(entries);
+    neighbours.back().entries += nodes;
+    entries += nodes;
+  }
+  std::vector<std::size_t> in_memory_order(border.entities.size());
+  std::iota(in_memory_order.begin(), in_memory_order.end(), 0);
+  std::ranges::sort(in_memory_order, {}, [&](std::size_t shared) {
+    const Index entity = entity_of(border.entities[shared]);
+    return std::pair(sharing.block_of[entity], sharing.position[entity]);
+  });
+  for (const std::size_t shared : in_memory_order) {
+    const Index entity = entity_of(border.entities[shared]);
+    const Block& block = sharing.blocks[sharing.block_of[entity]];
+    for (int node = 0; node < skeleton.nodes[entity]; ++node) {
+      for (std::size_t copy = 0; copy < block.patches.size(); ++copy) {
+        const Slot first = layout.patches[block.patches[copy]].first_slot + block.offsets[copy];
+        layout.border.copies.columns.push_back(first + sharing.position[entity] + node);
+      }
+      for (const std::size_t first : first_entries[shared]) layout.border.entries.columns.push_back(first + node);
+      layout.border.copies.end_row();
+      layout.border.entries.end_row();
+    }
+  }
+  layout.border.exchange = crew().exchange_with(neighbours);
+}
+
+/// Nothing, if a patch is too large for the device.
+std::optional<Numbering> try_numbering(const Skeleton& skeleton, Partition partition, int interior_nodes,
+                                       const DeviceShape& shape, const Border& border) {
+  const int lanes = shape.lanes;
+  Sharing sharing = find_sharing(skeleton, partition, border);
+  Numbering numbering;
+  PatchLayout& layout = numbering.layout;
+  layout.lanes = lanes;
+  layout.patches = place_blocks(sharing.blocks, partition, lanes);
+  for (const Patch& patch : layout.patches) {
+    if (patch.slots > shape.most_patch_slots) return std::nullopt;
+  }
+  add_interfaces(sharing.blocks, layout);
+  add_cells(skeleton, partition, sharing, layout);
+  add_border(skeleton, sharing, border, layout);
+  for (const Patch& patch : layout.patches) layout.skeleton_slots += patch.slots;
+  const Slot blocks = (std::ssize(layout.colours) * interior_nodes + block_alignment - 1) / block_alignment;
+  layout.slots = layout.skeleton_slots + blocks * block_alignment;
+
+  for (const Index entity : skeleton.on_held_walls) {
+    const Block& block = sharing.blocks[sharing.block_of[entity]];
+    const Slot first = layout.patches[block.patches[0]].first_slot + block.offsets[0] + sharing.position[entity];
+    for (int node = 0; node < skeleton.nodes[entity]; ++node) numbering.held_slots.push_back(first + node);
+  }
+  numbering.unknowns = std::ssize(partition.cells) * interior_nodes;
+  for (const Block& block : sharing.blocks) numbering.unknowns += block.foreign ? 0 : block.nodes;
+  numbering.local_nodes = skeleton.local_nodes;
+  layout.interior_nodes = interior_nodes;
+  numbering.cell_position.resize(partition.cells.size());
+  for (Index i = 0; i < std::ssize(partition.cells); ++i) numbering.cell_position[partition.cells[i]] = i;
+  numbering.cell_at = std::move(partition.cells);
+  return numbering;
+}
+
+}  // namespace
+
+void Numbering::find_slots(Index position, std::span<Slot> slots) const {
+  const Patch& patch = layout.patches[layout.patch_of_cell(position)];
+  auto slot = slots.begin();
+  const std::uint16_t* start = &layout.connectivity[lane_position(position, 0, local_nodes.size(), layout.lanes)];
+  for (std::size_t local = 0; local < local_nodes.size(); ++local) {
+    for (int node = 0; node < local_nodes[local]; ++node)
+      *slot++ = patch.first_slot + start[local * layout.lanes] + node;
+  }
+  const Slot interior = layout.skeleton_slots + lane_position(position, 0, layout.interior_nodes, layout.lanes);
+  for (int node = 0; node < layout.interior_nodes; ++node) *slot++ = interior + node * layout.lanes;
+}
+
+template <int Dim>
+Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+                       DeviceShape shape, const Border& border, Wall held) {
+  const Skeleton skeleton = find_skeleton(mesh, element.nodes_inside(2), element.nodes_inside(3), held);
+  auto cells = static_cast<int>(shape.patch_nodes / (nodes_per_cell(element.definition()) - element.interior_nodes()));
+  for (cells = std::min(cells, 1 << 15);; cells = cells * 3 / 4) {
+    Partition partition = partition_cells(mesh, kinds, {shape.lanes, cells, shape.colouring_cells});
+    auto numbering = try_numbering(skeleton, std::move(partition), element.interior_nodes(), shape, border);
+    if (numbering) return std::move(*numbering);
+  }
+}
+
+void sum_copies(const PatchLayout& layout, std::span<double> field) {
+  if (const auto& [copies, entries, exchange] = layout.border; exchange) {
+    std::vector<double> outgoing(entries.columns.size());
+    std::vector<double> incoming(outgoing.size());
+    for (std::size_t node = 0; node < copies.rows(); ++node) {
+      for (const std::int64_t entry : entries.row(node)) {
+        for (const Slot slot : copies.row(node)) outgoing[entry] += field[slot];
+      }
+    }
+    exchange->start(outgoing.data(), incoming.data(), sizeof(double));
+    exchange->await_incoming();
+    exchange->await_outgoing();
+    for (std::size_t node = 0; node < copies.rows(); ++node) {
+      for (const std::int64_t entry : entries.row(node)) field[copies.row(node).front()] += incoming[entry];
+    }
+  }
+  sum_own_copies(layout, field);
+}
+
+void sum_own_copies(const PatchLayout& layout, std::span<double> field) {
+  for (const Interface& interface : layout.interfaces) {
+    const auto copies = std::span(layout.copies).subspan(interface.first_copy, interface.copies);
+    for (int node = 0; node < interface.nodes; ++node) {
+      double sum = 0;
+      for (const Slot copy : copies) sum += field[copy + node];
+      for (const Slot copy : copies) field[copy + node] = sum;
+    }
+  }
+}
+
+double nodes_per_cell(const ElementDefinition& element) {
+  // How many cells share a vertex, an edge, a face and a cell.
+  const auto sharing = element.dimension == 2 ? std::array{6.0, 2.0, 1.0, 1.0} : std::array{24.0, 36.0 / 7, 2.0, 1.0};
+  double nodes = 0;
+  for (const Orbit& node : ordered_points(element.orbits, element.dimension)) {
+    nodes += 1 / sharing[3 - std::count(node.barycentric.begin(), node.barycentric.end(), 0.0L)];
+  }
+  return nodes;
+}
+
+template decltype(number_nodes<2>) number_nodes<2>;
+template decltype(number_nodes<3>) number_nodes<3>;
+
+}  // namespace undula

@@ -1,0 +1,20 @@
+// Which cells limit the time step, in words.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fem/plan/fem_plan.hpp"
+
+namespace undula {
+
+struct StepLimit {
+  std::vector<std::string> cells;  ///< the sharpest, each with its place and the step that it would allow alone
+  double cost = 1;                 ///< how many times longer a step the median cell would allow
+};
+
+template <int Dim>
+StepLimit find_step_limit(const MeshedCase<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
+                          double highest_omega);
+
+}  // namespace undula

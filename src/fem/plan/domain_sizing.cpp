@@ -1,0 +1,177 @@
+#include "fem/plan/domain_sizing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fem/plan/open_boundaries.hpp"
+#include "fem/plan/resolution.hpp"
+#include "mesh/boundaries.hpp"
+#include "model/layers.hpp"
+#include "planning/surface_waves.hpp"
+
+namespace undula {
+namespace {
+
+/// Cells around a source shrink by no more than this factor, since the time step shrinks with them.
+constexpr double most_refinement = 40;
+
+/// The cells between a source and a receiver are larger than those at their fine spots.
+constexpr double spot_margin = 0.66;
+
+/// A step in the absorbing layer costs about this many outside it.
+constexpr double layer_cost = 2.5;
+
+/// A source or a receiver, and how far it is from the nearest of the other kind.
+template <int Dim>
+struct Station {
+  Point<Dim> point;
+  double distance;
+  double speed;  ///< of the slowest wave
+};
+
+/// What the choice needs to know of the model and the survey, found without a mesh.
+template <int Dim>
+class DomainPlanner {
+ public:
+  DomainPlanner(const CaseDescription& description, const ErrorBudget& budget)
+      : description_(extended_by({}, description)),
+        domain_(std::get<DomainDescription>(description_.geometry)),
+        budget_(budget),
+        layers_(domain_),
+        parts_(layers_.parts()),
+        open_box_(open_box_of_domain(description_)),
+        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
+    for (const LayerDescription& layer : domain_.layers)
+      slowest_ = std::min(slowest_, layer.material.slowest().least());
+    const auto [sources, receivers] = Stations<Dim>(description);
+    add_stations(sources, receivers);
+    add_stations(receivers, sources);
+    for (const auto& [layer, point, volume] : parts_) {
+      const Material& own = material(layer);
+      if (own.medium() == Medium::solid)
+        survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp.at(point) / own.vs.at(point));
+    }
+    survey_.surface_lag = surface_wave_lag(description_);
+    survey_.wall_gap = open_box_.wall_gap;
+    survey_.slopes = find_slopes(description_, [&, &points = receivers](std::size_t i) {
+      const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
+      return material(layers_.layer_at(points[i] + step)).medium() == Medium::fluid ||
+             material(layers_.layer_at(points[i] - step)).medium() == Medium::fluid;
+    });
+  }
+
+  [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element) const {
+    const ElementModel& model = model_of(element);
+    const auto& size = description_.solver.size;
+    const double crossing = size ? size->value / slowest_ : accurate_crossing(model);
+    DomainPlan<Dim> plan{.element = &element, .sizing = {}, .size = size ? size->value : crossing * slowest_};
+    plan.sizing.crossing_seconds = plan.size / slowest_;
+    // Moving a surface by d shifts the phase of its echo by 2 d omega / vp.
+    plan.sizing.geometric_tolerance = std::min(0.05 * budget_.tolerance() / (budget_.typical_omega() * crossing), 0.01);
+
+    double shortest_crossing = crossing;
+    for (const Station<Dim>& station : stations_) {
+      const double wanted =
+          std::max(spot_margin * model.nearness_for(budget_.space_share(), survey_) * station.distance,
+                   crossing * station.speed / most_refinement);
+      if (size || wanted >= crossing * station.speed) continue;
+      plan.sizing.fine_spots.push_back({station.point, wanted});
+      shortest_crossing = std::min(shortest_crossing, wanted / station.speed);
+    }
+
+    plan.layer = layer_for(model, crossing, open_box_, description_, budget_);
+    keep_clear_of_sources(plan.layer, crossing, open_box_, description_);
+    count_cells(plan, crossing);
+    const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
+    plan.cells += graded_cells * description_.sources.size();
+    plan.fastest_crossing = shortest_crossing / std::max(survey_.speed_ratio, 1.0);
+    plan.cost = (plan.cells + (layer_cost - 1) * plan.layer_cells) *
+                cost_per_cell(element, description_.solver, budget_, plan.fastest_crossing);
+    return plan;
+  }
+
+  [[nodiscard]] double wave_error(const ElementModel& model, double crossing) const {
+    Resolution resolution = survey_;
+    resolution.path_crossing = resolution.point_crossing = crossing;
+    resolution.roughness = roughness(crossing);
+    return model.error(budget_, resolution);
+  }
+
+ private:
+  [[nodiscard]] const Material& material(std::size_t layer) const { return domain_.layers[layer].material; }
+
+  [[nodiscard]] Roughness roughness(double crossing) const {
+    RoughnessMean mean;
+    for (const auto& [layer, point, volume] : parts_) {
+      if (!open_box_.uniform) mean.add(material(layer), point, crossing * material(layer).slowest().at(point), volume);
+    }
+    return mean.value();
+  }
+
+  /// The layer is taken to be like the rest of the box.
+  void count_cells(DomainPlan<Dim>& plan, double crossing) const {
+    const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
+    double inside = 0;
+    for (const auto& [layer, point, volume] : parts_) {
+      inside += volume / (regular_volume * std::pow(crossing * material(layer).slowest().at(point), Dim));
+    }
+    plan.cells = inside;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const auto& [low, high] = plan.layer.sides[axis];
+      plan.cells *= 1 + (low.thickness + high.thickness) / (domain_.max[axis] - domain_.min[axis]);
+    }
+    plan.layer_cells = plan.cells - inside;
+  }
+
+  [[nodiscard]] double accurate_crossing(const ElementModel& model) const {
+    return largest_within([&](double crossing) { return wave_error(model, crossing); }, budget_.space_share(),
+                          diameter_ / 6 / slowest_);
+  }
+
+  void add_stations(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others) {
+    const double rounding = relative_rounding * diameter_;
+    const std::vector<double> distances = nearest_distances(points, others, rounding);
+    bool on_surface = false;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const Material& own = material(layers_.layer_at(points[i]));
+      if (layers_.holds(points[i], rounding))
+        stations_.push_back({points[i], distances[i], own.slowest().at(points[i])});
+      const double gap = distance_to_wall(layers_, description_.boundary, points[i], holding_wall(own.medium()));
+      on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
+    }
+    survey_.ends_on_vertices += on_surface ? 1 : 0;
+  }
+
+  CaseDescription description_;  ///< with its grids limited to the box
+  const DomainDescription& domain_;
+  const ErrorBudget& budget_;
+  Layers<Dim> layers_;
+  std::vector<typename Layers<Dim>::Part> parts_;
+  OpenBox open_box_;
+  double diameter_;
+  double slowest_ = std::numeric_limits<double>::infinity();
+  std::vector<Station<Dim>> stations_;
+  /// All that does not depend on the cells. Ends on surfaces count as on vertices, which round numbers are likely to
+  /// meet.
+  Resolution survey_;
+};
+
+}  // namespace
+
+template <int Dim>
+DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget) {
+  const DomainPlanner<Dim> planner(description, budget);
+  std::vector<DomainPlan<Dim>> plans;
+  for (const ElementDefinition* element : candidate_elements(description)) plans.push_back(planner.plan_for(*element));
+  // With a given size some elements may fall short; then the least shortfall comes first.
+  const auto rank = [&](const DomainPlan<Dim>& plan) {
+    const double error = planner.wave_error(model_of(*plan.element), plan.sizing.crossing_seconds);
+    return std::pair(std::max(error, 1.001 * budget.space_share()), plan.cost);
+  };
+  return *std::min_element(plans.begin(), plans.end(), [&](auto& a, auto& b) { return rank(a) < rank(b); });
+}
+
+template decltype(plan_domain<2>) plan_domain<2>;
+template decltype(plan_domain<3>) plan_domain<3>;
+
+}  // namespace undula

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "fem/plan/element_choice.hpp"
+#include "mesh/domain_mesher.hpp"
+#include "planning/pml/pml.hpp"
+
+namespace undula {
+
+template <int Dim>
+struct DomainPlan {
+  const ElementDefinition* element = nullptr;
+  Sizing<Dim> sizing;
+  double size = 0;  ///< m, in the slowest layer
+  AbsorbingLayer layer{};
+  double cells = 0;
+  double layer_cells = 0;       ///< those of them that absorb
+  double fastest_crossing = 0;  ///< s: of the P wave, in the cells where that is shortest
+  double cost = 0;              ///< only to compare plans
+};
+
+/// The element and the cell sizes that meet the tolerance at the least cost, with whatever of them the case gives.
+template <int Dim>
+DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget);
+
+}  // namespace undula

@@ -1,0 +1,109 @@
+#include "fem/plan/element_choice.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/memory.hpp"
+#include "base/suggestion.hpp"
+#include "base/text.hpp"
+#include "fem/assembly/discretisation.hpp"
+#include "model/materials.hpp"
+#include "parallel/communicator.hpp"
+#include "planning/job_size.hpp"
+#include "planning/time_choice.hpp"
+
+namespace undula {
+namespace {
+
+/// For each cell.
+double meshing_bytes(int dimension) { return dimension == 2 ? 250 : 600; }
+
+/// Cells are counted as if all were of the medium that has the most.
+int most_components(const CaseDescription& description) {
+  return components_of(has_medium(description, Medium::solid) ? Medium::solid : Medium::fluid, description.dimension,
+                       is_porous(description));
+}
+
+}  // namespace
+
+Elements candidate_elements(const CaseDescription& description) {
+  const SolverDescription& solver = description.solver;
+  Elements candidates;
+  std::vector<std::string> names;
+  int highest_degree = 0;
+  for (const ElementDefinition& element : element_catalogue()) {
+    if (element.dimension != description.dimension) continue;
+    names.push_back(element.name);
+    highest_degree = std::max(highest_degree, element.degree);
+    const bool wanted = solver.element
+                            ? element.name == solver.element->value
+                            : element.preferred && (!solver.degree || element.degree == solver.degree->value);
+    if (wanted) candidates.push_back(&element);
+  }
+  if (!candidates.empty()) return candidates;
+  if (solver.element) {
+    refuse(solver.element->place, "there is no element {} in {}D; did you mean \"{}\"? The elements are {}",
+           in_quotes(solver.element->value), description.dimension, nearest_word(solver.element->value, names),
+           fmt::join(names, ", "));
+  }
+  refuse(solver.degree->place, "there is no element of degree {} in {}D; choose a degree from 1 to {}",
+         solver.degree->value, description.dimension, highest_degree);
+}
+
+double cost_per_cell(const ElementDefinition& element, const SolverDescription& solver, const ErrorBudget& budget,
+                     double shortest_crossing) {
+  const ElementModel& model = model_of(element);
+  return model.cell_cost * applications_per_second(solver, budget, model.highest_omega / shortest_crossing);
+}
+
+double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
+                     double cells, double layer_cells) {
+  const bool plane = description.dimension == 2;
+  const auto value = static_cast<double>(bytes_of(precision));
+  // Three fields and the inverse mass on the device; on the host the inverse mass and one field, in double precision.
+  const int components = most_components(description);
+  const double per_node = (plane ? 1.03 : 1.15) *
+                          (value + 6 + components * (3 * value + 8) + (is_porous(description) ? 3 * (value + 8) : 0));
+  const double per_cell = (plane ? 118 + 4 * value : 218 + 7 * value) + (components > 1 ? 5 * (8 + value) : 0);
+  const double nodes = nodes_per_cell(element);
+  const double points = element.stiffness_points;
+  const double axes = description.dimension * description.dimension * (8 + value);
+  const double damped =
+      axes + 1.3 * ((points + nodes) * (4 + value) + components * (description.dimension * points + nodes) * value);
+  double graded = 0;
+  visit_materials(description, [&](const Material& material) {
+    const bool solid = material.medium() == Medium::solid;
+    if (solid ? material.varies() : material.rho.varies())
+      graded = std::max(graded, axes + (solid ? 2 : 1) * points * (8 + value));
+  });
+  return output_bytes(description, 1.5 * nodes * cells) + layer_cells * damped +
+         cells * std::max(meshing_bytes(description.dimension), per_cell + graded + per_node * nodes);
+}
+
+void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
+                  double cells, double layer_cells) {
+  const std::string job = fmt::format("about {:.2g} cells of {} with {:.2g} unknowns", cells, element.name,
+                                      cells * nodes_per_cell(element) * most_components(description));
+  // The leader holds the mesh and the result, and this machine as many shares of the fields as it has ranks.
+  const double shares = 1.0 * crew().ranks_on_machine() / crew().size();
+  const double leader =
+      output_bytes(description, 1.5 * nodes_per_cell(element) * cells) + cells * meshing_bytes(description.dimension);
+  check_job_size(description, job,
+                 std::max(leader, shares * memory_needed(description, element, precision, cells, layer_cells)));
+  const double on_device =
+      ((has_medium(description, Medium::fluid) ? 4 : 1 + 3 * most_components(description)) * nodes_per_cell(element) +
+       8) *
+      bytes_of(precision) * cells / crew().size();
+  if (on_device > device_memory()) {
+    refuse(description.place,
+           "{} need at least {} on each GPU, and {} are free; use more ranks, or raise the tolerance", job,
+           bytes_to_text(on_device), bytes_to_text(device_memory()));
+  }
+  constexpr double most_cells = 5e8;  // so that 32 bits can count their vertices, edges and faces
+  if (cells > most_cells)
+    refuse(description.place, "{} are more than the limit of {} cells; use a higher degree", job, most_cells);
+}
+
+}  // namespace undula

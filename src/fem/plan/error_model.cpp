@@ -1,0 +1,100 @@
+#include "fem/plan/error_model.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace undula {
+namespace {
+
+// clang-format off
+constexpr std::array<ElementModel, 12> models{{
+    //               phase       local    near  wall  omega  cost
+    {"tri1n3",     2,  5.6,   2,  2.0,   2.7,  1.9,   3.0,   12},
+    {"tri2n7",     4,  9.3,   3,  4.7,   4.0,  1.9,  10.2,   20},
+    {"tri3n12",    6, 11.5,   4,  6.6,   3.5,  1.9,  17.5,   25},
+    {"tri4n18",    8, 13.4,   5,  8.5,   3.3,  1.9,  30.0,   30},
+    {"tri5n30",   10, 14.2,   6, 10.5,   3.0,  1.9,  73.0,   70},
+    {"tri6n39",   12, 18.3,   7, 12.3,   2.4,  1.9,  91.0,  125},
+    {"tet1n4",     2,  4.6,   2,  1.7,   1.3,  1.6,   4.5,   15},
+    {"tet2n15",    4, 10.5,   3,  4.5,   2.1,  1.6,  16.6,   45},
+    {"tet2n23",    4,  8.3,   3,  4.7,   2.1,  1.6,  56.0,   58},
+    {"tet3n24nc",  2, 34.0,   3,  4.5,   1.8,  1.6,  30.0,   58},
+    {"tet3n32",    6, 11.5,   4,  6.4,   2.1,  1.6,  28.0,   66},
+    {"tet4n65",    8, 13.4,   5,  8.6,   1.9,  1.6,  70.0,  220},
+}};
+// clang-format on
+
+/// A solid's stiffness against compression leaks into its shear, the more the larger this is.
+double incompressibility(const Resolution& resolution) {
+  return std::max(resolution.speed_ratio / std::numbers::sqrt3, 1.0);
+}
+
+/// How much a solid's phase error exceeds a fluid's in cells of the same crossing.
+double phase_factor(const ElementModel& model, const Resolution& resolution) {
+  return std::pow(resolution.surface_lag, model.phase_order) * std::pow(incompressibility(resolution), 2);
+}
+
+double local_factor(const ElementModel& model, const Resolution& resolution) {
+  return std::pow(resolution.surface_lag, model.local_order) * incompressibility(resolution);
+}
+
+/// Parts of a strain nearly cancel: the divergence if vp / vs is large, and the traction on a surface.
+double slope_factor(const ElementModel& model, const Resolution& resolution) {
+  const auto [moment, compression] = resolution.slopes;
+  const double excess = incompressibility(resolution);
+  // In 2D a moment tensor often lies near a vertex, where slopes err most.
+  const double of_moment = !moment ? 0 : model.name.starts_with("tri") ? 2 : 1;
+  if (resolution.surface_lag > 1) return ((moment ? 2 + of_moment : 0) + (compression ? 6 : 0)) * excess;
+  return 0.6 * of_moment + (compression ? 2.5 * excess : 0);
+}
+
+/// The error of the field around a source, as a factor and a power of the nearness over its scale.
+std::pair<double, double> near_law(const ElementModel& model, const Resolution& resolution) {
+  const auto [moment, compression] = resolution.slopes;
+  return {local_factor(model, resolution) * (moment ? 3 : 1) * (compression ? 3 : 1),
+          model.local_order - (moment || compression ? 1 : 0)};
+}
+
+}  // namespace
+
+double ElementModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
+  const double waves = budget.pulse_error([&](double omega, double seconds) {
+    const double drift = phase_factor(*this, resolution) * omega * seconds *
+                         std::pow(omega * resolution.path_crossing / phase_scale, phase_order);
+    // Towards a free wall the wave vanishes faster than its error, until only the error of its slope is left.
+    const double near_wall = 1 + wall_factor / (omega * (resolution.wall_gap + 0.04 * resolution.point_crossing));
+    const double share = omega * resolution.point_crossing / local_scale;
+    const double local = local_factor(*this, resolution) * std::pow(share, local_order);
+    // A vertex has the smallest weight and the largest error of all nodes.
+    // A slope is one order worse than a value.
+    const double ends = (near_wall + resolution.ends_on_vertices) * local +
+                        slope_factor(*this, resolution) * local / std::max(share, 1e-30);
+    // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
+    // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
+    const auto [speed, density] = resolution.roughness;
+    const double radians = omega * resolution.path_crossing / local_scale;
+    const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) + density * radians;
+    return std::hypot(drift, ends, scattering);
+  });
+  const auto [factor, order] = near_law(*this, resolution);
+  return std::max(waves, factor * std::pow(resolution.nearness / near_scale, order));
+}
+
+// A large echo comes from damping too steep for the cells, and a small one from the cells that the layer's edge cuts.
+double ElementModel::entry_cells(double echo) const {
+  const double for_degree_four = std::max(std::pow(1.6e-3 / echo, 1.0 / 7), std::pow(4e-5 / echo, 1.0 / 4));
+  return std::max(for_degree_four, 1.0) * std::pow(8.5 / local_scale, 1.45);
+}
+
+double ElementModel::nearness_for(double error, const Resolution& resolution) const {
+  const auto [factor, order] = near_law(*this, resolution);
+  return near_scale * std::pow(error / factor, 1 / order);
+}
+
+const ElementModel& model_of(const ElementDefinition& element) {
+  return *std::find_if(models.begin(), models.end(), [&](const auto& model) { return model.name == element.name; });
+}
+
+}  // namespace undula

@@ -1,0 +1,61 @@
+// What an element achieves and costs on meshes from Gmsh. docs/explanation/accuracy.md says how the constants were
+// fitted.
+#pragma once
+
+#include <string_view>
+
+#include "element/catalogue.hpp"
+#include "planning/error_budget.hpp"
+#include "planning/roughness.hpp"
+
+namespace undula {
+
+/// The ends of a path that take derivatives of a solid's displacement.
+struct Slopes {
+  bool moment = false;       ///< a source is a moment tensor
+  bool compression = false;  ///< a solid's pressure is recorded
+};
+
+/// How finely a mesh resolves a case. A crossing is the time that its slowest body wave takes to cross a cell.
+struct Resolution {
+  double path_crossing = 0;   ///< s, along the way from sources to receivers
+  double point_crossing = 0;  ///< s, in the cells that hold them
+  double nearness = 0;        ///< the cell size over the distance from a source to its nearest receiver
+  double wall_gap = 1e9;      ///< s, from a free wall to the sources, or to a receiver group
+  int ends_on_vertices = 0;   ///< one if a source is at a vertex, and one if a receiver is
+  Roughness roughness{};
+  double speed_ratio = 0;  ///< the largest vp / vs on the way; zero without solids
+  double surface_lag = 1;  ///< see surface_wave_lag
+  Slopes slopes{};
+
+  [[nodiscard]] Resolution refined(double factor) const {
+    Resolution finer = *this;
+    for (double* size : {&finer.path_crossing, &finer.point_crossing, &finer.nearness}) *size /= factor;
+    return finer;
+  }
+};
+
+struct ElementModel {
+  std::string_view name;
+  int phase_order;       ///< the relative phase error is (omega crossing / phase_scale) ^ phase_order
+  double phase_scale;    ///< radians
+  int local_order;       ///< putting a wave in and reading it off errs by (omega crossing / local_scale) ^ local_order
+  double local_scale;    ///< radians
+  double near_scale;     ///< the field around a source errs by (nearness / near_scale) ^ local_order
+  double wall_factor;    ///< near a free wall the local error grows by about wall_factor / (omega wall_gap)
+  double highest_omega;  ///< times the crossing
+  double cell_cost;      ///< of one application of the operator, in rough nanoseconds
+
+  /// The error that the mesh adds to the traces.
+  [[nodiscard]] double error(const ErrorBudget& budget, const Resolution& resolution) const;
+
+  /// The cells over which an absorbing layer must let a wave fade to 1/e, for an echo of that size.
+  [[nodiscard]] double entry_cells(double echo) const;
+
+  /// The nearness at which the field around a source has that error.
+  [[nodiscard]] double nearness_for(double error, const Resolution& resolution) const;
+};
+
+const ElementModel& model_of(const ElementDefinition& element);
+
+}  // namespace undula

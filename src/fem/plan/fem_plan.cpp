@@ -1,0 +1,250 @@
+#include "fem/plan/fem_plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "case/grid/shape_checks.hpp"
+#include "fem/assembly/assembly.hpp"
+#include "fem/plan/domain_sizing.hpp"
+#include "fem/plan/open_boundaries.hpp"
+#include "fem/plan/reachable_cells.hpp"
+#include "fem/plan/resolution.hpp"
+#include "fem/plan/spectrum.hpp"
+#include "mesh/boundaries.hpp"
+#include "mesh/cell_material.hpp"
+#include "mesh/refine.hpp"
+#include "mesh/user_mesh.hpp"
+#include "model/layers.hpp"
+#include "model/validity.hpp"
+#include "survey/depths.hpp"
+#include "survey/phases.hpp"
+
+namespace undula {
+namespace {
+
+/// The crossing of the well-shaped cell that would need the same time step as the sharpest one.
+template <int Dim>
+double shortest_crossing(const MeshedCase<Dim>& meshed) {
+  return crossing_of_sharpness(Dim, std::ranges::max(meshed.sharpness));
+}
+
+/// The cheapest of the elements that are accurate enough, counting `planned` as such; or else the most accurate.
+const ElementDefinition* best_element(const CaseDescription& description, const ErrorBudget& budget,
+                                      const Resolution& resolution, double crossing,
+                                      const ElementDefinition* planned = nullptr) {
+  const auto rank = [&](const ElementDefinition* element) {
+    const double error = element == planned ? 0 : model_of(*element).error(budget, resolution);
+    return std::pair(std::max(error, budget.space_share()),
+                     cost_per_cell(*element, description.solver, budget, crossing));
+  };
+  const Elements elements = candidate_elements(description);
+  return *std::min_element(elements.begin(), elements.end(), [&](auto* a, auto* b) { return rank(a) < rank(b); });
+}
+
+/// Beside dense topography the mesher makes cells long, to spare the time step. If sources or receivers fell into cells
+/// far too large for the tolerance, this adds fine spots to the plan and returns true.
+template <int Dim>
+bool shrink_station_cells(const MeshedCase<Dim>& meshed, const ErrorBudget& budget, DomainPlan<Dim>& plan) {
+  Resolution resolution = meshed.resolution;
+  resolution.nearness = 0;
+  resolution.path_crossing = std::min(resolution.path_crossing, plan.sizing.crossing_seconds);
+  const auto error = [&](double crossing) {
+    resolution.point_crossing = crossing;
+    return model_of(*plan.element).error(budget, resolution);
+  };
+  const double found = meshed.resolution.point_crossing;
+  if (error(found) < 1.3 * budget.tolerance()) return false;
+  const double share = std::max(largest_within(error, budget.tolerance(), found) / found, 0.5);
+  for (const auto* stations : {&meshed.survey.sources, &meshed.survey.receivers}) {
+    for (const PlacedPoint<Dim>& station : *stations) {
+      const double size = plan.sizing.crossing_seconds * cell_slowest(meshed.mesh, station.cells.front().cell);
+      plan.sizing.fine_spots.push_back({meshed.mesh.origin + station.point, 0.85 * share * size});
+    }
+  }
+  return true;
+}
+
+template <int Dim>
+MeshedCase<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+  DomainPlan<Dim> plan = plan_domain<Dim>(description, budget);
+  const double omega = model_of(*plan.element).highest_omega / plan.fastest_crossing;
+  const auto& own = std::get<DomainDescription>(description.geometry);
+  keep_stations_out<Dim>(plan.layer, description, {to_point<Dim>(own.min), to_point<Dim>(own.max)});
+  check_memory(description, *plan.element,
+               choose_precision(description, budget, omega, free_wall_gap<Dim>(description)), plan.cells,
+               plan.layer_cells);
+
+  const CaseDescription extended = extended_by(plan.layer, description);
+  const auto& domain = std::get<DomainDescription>(extended.geometry);
+  MeshedCase<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, observer));
+  if (!description.solver.size && shrink_station_cells(meshed, budget, plan)) {
+    meshed = {};
+    meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, {}));
+  }
+  meshed.layer = plan.layer;
+  // Where the geometry forces small cells, a lower degree may do. With a given size the choice is made afresh.
+  meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed),
+                                description.solver.size ? nullptr : plan.element);
+  if (plan.sizing.fine_spots.empty()) meshed.size = plan.size;
+  return meshed;
+}
+
+/// The mean size of the slowest material's cells.
+template <int Dim>
+double slowest_size(const Mesh<Dim>& mesh) {
+  double slowest = std::numeric_limits<double>::infinity();
+  for (const Index material : mesh.cell_material)
+    slowest = std::min(slowest, mesh.materials[material].slowest().least());
+  double sum = 0;
+  double volume = 0;
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    if (material_of(mesh, cell).slowest().least() != slowest) continue;
+    sum += jacobian(mesh, cell) * cell_size(mesh, cell);
+    volume += jacobian(mesh, cell);
+  }
+  return sum / volume;
+}
+
+/// How often the edges of a user's mesh must be halved: to reach a given size, or until some element meets the
+/// tolerance. With a given element the mesh is taken as it is, and so it is for a receiver far closer than its cells.
+template <int Dim>
+int halvings_needed(const CaseDescription& description, const ErrorBudget& budget, const MeshedCase<Dim>& meshed) {
+  const SolverDescription& solver = description.solver;
+  if (solver.size)
+    return std::max(0, static_cast<int>(std::ceil(std::log2(slowest_size(meshed.mesh) / solver.size->value) - 0.5)));
+  if (solver.degree || solver.element) return 0;
+  const auto halvings_for = [&](const Resolution& resolution) {
+    for (int halvings = 0;; ++halvings) {
+      const Resolution refined = resolution.refined(std::ldexp(1.0, halvings));
+      const double error = model_of(*best_element(description, budget, refined, 1)).error(budget, refined);
+      if (!(error > budget.tolerance() - budget.time_share())) return halvings;
+    }
+  };
+  Resolution waves = meshed.resolution;
+  waves.nearness = 0;
+  const int for_waves = halvings_for(waves);
+  const int for_all = halvings_for(meshed.resolution);
+  return for_all <= for_waves + (Dim == 2 ? 2 : 1) ? for_all : for_waves;
+}
+
+template <int Dim>
+void check_grids_against(const Mesh<Dim>& mesh) {
+  const Box<Dim> box = box_around(mesh.vertices);
+  const Point<Dim> low = mesh.origin + box.low;
+  const Point<Dim> high = mesh.origin + box.high;
+  for (const Material& material : mesh.materials) {
+    for (const Property* property : material.properties()) {
+      const PropertyGrid* const grid = property->grid();
+      if (grid != nullptr) check_overlap(*grid, {low.begin(), low.end()}, {high.begin(), high.end()}, material.place);
+    }
+  }
+}
+
+template <int Dim>
+MeshedCase<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+  const auto& file = std::get<MeshDescription>(description.geometry);
+  const auto& size = description.solver.size;
+  const std::optional<double> given_size = size ? std::optional(size->value) : std::nullopt;
+  MeshedCase<Dim> meshed =
+      survey_mesh(description, load_user_mesh<Dim>(file, description.boundary, given_size, observer));
+  check_grids_against(meshed.mesh);
+
+  if (const int halvings = halvings_needed(description, budget, meshed); halvings > 0) {
+    const double factor = std::ldexp(1.0, halvings);
+    const ElementDefinition* element = best_element(description, budget, meshed.resolution.refined(factor), 1);
+    check_memory(description, *element, Precision::single, meshed.mesh.cells.size() * std::pow(factor, Dim), 0);
+    note(observer, "{}: the mesh is too coarse for the {}, so each cell is divided into {}", file.place,
+         size ? "size" : "tolerance", std::pow(factor, Dim));
+    for (int i = 0; i < halvings; ++i) meshed.mesh = subdivide(meshed.mesh);
+    meshed = survey_mesh(description, std::move(meshed.mesh));
+    meshed.size = slowest_size(meshed.mesh);
+  }
+  meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed));
+  meshed.layer =
+      layer_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget, observer);
+  if (size) meshed.size = given_size;
+  return meshed;
+}
+
+/// Absorbing layers are left out, since a sea bed may go on there in another way than the grid does.
+template <int Dim>
+void check_media_of_cells(const CaseDescription& description, const Mesh<Dim>& mesh) {
+  if (std::ranges::none_of(mesh.materials, had_water)) return;
+  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
+  const auto layers = domain != nullptr ? std::make_optional<Layers<Dim>>(*domain) : std::nullopt;
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    const Point<Dim> centre = user_corners(mesh, cell).rowwise().mean();
+    if (!layers || layers->holds(centre, 0))
+      check_not_in_water(material_of(mesh, cell), {centre.begin(), centre.end()});
+  }
+}
+
+/// The medium of a source or receiver, if a wall holds that at rest there. The point is from the mesh's origin.
+template <int Dim>
+std::optional<Medium> holding_medium(const MeshedCase<Dim>& meshed, const Point<Dim>& point) {
+  const Survey<Dim>& survey = meshed.survey;
+  for (const Medium medium : {Medium::fluid, Medium::solid}) {
+    if (!nearest_wall<Dim>(meshed.mesh, point, survey.rounding, holding_wall(medium))) continue;
+    for (std::size_t i = 0; i < survey.sources.size() + survey.receivers.size(); ++i) {
+      if ((survey.point(i).point - point).norm() <= survey.rounding && survey.point(i).touches(meshed.mesh, medium))
+        return medium;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+template <int Dim>
+MeshedCase<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
+  check_media_of_cells(description, mesh);
+  MeshedCase<Dim> meshed;
+  // Above the surface of a [domain] that absorbs there is more mesh.
+  const bool covered = std::holds_alternative<DomainDescription>(description.geometry) &&
+                       wall_of_side(description.boundary, "top") == Wall::absorbing;
+  meshed.description = without_depths(covered ? description : buried_in_mesh(description, mesh));
+  meshed.survey = place_survey(meshed.description, mesh);
+  settle_media(meshed.description,
+               [&](std::size_t i, Medium medium) { return meshed.survey.point(i).touches(mesh, medium); });
+  check_pore_receivers(meshed.description, [&](std::size_t i) {
+    return std::ranges::any_of(meshed.survey.receivers[i].cells,
+                               [&](const CellPoint<Dim>& one) { return material_of(mesh, one.cell).rock.has_value(); });
+  });
+  meshed.resolution = measure_resolution(meshed.description, mesh, meshed.survey);
+  meshed.sharpness = cell_sharpness(mesh);
+  meshed.mesh = std::move(mesh);
+  return meshed;
+}
+
+template <int Dim>
+MeshedCase<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+  candidate_elements(description);  // refuses an unknown one before any work
+  MeshedCase<Dim> meshed = std::holds_alternative<DomainDescription>(description.geometry)
+                               ? mesh_layers<Dim>(description, budget, observer)
+                               : load_mesh<Dim>(description, budget, observer);
+  const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
+  meshed.precision = choose_precision(description, budget, omega, meshed.resolution.wall_gap);
+  hold_far_sides(meshed.mesh, meshed.layer);
+  meshed.kinds = cell_kinds(meshed.mesh, meshed.layer);
+  meshed.earshot = cells_in_earshot(meshed);
+  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), layer_cells(meshed.kinds));
+  return meshed;
+}
+
+template <int Dim>
+void warn_about_survey(const MeshedCase<Dim>& meshed, const CaseDescription& resolved, const Observer& observer) {
+  const auto silent_in = [&](const Point<Dim>& point) {
+    return holding_medium<Dim>(meshed, point - meshed.mesh.origin);
+  };
+  warn_about_stations<Dim>(resolved, meshed.survey.rounding, silent_in, observer);
+}
+
+template decltype(warn_about_survey<2>) warn_about_survey<2>;
+template decltype(warn_about_survey<3>) warn_about_survey<3>;
+template decltype(survey_mesh<2>) survey_mesh<2>;
+template decltype(survey_mesh<3>) survey_mesh<3>;
+template decltype(mesh_case<2>) mesh_case<2>;
+template decltype(mesh_case<3>) mesh_case<3>;
+
+}  // namespace undula

@@ -1,0 +1,19 @@
+// The mesh and the choices of a run, as checkpoints store them. With them a resumed run needs no mesher, and depends on
+// no rule of this version.
+#pragma once
+
+#include "base/archive.hpp"
+#include "fem/plan/fem_plan.hpp"
+#include "stepping/time_scheme.hpp"
+
+namespace undula {
+
+/// Of the whole mesh, which it leaves as it is.
+template <int Dim>
+Bytes blueprint_of(MeshedCase<Dim>& meshed, const TimeScheme& scheme);
+
+/// The blueprint must be of this case.
+template <int Dim>
+std::pair<MeshedCase<Dim>, TimeScheme> from_blueprint(const Bytes& blueprint, const CaseDescription& description);
+
+}  // namespace undula

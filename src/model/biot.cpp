@@ -1,0 +1,56 @@
+#include "model/biot.hpp"
+
+#include <cmath>
+
+namespace undula {
+
+Biot biot_of(const PorousRock& rock) {
+  const double phi = rock.porosity;
+  const double alpha = 1 - rock.frame_modulus / rock.grain_modulus;
+  const double storage = 1 / ((alpha - phi) / rock.grain_modulus + phi / rock.fluid_modulus);
+  return {.rho = (1 - phi) * rock.grain_density + phi * rock.fluid_density,
+          .shear = rock.shear_modulus,
+          .lambda = rock.frame_modulus - 2 * rock.shear_modulus / 3 + alpha * alpha * storage,
+          .rho_f = rock.fluid_density,
+          .inertia = rock.tortuosity * rock.fluid_density / phi,
+          .drag = rock.drag(),
+          .coupling = alpha * storage,
+          .storage = storage};
+}
+
+Biot biot_of(const Material& material) {
+  if (material.rock) return biot_of(*material.rock);
+  const double rho = material.rho.least();
+  const double shear = rho * std::pow(material.vs.least(), 2);
+  return {.rho = rho, .shear = shear, .lambda = rho * std::pow(material.vp.least(), 2) - 2 * shear};
+}
+
+// With r = m + b / s and x = (g / s)^2, the P waves solve  (H x - rho) (M x - r) = (C x - rho_f)^2.
+BiotWaves waves_of(const Biot& biot, std::complex<double> s) {
+  using Number = std::complex<double>;
+  const Number r = biot.inertia + biot.drag / s;
+  const double stiffness = biot.p_modulus() * biot.storage - biot.coupling * biot.coupling;
+  const Number mixed = biot.p_modulus() * r + biot.storage * biot.rho - 2 * biot.coupling * biot.rho_f;
+  const Number mass = biot.rho * r - biot.rho_f * biot.rho_f;
+  // Under a strong drag the roots are far apart, and the smaller one would cancel in the usual formula.
+  const Number sum = mixed * (1.0 + std::sqrt(1.0 - 4 * stiffness * mass / (mixed * mixed))) / 2.0;
+  const Number fast = mass / sum;
+  const Number slow = sum / stiffness;
+  return {.fast = {s * std::sqrt(fast), (biot.coupling * fast - biot.rho_f) / (r - biot.storage * fast)},
+          .slow = {s * std::sqrt(slow), (biot.p_modulus() * slow - biot.rho) / (biot.rho_f - biot.coupling * slow)},
+          .shear = {s * std::sqrt(mass / (r * biot.shear)), -biot.rho_f / r}};
+}
+
+// With the matrices R of mass and K of stiffness, and the two speeds,  R sqrt(R^-1 K) = (K + c1 c2 R) / (c1 + c2).
+BiotImpedance impedance_of(const Biot& biot) {
+  if (!biot.has_pores()) return {{{{std::sqrt(biot.rho * biot.p_modulus()), 0}}}, std::sqrt(biot.rho * biot.shear)};
+  const BiotWaves waves = waves_of(without_drag(biot), 1);
+  const double fast = 1 / waves.fast.g.real();
+  const double slow = 1 / waves.slow.g.real();
+  const auto entry = [&](double stiffness, double mass) { return (stiffness + fast * slow * mass) / (fast + slow); };
+  const double mixed = entry(biot.coupling, biot.rho_f);
+  return {{{{entry(biot.p_modulus(), biot.rho), mixed}, {mixed, entry(biot.storage, biot.inertia)}}},
+          biot.shear * waves.shear.g.real()};
+}
+
+}  // namespace undula

@@ -1,0 +1,62 @@
+// Biot's equations, for the displacement u of the frame and w = porosity (that of the fluid - u):
+//
+//   rho u'' + rho_f w'' = div (2 G e(u) + (lambda div u + C div w) I)
+//   rho_f u'' + m w'' + b w' = -grad P,    with the pore pressure  P = -C div u - M div w.
+#pragma once
+
+#include <array>
+#include <complex>
+
+#include "planning/case_description.hpp"
+
+namespace undula {
+
+/// A solid without pores has only the first three.
+struct Biot {
+  double rho = 0;
+  double shear = 0;   ///< G
+  double lambda = 0;  ///< undrained
+  double rho_f = 0;
+  double inertia = 0;   ///< m
+  double drag = 0;      ///< b
+  double coupling = 0;  ///< C
+  double storage = 0;   ///< M
+
+  [[nodiscard]] bool has_pores() const { return inertia > 0; }
+  [[nodiscard]] double p_modulus() const { return lambda + 2 * shear; }
+  [[nodiscard]] double bulk_modulus() const { return lambda + 2 * shear / 3; }
+};
+
+Biot biot_of(const PorousRock& rock);
+/// Of a uniform solid, porous or not.
+Biot biot_of(const Material& material);
+
+inline Biot without_drag(Biot biot) {
+  biot.drag = 0;
+  return biot;
+}
+
+/// A plane wave exp(s t - g x).
+struct BiotWave {
+  std::complex<double> g;
+  std::complex<double> flow;  ///< w over u
+};
+
+struct BiotWaves {
+  BiotWave fast;
+  BiotWave slow;
+  BiotWave shear;
+};
+
+/// For a medium with pores.
+BiotWaves waves_of(const Biot& biot, std::complex<double> s);
+
+/// What turns velocities into the forces of waves that leave head-on through a wall. It leaves the drag out.
+struct BiotImpedance {
+  std::array<std::array<double, 2>, 2> normal{};  ///< of u and w
+  double tangential = 0;                          ///< of u
+};
+
+BiotImpedance impedance_of(const Biot& biot);
+
+}  // namespace undula

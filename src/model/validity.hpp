@@ -1,0 +1,16 @@
+#pragma once
+
+#include "planning/case_description.hpp"
+
+namespace undula {
+
+/// Refuses speeds that no solid can have; within the corners of the domain, if there is one. `place` is that of vs.
+void check_solid(const Material& material, const DomainDescription* domain, const Place& place);
+
+/// Whether its grid of vs had zeros, which were filled.
+bool had_water(const Material& material);
+
+/// Refuses a point of a solid that lies more than a sample within those zeros.
+void check_not_in_water(const Material& material, const Position& point);
+
+}  // namespace undula

@@ -1,0 +1,70 @@
+#include "model/water.hpp"
+
+#include <span>
+
+namespace undula {
+namespace {
+
+void fill_columns(PropertyGrid& grid, const std::vector<std::uint32_t>& counts) {
+  for (std::size_t column = 0; column < counts.size(); ++column) {
+    const auto top = grid.values.begin() + column * grid.shape.back();
+    std::fill_n(top, counts[column], top[counts[column]]);
+  }
+}
+
+}  // namespace
+
+void fill_water(PropertyGrid& vs) {
+  const std::size_t height = vs.shape.back();
+  std::vector<std::uint32_t> counts(vs.values.size() / height);
+  for (std::size_t column = 0; column < counts.size(); ++column) {
+    const std::span<const float> values = std::span(vs.values).subspan(column * height, height);
+    const auto solid = std::ranges::find_if(values, [](float value) { return value != 0; });
+    if (solid != values.end() && *solid > 0 && std::isfinite(*solid)) counts[column] = solid - values.begin();
+  }
+  if (std::ranges::max(counts) == 0) return;
+  fill_columns(vs, counts);
+  vs.water = std::move(counts);
+}
+
+bool shares_water(const Property& other, const Property& vs) {
+  const PropertyGrid* a = other.grid();
+  const PropertyGrid* b = vs.grid();
+  if (a == nullptr || b == nullptr || b->water.empty() || a->shape != b->shape) return false;
+  // One may be given in kilometres and the other in metres.
+  for (std::size_t axis = 0; axis < a->shape.size(); ++axis) {
+    const double shift =
+        std::abs(a->origin[axis] - b->origin[axis]) + a->shape[axis] * std::abs(a->spacing[axis] - b->spacing[axis]);
+    if (shift > 1e-3 * b->spacing[axis]) return false;
+  }
+  return true;
+}
+
+Property filled_like(const Property& other, const Property& vs) {
+  PropertyGrid grid = *other.grid();
+  fill_columns(grid, vs.grid()->water);
+  return Property(std::make_shared<const PropertyGrid>(std::move(grid)));
+}
+
+bool is_deep_in_water(const PropertyGrid& vs, const Position& point) {
+  if (vs.water.empty()) return false;
+  const std::size_t last = point.size() - 1;
+  std::array<std::array<std::size_t, 2>, 2> near{};  // the first and last column within a sample, along x and y
+  for (std::size_t axis = 0; axis < last; ++axis) {
+    const double index = (point[axis] - vs.origin[axis]) / vs.spacing[axis];
+    const auto inside = [&](double whole) {
+      return static_cast<std::size_t>(std::clamp(whole, 0.0, vs.shape[axis] - 1.0));
+    };
+    near[axis] = {inside(std::ceil(index - 1)), inside(std::floor(index + 1))};
+  }
+  const double depth = (vs.origin[last] - point[last]) / vs.spacing[last];
+  for (std::size_t i = near[0][0]; i <= near[0][1]; ++i) {
+    for (std::size_t j = near[1][0]; j <= near[1][1]; ++j) {
+      const double zeros = vs.water[last == 2 ? i * vs.shape[1] + j : i];
+      if (zeros == 0 || depth >= zeros - 2) return false;  // the last zero has the index zeros - 1
+    }
+  }
+  return true;
+}
+
+}  // namespace undula

@@ -1,0 +1,70 @@
+// The ranks that share one run. Its leader, rank 0, runs the program as if it were alone, and gives orders to the
+// others.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "base/archive.hpp"
+#include "parallel/exchange.hpp"
+
+namespace undula {
+
+struct Order {
+  std::int64_t subject = 0;  ///< not negative
+  Bytes body{};
+};
+
+struct Neighbour {
+  int rank = 0;
+  std::size_t entries = 0;
+};
+
+/// By compressed rows. Each vertex has a weight for each of the constraints, all of which are to be balanced.
+struct Graph {
+  std::vector<std::int32_t> starts;
+  std::vector<std::int32_t> neighbours;
+  int constraints = 1;
+  std::vector<std::int32_t> weights;
+};
+
+/// This class is the crew of one, which has nobody to talk to.
+class Crew {
+ public:
+  virtual ~Crew() = default;
+
+  [[nodiscard]] virtual int rank() const { return 0; }
+  [[nodiscard]] virtual int size() const { return 1; }
+  /// Of all crews.
+  [[nodiscard]] virtual int ranks_on_machine() const { return 1; }
+
+  /// From the leader to all. An order without a body never waits for them.
+  virtual void give(Order& /*order*/) {}
+  /// The next order, or none once the leader has ended.
+  virtual std::optional<Order> listen() { return std::nullopt; }
+
+  virtual void send(int /*rank*/, const Bytes& /*bytes*/) {}
+  virtual Bytes receive(int /*rank*/) { return {}; }
+
+  /// All ranks call it, and the leader's values become the sums.
+  virtual void sum(std::span<double> /*values*/) {}
+
+  /// Null without neighbours.
+  virtual std::unique_ptr<Exchange> exchange_with(const std::vector<Neighbour>& /*neighbours*/) { return nullptr; }
+
+  /// A rank for each vertex, such that few edges are cut.
+  virtual std::vector<std::int32_t> divide(Graph&& graph) { return std::vector<std::int32_t>(graph.starts.size() - 1); }
+};
+
+/// The crew of this process.
+inline std::unique_ptr<Crew>& own_crew() {
+  static auto crew = std::make_unique<Crew>();
+  return crew;
+}
+
+inline Crew& crew() { return *own_crew(); }
+
+}  // namespace undula

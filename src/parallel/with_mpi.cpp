@@ -1,0 +1,117 @@
+#include <array>
+#include <cstdio>
+
+#include "parallel/cluster.hpp"
+#include "parallel/mpi_communicator.hpp"
+
+namespace undula::cluster {
+namespace {
+
+enum WorldTag { roles_tag, failure_tag };
+
+struct World {
+  bool started = false;
+  bool has_roles = false;
+  Membership membership;
+  MPI_Comm crew = MPI_COMM_NULL;
+  MPI_Comm closing = MPI_COMM_NULL;  ///< its one collective call cannot be mistaken for another
+};
+
+World& world() {
+  static World one;
+  return one;
+}
+
+void print_error(const Ending& ending) {
+  if (ending.error.empty()) return;
+  const int rank = membership().rank;
+  std::fprintf(stderr, "error: %s%s\n", ending.error.c_str(),
+               rank == 0 ? "" : (" (on rank " + std::to_string(rank) + ")").c_str());
+}
+
+/// Others are still at work, perhaps waiting for this rank. Those that failed agree on who speaks by telling all higher
+/// ranks. Returns only if all ranks end meanwhile.
+template <typename AllEnded>
+void end_the_others(const Ending& ending, const AllEnded& all_ended) {
+  for (int rank = membership().rank + 1; rank < membership().ranks; ++rank) {
+    MPI_Send(nullptr, 0, MPI_BYTE, rank, failure_tag, world().closing);
+  }
+  if (wait_until(all_ended, 1)) return;
+  if (has_message(MPI_ANY_SOURCE, failure_tag, world().closing) && wait_until(all_ended, 20)) return;
+  print_error(ending);
+  MPI_Abort(MPI_COMM_WORLD, ending.status);
+}
+
+}  // namespace
+
+void start() {
+  // On its own, MPI would take a third of a second to start.
+  if (launched_ranks() == 1 || (launched_ranks() == 0 && std::getenv("PMIX_RANK") == nullptr)) return;
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  world().started = true;
+  Membership& own = world().membership;
+  MPI_Comm_rank(MPI_COMM_WORLD, &own.rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &own.ranks);
+  MPI_Comm_dup(MPI_COMM_WORLD, &world().closing);
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, own.rank, MPI_INFO_NULL, &machine);
+  MPI_Comm_rank(machine, &own.rank_on_machine);
+  MPI_Comm_size(machine, &own.ranks_on_machine);
+  MPI_Comm_free(&machine);
+  if (own.ranks == 1 && launched_ranks() > 1) {
+    throw InputError("the launcher started " + std::to_string(launched_ranks()) +
+                     " processes, and MPI knows of one; use this MPI's own mpirun, or srun --mpi=pmix");
+  }
+}
+
+const Membership& membership() { return world().membership; }
+
+Roles form_crews(Roles roles) {
+  Membership& own = world().membership;
+  world().has_roles = true;
+  if (own.rank == 0) {
+    for (int rank = 1; rank < own.ranks; ++rank)
+      MPI_Send(&roles, sizeof roles, MPI_BYTE, rank, roles_tag, MPI_COMM_WORLD);
+  } else {
+    wait_until([] { return has_message(0, roles_tag, MPI_COMM_WORLD); });
+    MPI_Recv(&roles, sizeof roles, MPI_BYTE, 0, roles_tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  }
+  own.crews = roles.crews;
+  if (roles.crews == 0 || !world().started) return roles;
+  own.crew = static_cast<int>(std::int64_t{own.rank} * roles.crews / own.ranks);
+  MPI_Comm_split(MPI_COMM_WORLD, own.crew, own.rank, &world().crew);
+  own_crew() = make_mpi_crew(world().crew, own.ranks_on_machine);
+  return roles;
+}
+
+int finish(const Ending& ending) {
+  if (!world().started) {
+    print_error(ending);
+    return ending.status;
+  }
+  const Membership& own = membership();
+  if (own.rank == 0 && !world().has_roles) form_crews({});
+  if (world().crew != MPI_COMM_NULL && crew().rank() == 0) dismiss(world().crew);
+
+  const bool failed = !ending.error.empty();
+  const std::array<int, 2> mine{failed ? own.rank : own.ranks, -ending.status};
+  std::array<int, 2> least{};
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Iallreduce(mine.data(), least.data(), 2, MPI_INT, MPI_MIN, world().closing, &request);
+  const auto all_ended = [&] {
+    int done = 0;
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    return done != 0;
+  };
+  if (!failed) {
+    wait_until(all_ended);
+  } else if (!wait_until(all_ended, ending.on_request ? 600 : 1)) {
+    end_the_others(ending, all_ended);
+  }
+  if (least[0] == own.rank) print_error(ending);
+  MPI_Finalize();
+  return -least[1];
+}
+
+}  // namespace undula::cluster

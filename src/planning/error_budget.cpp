@@ -1,0 +1,131 @@
+#include "planning/error_budget.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "model/materials.hpp"
+#include "survey/resampler.hpp"
+
+namespace undula {
+
+namespace {
+
+/// The velocity and the pressure of a solid are derivatives of its displacement.
+bool records_derivatives(const CaseDescription& description) {
+  const auto derived = [](const ReceiverGroupDescription& group) {
+    return group.record != std::vector{Quantity::displacement};
+  };
+  return has_medium(description, Medium::solid) && std::ranges::any_of(description.receivers, derived);
+}
+
+/// How often, at most, the traces of a source's far field are derivatives of its wavelet.
+int derivatives_of(const SourceDescription& source, bool differentiates) {
+  return (source.type == SourceType::moment || is_electric(source.type) ? 1 : 0) +
+         (source.type != SourceType::pressure && differentiates ? 1 : 0);
+}
+
+/// What the multiples of `step` add to the peak of a wave far from its source.
+std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, int dimension, int derivatives) {
+  std::vector<double> weights(count);
+  for (int i = 0; i < count; ++i) weights[i] = wavelet.spectrum((i + 1) * step, step);
+  // Frequencies that do not peak together may still err together.
+  const double spread = step * std::accumulate(weights.begin(), weights.end(), 0.0);
+  // Far from a line source the spectrum falls by a square root of the frequency. The echo of a free wall cancels the
+  // lowest frequencies, so a wavelet that is strongest there, as the Gaussian is, counts as its derivative.
+  const double tilt = std::min(1.0, wavelet.spectrum(0) / std::ranges::max(weights)) - (dimension == 2 ? 0.5 : 0);
+  for (int i = 0; i < count; ++i) weights[i] *= std::pow(i + 1, tilt + derivatives);
+  const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight *= std::max(spread, 1.0) / sum;
+  return weights;
+}
+
+}  // namespace
+
+ErrorBudget::ErrorBudget(const CaseDescription& description)
+    : tolerance_(description.solver.tolerance ? description.solver.tolerance->value
+                                              : SolverDescription::default_tolerance),
+      differentiates_(records_derivatives(description)) {
+  std::map<std::vector<double>, std::size_t> known;
+  const std::vector<Wavelet> wavelets = wavelets_of(description);
+  std::size_t index = 0;
+  for (std::size_t source = 0; source < wavelets.size(); ++source) {
+    const Wavelet& wavelet = wavelets[source];
+    const SourceDescription& given = description.sources[source];
+    if (source == 0 || !wavelet.has_shape_of(wavelets[source - 1]) ||
+        given.type != description.sources[source - 1].type) {
+      const int frequencies = wavelet.is_analytic() ? 64 : 256;
+      const double step = wavelet.highest_omega() / frequencies;
+      Pulse pulse{.seconds = 0,
+                  .omega_step = step,
+                  .weights = weights_of(wavelet, frequencies, step, description.dimension,
+                                        derivatives_of(given, differentiates_))};
+      std::vector<double> key = pulse.weights;
+      key.push_back(step);
+      index = known.try_emplace(std::move(key), pulses_.size()).first->second;
+      if (index == pulses_.size()) pulses_.push_back(std::move(pulse));
+    }
+    // Of many sources with one spectrum only the earliest counts. However late it is, a pulse lasts for a period.
+    const double shortest = std::min(wavelet.half_length() / 2, 37 / wavelet.highest_omega());
+    pulses_[index].seconds = std::max({pulses_[index].seconds, description.time.end - wavelet.onset_time(), shortest});
+  }
+}
+
+double ErrorBudget::pulse_error(const WaveError& error) const {
+  double largest = 0;
+  for (const Pulse& pulse : pulses_) {
+    double sum = 0;
+    for (std::size_t i = 0; i < pulse.weights.size(); ++i) {
+      // However wrong its phase, a wave is off by at most twice its amplitude.
+      sum += pulse.weights[i] * std::min(error((i + 1) * pulse.omega_step, pulse.seconds), 2.0);
+    }
+    largest = std::max(largest, sum);
+  }
+  return largest;
+}
+
+double ErrorBudget::time_error(const TimeScheme& scheme) const {
+  return pulse_error([&](double omega, double seconds) {
+    // The phase drifts along the way, and the amplitude is off by as much as the phase is after a few radians.
+    const double stepping = (omega * seconds + scheme.order()) * scheme.frequency_error(omega);
+    const double radians = omega * scheme.dt();
+    return stepping + Resampler::error(radians) * (differentiates_ ? 1 + 4 / radians : 1);
+  });
+}
+
+double ErrorBudget::accurate_time_step(int order) const {
+  return largest_within([&](double dt) { return time_error({order, dt}); }, time_share(), 1 / typical_omega());
+}
+
+double ErrorBudget::single_precision_error(double dt, double wall_gap) const {
+  // Near a free wall a wave and its echo almost cancel, and the noise does not.
+  // A derivative brings out the noise in the fastest modes.
+  const double noise =
+      3 * (1 + 3 / (typical_omega() * wall_gap)) * (differentiates_ ? 1 + 0.3 / (typical_omega() * dt) : 1);
+  return pulse_error(
+      [&](double omega, double seconds) { return 6e-8 * (omega * seconds + noise * std::sqrt(seconds / dt)); });
+}
+
+double ErrorBudget::typical_omega() const {
+  double largest = 0;
+  for (const Pulse& pulse : pulses_) {
+    double mean = 0;
+    for (std::size_t i = 0; i < pulse.weights.size(); ++i) mean += pulse.weights[i] * (i + 1) * pulse.omega_step;
+    largest = std::max(largest, mean / std::accumulate(pulse.weights.begin(), pulse.weights.end(), 0.0));
+  }
+  return largest;
+}
+
+double largest_within(const std::function<double(double)>& error, double allowed, double limit) {
+  if (error(limit) <= allowed) return limit;
+  double good = 1e-9 * limit;
+  double bad = limit;
+  while (bad > 1.001 * good) {
+    const double middle = std::sqrt(good) * std::sqrt(bad);
+    (error(middle) <= allowed ? good : bad) = middle;
+  }
+  return good;
+}
+
+}  // namespace undula

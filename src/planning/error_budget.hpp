@@ -1,0 +1,64 @@
+// The error that a case can expect, before it is run.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "planning/case_description.hpp"
+#include "stepping/time_scheme.hpp"
+
+namespace undula {
+
+constexpr std::size_t bytes_of(Precision precision) { return precision == Precision::single ? 4 : 8; }
+
+constexpr const char* name_of(Precision precision) { return precision == Precision::single ? "single" : "double"; }
+
+/// The error of one frequency, relative to its amplitude, given its angular frequency and how long it has travelled.
+using WaveError = std::function<double(double omega, double seconds)>;
+
+/// Sums the errors of single frequencies into that of a pulse, relative to its peak. Each pulse is taken to travel
+/// until the last sample and to keep its strength, which is the worst that a model without lenses can do.
+class ErrorBudget {
+ public:
+  explicit ErrorBudget(const CaseDescription& description);
+
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  /// The parts of the tolerance that space, time, rounding and absorbing walls may take. They leave a reserve.
+  [[nodiscard]] double space_share() const { return 0.55 * tolerance_; }
+  [[nodiscard]] double time_share() const { return 0.15 * tolerance_; }
+  [[nodiscard]] double rounding_share() const { return 0.1 * tolerance_; }
+  [[nodiscard]] double echo_share() const { return 0.1 * tolerance_; }
+
+  /// The largest over the sources.
+  [[nodiscard]] double pulse_error(const WaveError& error) const;
+  [[nodiscard]] double time_error(const TimeScheme& scheme) const;
+  /// The longest step of that order whose error stays within its share.
+  [[nodiscard]] double accurate_time_step(int order) const;
+
+  /// What rounding adds in single precision. `wall_gap` is as `smallest_wall_gap` gives it.
+  [[nodiscard]] double single_precision_error(double dt, double wall_gap) const;
+
+  /// All but the error of space.
+  [[nodiscard]] double stepping_error(const TimeScheme& scheme, Precision precision, double wall_gap) const {
+    return time_error(scheme) + (precision == Precision::single ? single_precision_error(scheme.dt(), wall_gap) : 0);
+  }
+
+  /// The mean angular frequency of the shortest pulse.
+  [[nodiscard]] double typical_omega() const;
+
+ private:
+  struct Pulse {
+    double seconds;
+    double omega_step;
+    std::vector<double> weights;  ///< of omega_step, 2 omega_step, ...; they sum to 1 or more
+  };
+
+  double tolerance_;
+  bool differentiates_;  ///< whether any trace is a derivative of the unknowns
+  std::vector<Pulse> pulses_;
+};
+
+/// The largest x up to `limit` at which the increasing function `error` stays within `allowed`.
+double largest_within(const std::function<double(double)>& error, double allowed, double limit);
+
+}  // namespace undula

@@ -1,0 +1,210 @@
+#include "planning/pml/pml.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "planning/pml/solid_sides.hpp"
+
+namespace undula {
+namespace {
+
+struct Interval {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+
+  void include(double value) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+};
+
+/// The way of an echo from the sources to the far side of a layer, and back to the receivers.
+class EchoPaths {
+ public:
+  EchoPaths(const OpenBox& box, const CaseDescription& description) : box_(box), seconds_(description.time.end) {
+    for (int axis = 0; axis < description.dimension; ++axis) {
+      for (const SourceDescription& source : description.sources) sources_[axis].include(source.position[axis]);
+      for (const ReceiverGroupDescription& group : description.receivers) {
+        for (const Position& position : group.positions) receivers_[axis].include(position[axis]);
+      }
+      for (const OpenBox::Side& side : box.sides[axis]) {
+        speeds_.include(side.slowest);
+        speeds_.include(side.fastest);
+      }
+    }
+  }
+
+  /// Of the angle between the most grazing path and the side's normal.
+  [[nodiscard]] double cosine(int axis, bool high, double thickness) const {
+    // Refraction bends a path towards the side.
+    const double across =
+        (gap(sources_, axis, high) + gap(receivers_, axis, high)) * std::pow(speeds_.low / speeds_.high, 2) +
+        2 * thickness;
+    double along = 0;
+    for (int other = 0; other < std::ssize(box_.low); ++other) {
+      if (other != axis) along = std::hypot(along, offset(other) + detour(other));
+    }
+    return across / std::hypot(across, std::min(along, speeds_.high * seconds_));
+  }
+
+  /// The stretch is matched to a plane only if that runs straight through the layer. Any other scatters, the less the
+  /// more gently the damping sets in. Returns the entry depth for an echo of that size, from a fit to exact solutions.
+  [[nodiscard]] double entry_for_slant(int axis, bool high, double omega, double echo) const {
+    const OpenBox::Side& side = box_.sides[axis][high ? 1 : 0];
+    const double there = gap(sources_, axis, high);
+    const double back = gap(receivers_, axis, high);
+    const double abrupt = 0.3 * side.slant / std::sqrt(omega * std::min(there, back) / side.slowest + 4);
+    if (abrupt < echo || there + back > speeds_.high * seconds_) return 0;
+    return 3 * std::cbrt(abrupt / echo) * side.fastest / omega;
+  }
+
+  /// Along a free wall a wave almost cancels with its own echo, and one that comes back steeply does not.
+  [[nodiscard]] double weakness(double omega) const {
+    const double seconds =
+        std::min(std::hypot(offset(0), box_.low.size() == 3 ? offset(1) : 0) / speeds_.low, seconds_);
+    const double steep = std::min(2 * omega * box_.wall_gap, 1.0);
+    return std::max(steep * steep * seconds / (2 * omega * box_.wall_gap * box_.wall_gap), 1.0);
+  }
+
+ private:
+  [[nodiscard]] double gap(const std::array<Interval, 3>& points, int axis, bool high) const {
+    return std::max(high ? box_.high[axis] - points[axis].high : points[axis].low - box_.low[axis], 0.0);
+  }
+
+  [[nodiscard]] double offset(int axis) const {
+    return std::max(sources_[axis].high - receivers_[axis].low, receivers_[axis].high - sources_[axis].low);
+  }
+
+  /// What echoes add along an axis. Between two walls they go on for ever.
+  [[nodiscard]] double detour(int axis) const {
+    const auto walls = std::ranges::count_if(box_.sides[axis], [](auto& side) { return side.wall != Wall::absorbing; });
+    if (walls == 2) return HUGE_VAL;
+    return walls == 1 || !box_.uniform ? 2 * (box_.high[axis] - box_.low[axis]) : 0;
+  }
+
+  const OpenBox& box_;
+  double seconds_;
+  std::array<Interval, 3> sources_;
+  std::array<Interval, 3> receivers_;
+  Interval speeds_;
+};
+
+/// Frequencies below the shift are not damped but delayed, which does no harm if they are faint or come too late.
+double largest_shift(const CaseDescription& description, const ErrorBudget& budget, double error) {
+  constexpr int frequencies = 120;  // in equal ratios, since it is the lowest that matter
+  const double limit = 0.1 * budget.typical_omega();
+  double shift = limit;
+  const std::vector<Wavelet> wavelets = wavelets_of(description.sources);
+  for (auto wavelet = wavelets.begin(); wavelet != wavelets.end(); ++wavelet) {
+    if (wavelet != wavelets.begin() && wavelet->has_shape_of(wavelet[-1])) continue;
+    std::vector<std::pair<double, double>> weights;
+    double total = 0;
+    for (int i = 0; i < frequencies; ++i) {
+      const double omega = wavelet->highest_omega() * std::pow(1e-7, 1.0 * i / frequencies);
+      weights.emplace_back(omega, wavelet->spectrum(omega) * (description.dimension == 2 ? std::sqrt(omega) : omega));
+      total += weights.back().second;
+    }
+    const auto echo = [&](double trial) {
+      double sum = 0;
+      for (const auto& [omega, weight] : weights) sum += weight * std::pow(error, 1 / (1 + std::pow(trial / omega, 2)));
+      return sum;
+    };
+    shift = largest_within(echo, 2 * error * total, shift);
+  }
+  return std::max(shift, std::min(0.05 / description.time.end, limit));
+}
+
+double profile_at(const std::array<AbsorbingSide, 2>& ends, double AbsorbingSide::*peak, int power, double coordinate) {
+  for (const int end : {0, 1}) {
+    const AbsorbingSide& side = ends[end];
+    const double depth = end == 0 ? side.start - coordinate : coordinate - side.start;
+    if (side.thickness > 0 && depth > 0) return side.*peak * std::pow(depth / side.thickness, power);
+  }
+  return 0;
+}
+
+}  // namespace
+
+bool AbsorbingLayer::empty() const {
+  return std::ranges::none_of(sides, [](const auto& ends) { return ends[0].thickness > 0 || ends[1].thickness > 0; });
+}
+
+bool AbsorbingLayer::has_sponge() const {
+  return std::ranges::any_of(sides, [](const auto& ends) { return ends[0].peak_drag > 0 || ends[1].peak_drag > 0; });
+}
+
+double AbsorbingLayer::damping(int axis, double coordinate) const {
+  return profile_at(sides[axis], &AbsorbingSide::peak_damping, power, coordinate);
+}
+
+double AbsorbingLayer::drag(int axis, double coordinate) const {
+  return profile_at(sides[axis], &AbsorbingSide::peak_drag, power, coordinate);
+}
+
+std::string AbsorbingLayer::description(int dimension) const {
+  Interval range;
+  for (int axis = 0; axis < dimension; ++axis) {
+    for (const AbsorbingSide& side : sides[axis]) {
+      if (side.thickness > 0) range.include(side.thickness);
+    }
+  }
+  return range.high < 1.01 * range.low ? fmt::format("{:.4g} m thick", range.high)
+                                       : fmt::format("{:.4g} to {:.4g} m thick", range.low, range.high);
+}
+
+// With D the integral of damping / speed through the layer, an echo from its far side is exp(-2 D cosine). A wave that
+// enters head-on has faded to 1/e at the depth  thickness / D^(1 / (power + 1)).
+AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
+                            const EntryDepth& entry_depth, int power) {
+  const EchoPaths paths(box, description);
+  const double error = budget.echo_share() / paths.weakness(budget.typical_omega());
+  const auto& given = description.solver.absorbing_thickness;
+  AbsorbingLayer layer{
+      .shift = largest_shift(description, budget, error), .shift_slope = stable_shift_slope(box), .power = power};
+  for (int axis = 0; axis < description.dimension; ++axis) {
+    for (const bool high : {false, true}) {
+      const OpenBox::Side& side = box.sides[axis][high ? 1 : 0];
+      if (side.wall != Wall::absorbing) continue;
+      const double start = high ? box.high[axis] : box.low[axis];
+      if (needs_sponge(box, axis, side)) {
+        const double needed = sponge_thickness(side.fastest, description.time.end, budget, error);
+        layer.needed_thickness = std::max(layer.needed_thickness, needed);
+        const double thickness = given ? given->value : needed;
+        layer.sides[axis][high ? 1 : 0] = {start, thickness, 0,
+                                           sponge_drag(side.fastest, description.time.end, thickness, error)};
+        continue;
+      }
+      const auto needed = [&](double thickness) {
+        return -std::log(error) / (2 * paths.cosine(axis, high, thickness));
+      };
+      // What a mesh or grid scatters in the layer is strongest along it.
+      const double entry = entry_depth(side, error * std::sqrt(paths.cosine(axis, high, 2 * entry_depth(side, error))));
+      const double gentle = std::max(entry, paths.entry_for_slant(axis, high, budget.typical_omega(), 3 * error));
+      double thickness = gentle;
+      for (int round = 0; round < 8; ++round) {
+        thickness = gentle * std::pow(needed(thickness), 1.0 / (power + 1));
+      }
+      const auto peak_for = [&](double integral) { return (power + 1) * integral * side.fastest / thickness; };
+      while (layer.shift_slope > 0 &&
+             echo_of_slope(layer, budget, peak_for(needed(thickness)), -std::log(error) / 2) > 3 * error)
+        thickness *= 1.05;
+      layer.needed_thickness = std::max(layer.needed_thickness, thickness);
+      if (given) thickness = given->value;
+      // In a layer that is too thin, stronger damping would only make a stronger echo.
+      const double integral = std::min(needed(thickness), std::max(std::pow(2 * thickness / entry, power + 1), 2.0));
+      layer.sides[axis][high ? 1 : 0] = {start, thickness, peak_for(integral)};
+    }
+  }
+  return layer;
+}
+
+void warn_if_thin(const AbsorbingLayer& layer, const CaseDescription& description, const Observer& observer) {
+  const auto& given = description.solver.absorbing_thickness;
+  if (!given || given->value > 0.8 * layer.needed_thickness) return;
+  warn(observer, "{}: absorbing_thickness = {} m may leave echoes above the tolerance, which needs about {:.3g} m",
+       given->place, given->value, layer.needed_thickness);
+}
+
+}  // namespace undula

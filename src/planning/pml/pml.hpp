@@ -1,0 +1,89 @@
+// A perfectly matched layer: along the sides of a box, each coordinate is stretched by
+//
+//   S = 1 + damping(x) / (d/dt + shift + shift_slope damping(x)),
+//
+// so that a wave enters without an echo at any angle, and fades. It would amplify a wave whose phase runs against its
+// energy, so where solids guide such waves a side is a sponge instead: a drag on all motion.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <string>
+
+#include "planning/error_budget.hpp"
+
+namespace undula {
+
+struct AbsorbingSide {
+  double start = 0;         ///< the coordinate at which the layer begins
+  double thickness = 0;     ///< m; zero where there is no layer
+  double peak_damping = 0;  ///< 1/s, at its far side
+  double peak_drag = 0;     ///< likewise, in a sponge, which has no damping
+};
+
+struct AbsorbingLayer {
+  std::array<std::array<AbsorbingSide, 2>, 3> sides{};  ///< for each axis, at its low and its high end
+  double shift = 0;                                     ///< 1/s; it lets a steady pressure leak away
+  double shift_slope = 0;                               ///< it keeps the layer of a solid stable
+  int power = 2;                                        ///< of the depth, with which the damping grows
+  double needed_thickness = 0;                          ///< m: what the tolerance asks of the thickest side
+
+  [[nodiscard]] bool empty() const;
+  /// In 1/s, at the user's coordinate along that axis; zero inside the box.
+  [[nodiscard]] double damping(int axis, double coordinate) const;
+  [[nodiscard]] double drag(int axis, double coordinate) const;
+  [[nodiscard]] bool has_sponge() const;
+  /// "120 to 180 m thick", for people.
+  [[nodiscard]] std::string description(int dimension) const;
+};
+
+/// What sizing a layer needs to know of a model.
+struct OpenBox {
+  struct Side {
+    Wall wall = Wall::free;
+    double slowest = 0;  ///< m/s, of the materials that reach it
+    double fastest = 0;
+    double slant =
+        0;  ///< of a plane that goes on through it: its slope to the normal, times its reflection coefficient
+    double coarsest = 0;        ///< m/s: the largest geometric mean of a material's two speeds
+    double softest = HUGE_VAL;  ///< m/s: the range of its solids' vs
+    double hardest = 0;
+    double speed_ratio = 0;  ///< the largest vp / vs of a solid
+    bool free_flow = false;  ///< whether the fluid of a porous rock flows freely there
+
+    void include(double vp, double vs_or_vp) {
+      slowest = std::min(slowest, vs_or_vp);
+      fastest = std::max(fastest, vp);
+      coarsest = std::max(coarsest, std::sqrt(vp * vs_or_vp));
+      if (vs_or_vp == vp) return;
+      softest = std::min(softest, vs_or_vp);
+      hardest = std::max(hardest, vs_or_vp);
+      speed_ratio = std::max(speed_ratio, vp / vs_or_vp);
+    }
+  };
+
+  Position low;
+  Position high;
+  std::array<std::array<Side, 2>, 3> sides{};
+  bool uniform = true;
+  double wall_gap = 0;  ///< see smallest_wall_gap
+};
+
+OpenBox open_box_of_domain(const CaseDescription& description);
+
+/// The least depth, in m, at which a method lets a wave fade to 1/e without an echo above `error` of its own making.
+/// Its arguments are the side's speeds and that error.
+using EntryDepth = std::function<double(const OpenBox::Side& side, double error)>;
+
+/// Outside the box, and as thick as the tolerance needs unless the case says how thick.
+AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
+                            const EntryDepth& entry_depth, int power = 2);
+
+/// Warns if the case gives a thickness that is too small for its tolerance.
+void warn_if_thin(const AbsorbingLayer& layer, const CaseDescription& description, const Observer& observer);
+
+/// A case whose [domain] includes the layer and ends in free walls. Planes continue unbent; tables and grids continue
+/// with their values on the old sides.
+CaseDescription extended_by(const AbsorbingLayer& layer, const CaseDescription& description);
+
+}  // namespace undula

@@ -1,0 +1,3 @@
+undula_stage(survey
+  SOURCES depths.cpp phases.cpp pulse_samples.cpp resampler.cpp spline_pulse.cpp stations.cpp wavelet.cpp
+  USES undula_model)

@@ -1,0 +1,90 @@
+#include "survey/stations.hpp"
+
+#include <algorithm>
+
+#include "survey/quantities.hpp"
+
+namespace undula {
+
+template <int Dim>
+std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
+                                      double rounding) {
+  std::vector<double> distances(points.size(), std::numeric_limits<double>::infinity());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (const Point<Dim>& other : others) {
+      const double distance = (points[i] - other).norm();
+      if (distance > rounding) distances[i] = std::min(distances[i], distance);
+    }
+  }
+  return distances;
+}
+
+double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
+                         const std::vector<double>& receiver_gaps) {
+  double smallest = std::numeric_limits<double>::infinity();
+  const auto include = [&](auto first, std::size_t count) {
+    const double gap = *std::max_element(first, first + count);
+    if (gap > 0) smallest = std::min(smallest, gap);
+    return first + count;
+  };
+  const std::size_t together = description.survey.separate_shots ? 1 : source_gaps.size();
+  for (auto shot = source_gaps.begin(); shot != source_gaps.end();) shot = include(shot, together);
+  auto next = receiver_gaps.begin();
+  for (const ReceiverGroupDescription& group : description.receivers) next = include(next, group.positions.size());
+  return smallest;
+}
+
+template <int Dim>
+void refuse_outside(const Place& place, const std::string& name, const Point<Dim>& point, const Point<Dim>& nearest,
+                    const Box<Dim>& model) {
+  const Point<Dim> offset = point - nearest;
+  const bool above = offset[Dim - 1] > 0.5 * offset.norm();
+  refuse(place, "{} at {} m is {:.3g} m {}; the nearest point inside is {} m, and the model spans {} to {} m{}", name,
+         to_text(point), offset.norm(), above ? "above the surface" : "outside the model", to_text(nearest),
+         to_text(model.low), to_text(model.high), above ? "; the last axis points up, so depths count downwards" : "");
+}
+
+template <int Dim>
+void warn_about_stations(const CaseDescription& description, double rounding,
+                         const std::function<std::optional<Medium>(const Point<Dim>&)>& silent_in,
+                         const Observer& observer) {
+  const auto wall_of = [](Medium medium) {
+    return medium == Medium::fluid ? "a free wall, where the pressure is zero" : "a rigid wall, which does not move";
+  };
+  const Stations<Dim> stations(description);
+  for (std::size_t i = 0; i < stations.sources.size(); ++i) {
+    const std::optional<Medium> medium = silent_in(stations.sources[i]);
+    if (!medium || description.sources[i].type == SourceType::moment) continue;
+    warn(observer, "{}: source {} is on {}, so it is silent; move it inside", description.sources[i].place, i + 1,
+         wall_of(*medium));
+  }
+
+  const auto at_source = [&](const Point<Dim>& receiver) {
+    return std::any_of(stations.sources.begin(), stations.sources.end(),
+                       [&](const Point<Dim>& source) { return (source - receiver).norm() <= rounding; });
+  };
+  auto first = stations.receivers.begin();
+  for (const ReceiverGroupDescription& group : description.receivers) {
+    const auto last = first + group.positions.size();
+    const Medium medium = recorded_by(group).back() == Quantity::pressure ? Medium::fluid : Medium::solid;
+    if (std::all_of(first, last, [&](const Point<Dim>& point) { return silent_in(point) == medium; })) {
+      warn(observer, "{}: the receivers of {} are on {}; move them inside", group.place, in_quotes(group.name),
+           wall_of(medium));
+    }
+    if (const auto found = std::find_if(first, last, at_source); found != last) {
+      warn(observer,
+           "{}: receiver {} of {} is at a source, where the {} is infinite; its direct wave depends on the mesh",
+           group.place, found - first + 1, in_quotes(group.name), traits_of(recorded_by(group).back()).name);
+    }
+    first = last;
+  }
+}
+
+template decltype(nearest_distances<2>) nearest_distances<2>;
+template decltype(nearest_distances<3>) nearest_distances<3>;
+template decltype(refuse_outside<2>) refuse_outside<2>;
+template decltype(refuse_outside<3>) refuse_outside<3>;
+template decltype(warn_about_stations<2>) warn_about_stations<2>;
+template decltype(warn_about_stations<3>) warn_about_stations<3>;
+
+}  // namespace undula
