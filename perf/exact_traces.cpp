@@ -3,6 +3,7 @@
 //   exact_traces CASE.toml OUT.h5 [KEY=VALUE...]
 #include <iostream>
 
+#include "case/case.hpp"
 #include "exact/exact_result.hpp"
 
 int main(int argc, char** argv) try {

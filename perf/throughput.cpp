@@ -7,6 +7,7 @@
 
 #include "base/stopwatch.hpp"
 #include "bench/throughput.hpp"
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "survey/quantities.hpp"
 
@@ -23,19 +24,19 @@ void measure(const CaseDescription& description) {
   const Stopwatch setup;
   const auto method = set_up_method(description, {});
   const Plan& plan = method->plan();
-  const SolverDescription& solver = plan.resolved.solver;
+  const Options& solver = plan.resolved.options;
   fmt::print("{} unknowns, {}\nset-up {:.2f} s, peak memory {:.1f} bytes an unknown\n", plan.unknowns, plan.backend,
              setup.seconds(), peak_bytes() / plan.unknowns);
 
   constexpr int steps = 4;
-  std::vector<double> records(steps * channels_of(plan.resolved).size());
+  std::vector<double> records(steps * channels_of(plan.resolved.survey, plan.resolved.model.dimension).size());
   const auto work = [&] {
     method->advance(steps, records);
     return 1.0 * plan.unknowns * steps * plan.scheme.stages();
   };
   const double operations = solver.element
                                 ? bench::element_operations(solver.element->value)
-                                : bench::stencil_operations(description.dimension, solver.space_order->value);
+                                : bench::stencil_operations(description.model.dimension, solver.space_order->value);
   const auto make_probes =
       solver.precision->value == Precision::single ? make_roofline_probes<float> : make_roofline_probes<double>;
   const bench::Rates rates = bench::measure_rates(work, operations, make_probes(), 10);

@@ -2,12 +2,13 @@
 //
 //   tolerance_sweep DIMENSION FAMILY FIRST_SEED COUNT [solver.tolerance=1e-4 ...]
 //
-// FAMILY is 0 for short paths, 1 for long ones, 2 for receivers near the source, 3 for points near a free wall.
+// FAMILY is 0 for short paths, 1 for long ones, 2 for receivers near the source, 3 for points near a free boundary.
 // Add 4 for absorbing sides. Solids are 8 in a full space, 9 under a free surface, and 10 under water.
-// Add 3 to those for small cases that end before a wall can echo, as Trefftz-DG needs.
+// Add 3 to those for small cases that end before a boundary can reflect, as Trefftz-DG needs.
 // A COUNT of 0 prints the case of that seed instead.
 #include <iostream>
 
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "driver/time_loop.hpp"
 #include "tests/support/box_case.hpp"
@@ -17,10 +18,10 @@ int main(int argc, char** argv) try {
   using namespace undula;
   if (argc < 5) throw std::invalid_argument("usage: tolerance_sweep DIMENSION FAMILY FIRST_SEED COUNT [KEY=VALUE...]");
   const auto text_of = [dimension = std::stoi(argv[1]), family = std::stoi(argv[2])](int seed) {
-    if (family >= 11) return test::random_echoless_case(dimension, static_cast<test::Ground>(family - 11), seed);
+    if (family >= 11) return test::random_unbounded_case(dimension, static_cast<test::Ground>(family - 11), seed);
     if (family >= 8) return test::random_solid_case(dimension, static_cast<test::Ground>(family - 8), seed);
     return test::random_box_case(dimension, static_cast<test::Family>(family % 4), seed,
-                                 family < 4 ? Wall::rigid : Wall::absorbing);
+                                 family < 4 ? BoundaryCondition::rigid : BoundaryCondition::absorbing);
   };
   const int first = std::stoi(argv[3]);
   if (std::stoi(argv[4]) == 0) {
@@ -32,7 +33,7 @@ int main(int argc, char** argv) try {
     const Case the_case = Case::from_text(text_of(seed), ".", {argv + 5, argv + argc});
     const auto method = set_up_method(description_of(the_case), {});
     const Result result = record_traces(*method, {}, {});
-    const SolverDescription& solver = method->plan().resolved.solver;
+    const Options& solver = method->plan().resolved.options;
     fmt::print("{},{},{},{},{},{},{:.3f},{:.3e},{:.3e}\n", seed,
                solver.element       ? solver.element->value
                : solver.space_order ? fmt::format("fdm{}", solver.space_order->value)

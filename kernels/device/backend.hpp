@@ -30,7 +30,7 @@ inline constexpr int patch_threads = 256;  // scratch memory admits few teams, s
 #else
 inline constexpr int patch_threads = 128;
 #endif
-inline constexpr int interface_threads = 64;
+inline constexpr int shared_node_threads = 64;
 /// A cell with more nodal values than this would not fit one thread's registers, so several threads share it.
 constexpr int most_values_a_thread(std::size_t bytes_per_value) { return bytes_per_value == sizeof(float) ? 65 : 40; }
 /// The scratch memory that every GPU grants a team, less what Kokkos keeps for itself.
@@ -44,7 +44,7 @@ constexpr int layout_lanes(std::size_t /*bytes_per_value*/) { return 32; }
 
 inline constexpr bool device_path = false;
 inline constexpr int patch_threads = 1;
-inline constexpr int interface_threads = 1;
+inline constexpr int shared_node_threads = 1;
 constexpr int most_values_a_thread(std::size_t /*bytes_per_value*/) { return 1 << 10; }
 inline constexpr std::size_t team_scratch_bytes = 1 << 22;
 

@@ -43,14 +43,14 @@ DeviceShape device_shape(int dimension, std::size_t bytes_per_value, int compone
   return {.lanes = lanes,
           .patch_nodes = nodes_in(dimension == 2 ? 16 : 20),
           .colouring_cells = 1 << 16,
-          .most_patch_slots = static_cast<int>(kernels::team_scratch_bytes * 3 / 4 / bytes_per_value / components),
+          .most_patch_dofs = static_cast<int>(kernels::team_scratch_bytes * 3 / 4 / bytes_per_value / components),
           .most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components};
 #else
-  // Six blocks of this size pass through the L2 cache at once. In 3D, small patches would be mostly interface.
+  // Six blocks of this size pass through the L2 cache at once. In 3D, small patches would be mostly shared nodes.
   return {.lanes = lanes,
           .patch_nodes = nodes_in(dimension == 2 ? 32 : 64),
           .colouring_cells = 128,
-          .most_patch_slots = 65535,
+          .most_patch_dofs = 65535,
           .most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components};
 #endif
 }

@@ -11,7 +11,7 @@ struct DeviceShape {
   int lanes = 1;             ///< cells stored side by side
   int patch_nodes = 0;       ///< the number of skeleton nodes in a patch to aim for
   int colouring_cells = 0;   ///< how many consecutive cells are coloured, and then sorted by colour, together
-  int most_patch_slots = 0;  ///< what 16 bits can count, or a team's scratch memory can hold
+  int most_patch_dofs = 0;   ///< what 16 bits can count, or a team's scratch memory can hold
   int most_fused_nodes = 0;  ///< a cell with more nodes goes through the pointwise kernel
 };
 

@@ -11,20 +11,20 @@
 
 namespace undula::kernels {
 
-/// The points of a Contact, and what passes between the kernels.
+/// The points of a FluidSolidCoupling, and what passes between the kernels.
 template <typename Real>
-struct ContactPoints {
+struct CouplingPoints {
   int dimension = 0;
   int nodes = 0;
-  Slot stride = 0;  ///< between the solid's components
+  DofIndex stride = 0;  ///< between the solid's components
   Real shift = 0;
   Real shift_slope = 0;
   Array<Real> mass, normals, damping, memory;
-  Array<Slot> solid_slots, fluid_slots;
+  Array<DofIndex> solid_dofs, fluid_dofs;
   Array<Real> flux;    ///< of each point along each axis: the normal times the pressure, or times the acceleration
   Array<double> kept;  ///< likewise: the terms of the solid's update that are no acceleration
 
-  /// In the layer, a flux along axis j is stretched by the other axes, and the force on a node is unstretched by all.
+  /// In the PML, a flux along axis j is stretched by the other axes, and the force on a node is unstretched by all.
   /// `use` counts the four places where that happens.
   KOKKOS_INLINE_FUNCTION Real filter(Device device, Real half_step, int use, std::int64_t point, int j, Real x) const {
     if (half_step == 0 || damping.size() == 0) return x;
@@ -55,22 +55,22 @@ struct ContactPoints {
 /// Before either medium is updated.
 template <typename Real>
 struct ReadPressure {
-  ContactPoints<Real> points;
+  CouplingPoints<Real> points;
   DeviceUpdate<Real> solid;
   Array<Real> pressure;
   Real half_step;
   Real assumed_omega;
 
   KOKKOS_FUNCTION void operator()(Device device, std::int64_t point) const {
-    const Real load = -solid.operator_factor * device[pressure][device[points.fluid_slots][point]];
+    const Real load = -solid.operator_factor * device[pressure][device[points.fluid_dofs][point]];
     for (int j = 0; j < points.dimension; ++j) {
-      const Slot slot = device[points.solid_slots][point] + j * points.stride;
+      const DofIndex dof = device[points.solid_dofs][point] + j * points.stride;
       const Real flux = points.normal(device, point, j) * (assumed_omega > 0 ? assumed_omega * load : load);
       device[points.flux][point * points.dimension + j] = points.filter(device, half_step, 0, point, j, flux);
       device[points.kept][point * points.dimension + j] =
-          assumed_omega > 0 ? solid.operator_factor * assumed_omega * device[solid.in][slot]
-                            : double{solid.out_factor} * device[solid.out][slot] +
-                                  double{solid.base_factor} * device[solid.base][slot];
+          assumed_omega > 0
+              ? solid.operator_factor * assumed_omega * device[solid.in][dof]
+              : double{solid.out_factor} * device[solid.out][dof] + double{solid.base_factor} * device[solid.base][dof];
     }
   }
 };
@@ -78,14 +78,14 @@ struct ReadPressure {
 /// Between the updates of the two media.
 template <typename Real>
 struct ReadAcceleration {
-  ContactPoints<Real> points;
+  CouplingPoints<Real> points;
   Array<Real> updated;
   Real half_step;
   bool assumed;
 
   KOKKOS_FUNCTION void operator()(Device device, std::int64_t point) const {
     for (int j = 0; j < points.dimension; ++j) {
-      const double whole = assumed ? 0 : device[updated][device[points.solid_slots][point] + j * points.stride];
+      const double whole = assumed ? 0 : device[updated][device[points.solid_dofs][point] + j * points.stride];
       const auto change = static_cast<Real>(whole - device[points.kept][point * points.dimension + j]);
       device[points.flux][point * points.dimension + j] =
           points.filter(device, half_step, 2, point, j, points.normal(device, point, j) * change);
@@ -95,8 +95,8 @@ struct ReadAcceleration {
 
 /// Slots of one medium, each with the points at which it lies.
 template <typename Real>
-struct ContactRows {
-  Array<Slot> slots;
+struct CouplingRows {
+  Array<DofIndex> dofs;
   Array<std::int32_t> patches;
   Array<Real> inverse_masses;
   Array<std::int64_t> starts, points;
@@ -104,10 +104,10 @@ struct ContactRows {
 
 /// Adds the loads to one copy of each node. A sleeping patch takes them only if they are loud enough to wake it.
 template <typename Real>
-struct LoadContact {
-  ContactPoints<Real> points;
-  ContactRows<Real> rows;
-  Front front;
+struct LoadCoupling {
+  CouplingPoints<Real> points;
+  CouplingRows<Real> rows;
+  ActivePatches active;
   Array<Real> field;
   Real half_step;
   bool on_solid;
@@ -121,57 +121,57 @@ struct LoadContact {
         load += points.filter(device, half_step, on_solid ? 1 : 3, point, j, points.integral(device, point, j));
       }
       load *= device[rows.inverse_masses][row];
-      if (!front.is_awake(device, patch)) {
-        if (front.is_quiet(load)) continue;
-        device[front.wakes][patch] = front.now + 1;
+      if (!active.is_awake(device, patch)) {
+        if (active.is_quiet(load)) continue;
+        device[active.wakes][patch] = active.now + 1;
       }
-      device[field][device[rows.slots][row] + (on_solid ? j * points.stride : 0)] += load;
+      device[field][device[rows.dofs][row] + (on_solid ? j * points.stride : 0)] += load;
     }
   }
 };
 
-/// Those in the patches on the border with other ranks, or in the inner ones.
+/// Those in the patches in the halo with other ranks, or in the inner ones.
 template <typename Real>
-ContactRows<Real> contact_rows(const Contact::Side& side, const PatchLayout& layout, bool on_border) {
-  const std::vector<bool> touches = layout.on_border();
+CouplingRows<Real> coupling_rows(const FluidSolidCoupling::Side& side, const PatchLayout& layout, bool on_halo) {
+  const std::vector<bool> touches = layout.on_halo();
   std::vector<std::int64_t> points;
-  for (std::int64_t point = 0; point < std::ssize(side.slots); ++point) {
-    if (touches[layout.patch_of_slot(side.slots[point])] == on_border) points.push_back(point);
+  for (std::int64_t point = 0; point < std::ssize(side.dofs); ++point) {
+    if (touches[layout.patch_of_dof(side.dofs[point])] == on_halo) points.push_back(point);
   }
   std::sort(points.begin(), points.end(),
-            [&](auto a, auto b) { return std::pair(side.slots[a], a) < std::pair(side.slots[b], b); });
-  std::vector<Slot> slots;
+            [&](auto a, auto b) { return std::pair(side.dofs[a], a) < std::pair(side.dofs[b], b); });
+  std::vector<DofIndex> dofs;
   std::vector<double> inverse_masses;
   std::vector<std::int64_t> starts;
   for (std::int64_t i = 0; i < std::ssize(points); ++i) {
-    if (!slots.empty() && slots.back() == side.slots[points[i]]) continue;
-    slots.push_back(side.slots[points[i]]);
+    if (!dofs.empty() && dofs.back() == side.dofs[points[i]]) continue;
+    dofs.push_back(side.dofs[points[i]]);
     inverse_masses.push_back(side.inverse_masses[points[i]]);
     starts.push_back(i);
   }
   starts.push_back(std::ssize(points));
-  return {to_device<Slot>("contact::slots", slots),
-          to_device<std::int32_t>("contact::patches", layout.patches_of_slots(slots)),
-          to_device<Real>("contact::inverse_masses", inverse_masses),
-          to_device<std::int64_t>("contact::starts", starts), to_device<std::int64_t>("contact::points", points)};
+  return {to_device<DofIndex>("coupling::dofs", dofs),
+          to_device<std::int32_t>("coupling::patches", layout.patches_of_dofs(dofs)),
+          to_device<Real>("coupling::inverse_masses", inverse_masses),
+          to_device<std::int64_t>("coupling::starts", starts), to_device<std::int64_t>("coupling::points", points)};
 }
 
 template <typename Real>
-ContactPoints<Real> contact_points(const Contact& contact, Slot stride, const Array<Real>& memory) {
-  const std::size_t values = contact.solid.slots.size() * contact.dimension;
-  return {.dimension = contact.dimension,
-          .nodes = contact.nodes,
+CouplingPoints<Real> coupling_points(const FluidSolidCoupling& coupling, DofIndex stride, const Array<Real>& memory) {
+  const std::size_t values = coupling.solid.dofs.size() * coupling.dimension;
+  return {.dimension = coupling.dimension,
+          .nodes = coupling.nodes,
           .stride = stride,
-          .shift = static_cast<Real>(contact.shift),
-          .shift_slope = static_cast<Real>(contact.shift_slope),
-          .mass = to_device<Real>("contact::mass", contact.mass),
-          .normals = to_device<Real>("contact::normals", contact.normals),
-          .damping = to_device<Real>("contact::damping", contact.damping),
+          .shift = static_cast<Real>(coupling.shift),
+          .shift_slope = static_cast<Real>(coupling.shift_slope),
+          .mass = to_device<Real>("coupling::mass", coupling.mass),
+          .normals = to_device<Real>("coupling::normals", coupling.normals),
+          .damping = to_device<Real>("coupling::damping", coupling.damping),
           .memory = memory,
-          .solid_slots = to_device<Slot>("contact::solid_slots", contact.solid.slots),
-          .fluid_slots = to_device<Slot>("contact::fluid_slots", contact.fluid.slots),
-          .flux = {"contact::flux", values},
-          .kept = {"contact::kept", values}};
+          .solid_dofs = to_device<DofIndex>("coupling::solid_slots", coupling.solid.dofs),
+          .fluid_dofs = to_device<DofIndex>("coupling::fluid_slots", coupling.fluid.dofs),
+          .flux = {"coupling::flux", values},
+          .kept = {"coupling::kept", values}};
 }
 
 }  // namespace undula::kernels

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "kernels/device/device.hpp"
-#include "kernels/fem/device_medium.hpp"
+#include "kernels/fem/device_phase.hpp"
 
 namespace undula {
 namespace kernels {
@@ -14,37 +14,37 @@ constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 
 /// The lengths of the arrays that the media share.
 struct Extents {
-  Slot slots = 0;
+  DofIndex dofs = 0;
   std::size_t memories = 0;
   std::size_t patches = 0;
 
-  void add(const MediumNumbers& medium) {
-    slots += medium.slots();
-    memories += medium.wave_operator.pointwise.memories;
-    patches += medium.layout.patches.size();
+  void add(const PhaseNumbers& phase) {
+    dofs += phase.dofs();
+    memories += phase.wave_operator.pointwise.memories;
+    patches += phase.layout.patches.size();
   }
 };
 
-Extents extents_of(const std::vector<MediumNumbers>& media) {
+Extents extents_of(const std::vector<PhaseNumbers>& phases) {
   Extents all;
-  for (const MediumNumbers& medium : media) all.add(medium);
+  for (const PhaseNumbers& phase : phases) all.add(phase);
   return all;
 }
 
 /// For each source, the patches that it enters.
-std::vector<std::vector<std::size_t>> patches_of_sources(const std::vector<MediumNumbers>& media,
+std::vector<std::vector<std::size_t>> patches_of_sources(const std::vector<PhaseNumbers>& phases,
                                                          const PointOperators& points) {
   std::vector<std::vector<std::size_t>> patches(points.sources);
   Extents before;
-  for (const MediumNumbers& medium : media) {
-    for (std::size_t row = 0; row < points.source_slots.size(); ++row) {
-      const Slot slot = points.source_slots[row] - before.slots;
-      if (slot < 0 || slot >= medium.slots()) continue;
+  for (const PhaseNumbers& phase : phases) {
+    for (std::size_t row = 0; row < points.source_dofs.size(); ++row) {
+      const DofIndex dof = points.source_dofs[row] - before.dofs;
+      if (dof < 0 || dof >= phase.dofs()) continue;
       for (const std::int64_t source : points.injection.row(row)) {
-        patches[source].push_back(before.patches + medium.layout.patch_of_slot(slot % medium.layout.slots));
+        patches[source].push_back(before.patches + phase.layout.patch_of_dof(dof % phase.layout.dofs));
       }
     }
-    before.add(medium);
+    before.add(phase);
   }
   return patches;
 }
@@ -52,56 +52,55 @@ std::vector<std::vector<std::size_t>> patches_of_sources(const std::vector<Mediu
 template <typename Real>
 class KokkosFields final : public WaveFields {
  public:
-  KokkosFields(std::string_view element, const std::vector<MediumNumbers>& media, const Contact& contact,
+  KokkosFields(std::string_view element, const std::vector<PhaseNumbers>& phases, const FluidSolidCoupling& coupling,
                const PointOperators& points)
-      : memory_("layer::memory", extents_of(media).memories + contact.solid.slots.size() * contact.memories()),
-        front_{{"front::wakes", extents_of(media).patches}},
-        source_patches_(patches_of_sources(media, points)),
+      : memory_("pml::memory", extents_of(phases).memories + coupling.solid.dofs.size() * coupling.memories()),
+        active_{{"front::wakes", extents_of(phases).patches}},
+        source_patches_(patches_of_sources(phases, points)),
         sampling_("receivers", points.sampling),
         records_("receivers::records", record_rows * sampling_.size()),
-        partial_sums_("algebra::partial_sums", extents_of(media).slots / slots_per_sum + 1),
+        partial_sums_("algebra::partial_sums", extents_of(phases).dofs / dofs_per_sum + 1),
         alarm_("algebra::alarm", 1) {
-    for (auto& field : fields_) field = {"field", static_cast<std::size_t>(extents_of(media).slots)};
+    for (auto& field : fields_) field = {"field", static_cast<std::size_t>(extents_of(phases).dofs)};
     Extents before;
-    for (const MediumNumbers& medium : media) {
-      MediumState<Real> state{before.slots,
-                              {},
-                              memory_.slice(before.memories, medium.wave_operator.pointwise.memories),
-                              front_.wakes.slice(before.patches, medium.layout.patches.size())};
-      for (int field = 0; field < count; ++field)
-        state.fields[field] = fields_[field].slice(before.slots, medium.slots());
-      media_.emplace_back(element, medium, state, points, media_.empty() ? contact.solid : contact.fluid);
-      before.add(medium);
+    for (const PhaseNumbers& phase : phases) {
+      PhaseState<Real> state{before.dofs,
+                             {},
+                             memory_.slice(before.memories, phase.wave_operator.pointwise.memories),
+                             active_.wakes.slice(before.patches, phase.layout.patches.size())};
+      for (int field = 0; field < count; ++field) state.fields[field] = fields_[field].slice(before.dofs, phase.dofs());
+      phases_.emplace_back(element, phase, state, points, phases_.empty() ? coupling.solid : coupling.fluid);
+      before.add(phase);
     }
     loads_.amplitudes = {"sources::amplitudes", amplitude_rows * points.sources};
-    loads_.contact = contact_points(contact, media.front().layout.slots,
-                                    memory_.slice(before.memories, memory_.size() - before.memories));
+    loads_.coupling = coupling_points(coupling, phases.front().layout.dofs,
+                                      memory_.slice(before.memories, memory_.size() - before.memories));
   }
 
   void update(const Update& update) override {
     loads_.first_amplitude = update.source_row.value_or(0) * source_patches_.size();
-    const ContactPoints<Real>& contact = loads_.contact;
-    const DeviceUpdate<Real> first = media_.front().terms_of(update);
+    const CouplingPoints<Real>& coupling = loads_.coupling;
+    const DeviceUpdate<Real> first = phases_.front().terms_of(update);
     const Real half_step = half_step_of<Real>(update);
     const auto omega = static_cast<Real>(update.assumed_omega);
-    for_each("undula::update::pressure", contact.solid_slots.size(),
-             ReadPressure<Real>{contact, first, media_.back().terms_of(update).in, half_step, omega});
-    media_.front().update(update, front_, loads_);
-    for_each("undula::update::acceleration", contact.solid_slots.size(),
-             ReadAcceleration<Real>{contact, first.out, half_step, omega > 0});
-    if (media_.size() > 1) media_.back().update(update, front_, loads_);
-    ++front_.now;
+    for_each("undula::update::pressure", coupling.solid_dofs.size(),
+             ReadPressure<Real>{coupling, first, phases_.back().terms_of(update).in, half_step, omega});
+    phases_.front().update(update, active_, loads_);
+    for_each("undula::update::acceleration", coupling.solid_dofs.size(),
+             ReadAcceleration<Real>{coupling, first.out, half_step, omega > 0});
+    if (phases_.size() > 1) phases_.back().update(update, active_, loads_);
+    ++active_.now;
   }
 
   void skip_quiet_parts(double threshold) override {
-    front_.threshold = threshold;
+    active_.threshold = threshold;
     restart(std::nullopt);
   }
 
   void restart(std::optional<std::size_t> only_source) override {
     for (int field = 0; field < count; ++field) clear(field);
     memory_.clear();
-    std::vector<double> awake(front_.wakes.size());
+    std::vector<double> awake(active_.wakes.size());
     for (std::size_t source = 0; source < source_patches_.size(); ++source) {
       if (only_source.value_or(source) != source) continue;
       for (const std::size_t patch : source_patches_[source]) awake[patch] = 1;
@@ -118,15 +117,15 @@ class KokkosFields final : public WaveFields {
     };
     visit_array(device_state::fields[0], fields_[0]);
     visit_array(device_state::fields[1], fields_[1]);
-    visit_array(device_state::layer, memory_);
-    std::vector<double> awake(front_.wakes.size());
-    download(front_.wakes, awake);
-    for (double& value : awake) value = value <= front_.now ? 1 : 0;
+    visit_array(device_state::pml, memory_);
+    std::vector<double> awake(active_.wakes.size());
+    download(active_.wakes, awake);
+    for (double& value : awake) value = value <= active_.now ? 1 : 0;
     visit(device_state::awake, std::as_writable_bytes(std::span(awake)));
     set_awake(awake);
   }
 
-  [[nodiscard]] Slot slots() const override { return fields_[0].size(); }
+  [[nodiscard]] DofIndex dofs() const override { return fields_[0].size(); }
 
   void set_amplitudes(std::span<const double> rows) override { loads_.amplitudes.write(rows); }
   void record(int field, int row) override { sample(sampling_, fields_[field], records_, row * sampling_.size()); }
@@ -155,25 +154,25 @@ class KokkosFields final : public WaveFields {
   }
 
  private:
-  static constexpr int slots_per_sum = 256 * simd_width(sizeof(Real));
+  static constexpr int dofs_per_sum = 256 * simd_width(sizeof(Real));
 
   void set_awake(const std::vector<double>& awake) {
     std::vector<std::int64_t> wakes(awake.size());
     for (std::size_t patch = 0; patch < wakes.size(); ++patch)
-      wakes[patch] = awake[patch] > 0 || front_.threshold == 0 ? 0 : never;
-    front_.wakes.write(wakes);
-    front_.now = 0;
+      wakes[patch] = awake[patch] > 0 || active_.threshold == 0 ? 0 : never;
+    active_.wakes.write(wakes);
+    active_.now = 0;
   }
 
   Array<Real> memory_;
-  Front front_;
+  ActivePatches active_;
   std::vector<std::vector<std::size_t>> source_patches_;
   DeviceRows sampling_;
   Array<double> records_;
   Array<double> partial_sums_;
   Array<int> alarm_;
   std::array<Array<Real>, count> fields_;
-  std::vector<DeviceMedium<Real>> media_;
+  std::vector<DevicePhase<Real>> phases_;
   Loads<Real> loads_;
 };
 
@@ -181,10 +180,10 @@ class KokkosFields final : public WaveFields {
 }  // namespace kernels
 
 template <typename Real>
-std::unique_ptr<WaveFields> make_device_fields(std::string_view element, const std::vector<MediumNumbers>& media,
-                                               const Contact& contact, const PointOperators& points) {
+std::unique_ptr<WaveFields> make_device_fields(std::string_view element, const std::vector<PhaseNumbers>& phases,
+                                               const FluidSolidCoupling& coupling, const PointOperators& points) {
   start_device();
-  return std::make_unique<kernels::KokkosFields<Real>>(element, media, contact, points);
+  return std::make_unique<kernels::KokkosFields<Real>>(element, phases, coupling, points);
 }
 
 template decltype(make_device_fields<float>) make_device_fields<float>;

@@ -11,19 +11,19 @@ namespace undula::kernels {
 template <typename Element, typename Law, typename Real, int Width>
 class FusedUpdate {
  public:
-  static void launch(const DeviceOperator<Real>& wave_operator, const Front& front, const DeviceUpdate<Real>& update,
-                     const PatchList& patches) {
+  static void launch(const DeviceOperator<Real>& wave_operator, const ActivePatches& active,
+                     const DeviceUpdate<Real>& update, const PatchList& patches) {
     for_each_team("undula::update::patches", patches.count, patch_threads,
                   Sweep::scratch_bytes(wave_operator.largest_patch),
-                  FusedUpdate(wave_operator, front, update, patches));
+                  FusedUpdate(wave_operator, active, update, patches));
   }
 
   KOKKOS_FUNCTION void operator()(Device device, const Team& team) const {
     const int number = patches_.of(device, team);
-    if (!front_.is_awake(device, number)) return;
+    if (!active_.is_awake(device, number)) return;
     [[maybe_unused]] const FlushDenormals flush_denormals;
     const Patch patch = device[operator_.patches][number];
-    const Blend<Real, Width> blend(device, update_);
+    const StageUpdate<Real, Width> stage(device, update_);
     const Sweep sweep(team, patch, device[operator_.colours]);
 
     const int at_once = sweep.threads() * Width;
@@ -39,18 +39,18 @@ class FusedUpdate {
         Value f[Element::nodes];
         if (busy) {
           find_forces(device, patch, cell, fluxes[component], f);
-          update_interior(device, cell, component, blend, f + skeleton_nodes);
+          update_interior(device, cell, component, stage, f + skeleton_nodes);
         }
         if constexpr (device_path) {
           add_by_colour(device, sweep, patch, first, busy ? mine : -1, component, f);
         } else {
           sweep.add_forces(first, at_once, mine, [&](Real* force) UNDULA_INLINE {
-            scatter(device, cell, component, f, force + component * patch.slots);
+            scatter(device, cell, component, f, force + component * patch.dofs);
           });
         }
       });
     }
-    sweep.finish(blend, device[operator_.inverse_mass], operator_.slots);
+    sweep.finish(stage, device[operator_.inverse_mass], operator_.dofs);
   }
 
  private:
@@ -72,9 +72,9 @@ class FusedUpdate {
   static constexpr int skeleton_nodes = Element::nodes - Element::interior_nodes;
   static constexpr int entities = vertices + edges + faces;
 
-  FusedUpdate(const DeviceOperator<Real>& wave_operator, const Front& front, const DeviceUpdate<Real>& update,
+  FusedUpdate(const DeviceOperator<Real>& wave_operator, const ActivePatches& active, const DeviceUpdate<Real>& update,
               const PatchList& patches)
-      : operator_(wave_operator), front_(front), update_(update), patches_(patches) {}
+      : operator_(wave_operator), active_(active), update_(update), patches_(patches) {}
 
   /// Calls visit(count, entity, node) for each vertex, edge and face. Its `count` nodes begin at `node` in the element.
   template <typename Visit>
@@ -93,51 +93,51 @@ class FusedUpdate {
 
   /// Smaller fields stay in a CPU's cache, where prefetching only costs time.
   KOKKOS_FORCEINLINE_FUNCTION bool outgrows_cache() const {
-    constexpr Slot cached_slots = 1536 * 1024 / (components * sizeof(Real));
-    return !device_path && operator_.slots > cached_slots;
+    constexpr DofIndex cached_dofs = 1536 * 1024 / (components * sizeof(Real));
+    return !device_path && operator_.dofs > cached_dofs;
   }
 
   /// While the cells keep the CPU busy, memory brings what comes after them: this patch's block of the other fields,
   /// and the next patch's block of `in`. It comes a little with every entity, since a burst would stall.
-  KOKKOS_FORCEINLINE_FUNCTION void prefetch_skeleton(Device device, const Patch& patch, int cell, Slot offset,
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch_skeleton(Device device, const Patch& patch, int cell, DofIndex offset,
                                                      int entity) const {
-    const int pace = patch.slots * Width / (patch.cells * entities) + 1;
-    const Slot first = patch.first_slot + ((cell - patch.first_cell) / Width * entities + entity) * pace;
+    const int pace = patch.dofs * Width / (patch.cells * entities) + 1;
+    const DofIndex first = patch.first_dof + ((cell - patch.first_cell) / Width * entities + entity) * pace;
     unrolled<(skeleton_nodes > 3 * entities ? 2 : 1)>([&](int line) UNDULA_INLINE {
-      const Slot slot = first + line * (cache_line / sizeof(Real));
-      Simd::prefetch(device[update_.in], offset + slot + patch.slots);
-      Simd::prefetch(device[update_.out], offset + slot);
-      Simd::prefetch(device[update_.base], offset + slot);
-      Simd::prefetch(device[operator_.inverse_mass], slot);
+      const DofIndex dof = first + line * (cache_line / sizeof(Real));
+      Simd::prefetch(device[update_.in], offset + dof + patch.dofs);
+      Simd::prefetch(device[update_.out], offset + dof);
+      Simd::prefetch(device[update_.base], offset + dof);
+      Simd::prefetch(device[operator_.inverse_mass], dof);
     });
   }
 
   /// Likewise the data of the cells after the next.
   KOKKOS_FORCEINLINE_FUNCTION void prefetch_cells(Device device, int cell, int component, int entity) const {
     const std::size_t later = cell + 2 * Width;
-    const Slot offset = component * operator_.slots;
+    const DofIndex offset = component * operator_.dofs;
     for (int node = entity; node < Element::interior_nodes; node += entities) {
-      const Slot slot = operator_.skeleton_slots + Sweep::first_item(later, Element::interior_nodes) + node * lanes;
-      Simd::prefetch(device[update_.in], offset + slot);
-      Simd::prefetch(device[update_.out], offset + slot);
-      Simd::prefetch(device[update_.base], offset + slot);
-      if (operator_.has_nodal_masses) Simd::prefetch(device[operator_.inverse_mass], slot);
+      const DofIndex dof = operator_.skeleton_dofs + Sweep::first_item(later, Element::interior_nodes) + node * lanes;
+      Simd::prefetch(device[update_.in], offset + dof);
+      Simd::prefetch(device[update_.out], offset + dof);
+      Simd::prefetch(device[update_.base], offset + dof);
+      if (operator_.has_nodal_masses) Simd::prefetch(device[operator_.inverse_mass], dof);
     }
     Simd::prefetch(device[operator_.cells],
                    Sweep::first_item(later, cell_entries) + entity * cell_entries / entities * lanes);
     Simd::prefetch(device[operator_.connectivity], Sweep::first_item(later, entities) + entity * lanes);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Slot first_interior(int cell) const {
-    return operator_.skeleton_slots + Sweep::first_item(cell, Element::interior_nodes);
+  KOKKOS_FORCEINLINE_FUNCTION DofIndex first_interior(int cell) const {
+    return operator_.skeleton_dofs + Sweep::first_item(cell, Element::interior_nodes);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void gather(Device device, const Patch& patch, int cell, int component, Value* u) const {
-    const Slot offset = component * operator_.slots;
+    const DofIndex offset = component * operator_.dofs;
     const Real* const in = device[update_.in] + offset;
     const std::uint16_t* const starts = device[operator_.connectivity] + Sweep::first_item(cell, entities);
     for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
-      Simd::template gather<decltype(count)::value>(in + patch.first_slot, starts + entity * lanes, u + node);
+      Simd::template gather<decltype(count)::value>(in + patch.first_dof, starts + entity * lanes, u + node);
       if (outgrows_cache()) prefetch_skeleton(device, patch, cell, offset, entity);
     });
     unrolled<Element::interior_nodes>(
@@ -186,8 +186,8 @@ class FusedUpdate {
 
   /// A cell's interior nodes belong to no other, so they are updated at once.
   KOKKOS_FORCEINLINE_FUNCTION void update_interior(Device device, int cell, int component,
-                                                   const Blend<Real, Width>& blend, Value* inside) const {
-    const Slot interior = first_interior(cell);
+                                                   const StageUpdate<Real, Width>& stage, Value* inside) const {
+    const DofIndex interior = first_interior(cell);
     if (operator_.has_nodal_masses) {
       const Real* const inverse_mass = device[operator_.inverse_mass] + interior;
       unrolled<Element::interior_nodes>([&](int i)
@@ -200,7 +200,7 @@ class FusedUpdate {
       });
     }
     constexpr int room = Element::interior_nodes * lanes;
-    blend.template write_spaced<Element::interior_nodes>(component * operator_.slots + interior, lanes, room, room,
+    stage.template write_spaced<Element::interior_nodes>(component * operator_.dofs + interior, lanes, room, room,
                                                          inside);
   }
 
@@ -212,7 +212,7 @@ class FusedUpdate {
     std::uint16_t starts[entities];
     unrolled<entities>([&](int entity) UNDULA_INLINE { starts[entity] = stored[entity * lanes]; });
     sweep.add_forces(first, sweep.threads(), mine, [&](Real* force) UNDULA_INLINE {
-      force += component * patch.slots;
+      force += component * patch.dofs;
       Value sums[skeleton_nodes];
       for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
         Simd::template gather<decltype(count)::value>(force, starts + entity, sums + node);
@@ -233,7 +233,7 @@ class FusedUpdate {
   }
 
   DeviceOperator<Real> operator_;
-  Front front_;
+  ActivePatches active_;
   DeviceUpdate<Real> update_;
   PatchList patches_;
 };

@@ -42,7 +42,7 @@ struct Elastic {
 /// Biot's law, for the components of u and then those of w:  stress = mu (grad u + grad u^T) + (lambda div u + C div w)
 /// I, and the flux of w is  (C div u + M div w) I,  or minus the pore pressure. The moduli are mu, lambda, C and M.
 template <int Dim>
-struct Porous {
+struct Poroelastic {
   static constexpr int dimension = Dim;
   static constexpr int components = 2 * Dim;
   static constexpr int moduli = 4;
@@ -71,7 +71,7 @@ inline constexpr bool has_pores = Law::components > Law::dimension;
 template <typename Use>
 auto with_law(const PointwiseShape& shape, const Use& use) {
   if (shape.law == LawName::acoustic) return shape.dimension == 2 ? use(Acoustic<2>{}) : use(Acoustic<3>{});
-  if (shape.law == LawName::porous) return shape.dimension == 2 ? use(Porous<2>{}) : use(Porous<3>{});
+  if (shape.law == LawName::porous) return shape.dimension == 2 ? use(Poroelastic<2>{}) : use(Poroelastic<3>{});
   return shape.dimension == 2 ? use(Elastic<2>{}) : use(Elastic<3>{});
 }
 

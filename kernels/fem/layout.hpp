@@ -3,7 +3,7 @@
 // Cells are cut into patches. A field holds, patch by patch, the nodes on vertices, edges and faces (the skeleton), and
 // after those the interior nodes of all cells. A node between patches has a copy in each, so a patch is one block of
 // memory that no other patch touches. One copy is the primary; between updates all copies are equal.
-// A node on the border with another rank has copies there too, and the primary is on one of the ranks.
+// A node in the halo with another rank has copies there too, and the primary is on one of the ranks.
 #pragma once
 
 #include <algorithm>
@@ -21,23 +21,23 @@ namespace undula {
 inline constexpr int block_alignment = 16;
 
 struct Patch {
-  Slot first_slot = 0;
-  std::int32_t primary_slots = 0;  ///< primary copies come first
-  std::int32_t slots = 0;          ///< includes padding, so that a wide load at the last node stays inside
+  DofIndex first_dof = 0;
+  std::int32_t primary_dofs = 0;  ///< primary copies come first
+  std::int32_t dofs = 0;          ///< includes padding, so that a wide load at the last node stays inside
   std::int32_t first_cell = 0;
   std::int32_t cells = 0;  ///< a multiple of the lanes: the last patch is filled up with cells of no stiffness
 };
 
 /// All nodes that one set of patches shares. They lie together, and in the same order, in each of those patches.
-struct Interface {
+struct SharedNodes {
   std::int32_t nodes = 0;
   std::int32_t first_copy = 0;  ///< into PatchLayout::copies
   std::int32_t copies = 0;
 };
 
 /// The nodes that other ranks have too. A node has an entry in the message to, and from, each of those ranks.
-struct BorderNodes {
-  SparseRows copies;                   ///< a row a node: its slots
+struct HaloNodes {
+  SparseRows copies;                   ///< a row a node: its dofs
   SparseRows entries;                  ///< likewise: its places in the messages
   std::shared_ptr<Exchange> exchange;  ///< null if there are no such nodes
 };
@@ -50,46 +50,46 @@ constexpr std::size_t lane_position(std::size_t cell, std::size_t item, std::siz
 struct PatchLayout {
   int lanes = 1;
   std::vector<Patch> patches;
-  std::vector<Interface> interfaces;
-  std::vector<Slot> copies;  ///< where each copy of an interface begins, the primary first
+  std::vector<SharedNodes> shared_nodes;
+  std::vector<DofIndex> copies;  ///< where each copy of some shared nodes begins, the primary first
   std::vector<std::int32_t> copy_patches;
-  BorderNodes border;
+  HaloNodes halo;
 
   /// By lane_position: where in its patch the nodes of each vertex, edge and face of a cell begin.
   std::vector<std::uint16_t> connectivity;
   /// Ascending within a patch. Cells of one colour and patch share no node.
   std::vector<std::uint16_t> colours;
 
-  Slot skeleton_slots = 0;  ///< interior nodes follow, by lane_position
-  Slot slots = 0;
+  DofIndex skeleton_dofs = 0;  ///< interior nodes follow, by lane_position
+  DofIndex dofs = 0;
   int interior_nodes = 0;
 
-  /// The cell, by its position in the layout, whose interior holds that slot.
-  [[nodiscard]] Slot cell_of_slot(Slot slot) const {
-    return (slot - skeleton_slots) / lanes / interior_nodes * lanes + (slot - skeleton_slots) % lanes;
+  /// The cell, by its position in the layout, whose interior holds that dof.
+  [[nodiscard]] DofIndex cell_of_dof(DofIndex dof) const {
+    return (dof - skeleton_dofs) / lanes / interior_nodes * lanes + (dof - skeleton_dofs) % lanes;
   }
 
-  [[nodiscard]] std::size_t patch_of_cell(Slot cell) const {
+  [[nodiscard]] std::size_t patch_of_cell(DofIndex cell) const {
     const auto not_after = [&](const Patch& patch) { return patch.first_cell <= cell; };
     return std::partition_point(patches.begin(), patches.end(), not_after) - patches.begin() - 1;
   }
 
-  [[nodiscard]] std::size_t patch_of_slot(Slot slot) const {
-    if (slot >= skeleton_slots) return patch_of_cell(cell_of_slot(slot));
-    const auto not_after = [&](const Patch& patch) { return patch.first_slot <= slot; };
+  [[nodiscard]] std::size_t patch_of_dof(DofIndex dof) const {
+    if (dof >= skeleton_dofs) return patch_of_cell(cell_of_dof(dof));
+    const auto not_after = [&](const Patch& patch) { return patch.first_dof <= dof; };
     return std::partition_point(patches.begin(), patches.end(), not_after) - patches.begin() - 1;
   }
 
-  [[nodiscard]] std::vector<std::int32_t> patches_of_slots(const std::vector<Slot>& some) const {
+  [[nodiscard]] std::vector<std::int32_t> patches_of_dofs(const std::vector<DofIndex>& some) const {
     std::vector<std::int32_t> numbers(some.size());
-    for (std::size_t i = 0; i < some.size(); ++i) numbers[i] = static_cast<std::int32_t>(patch_of_slot(some[i]));
+    for (std::size_t i = 0; i < some.size(); ++i) numbers[i] = static_cast<std::int32_t>(patch_of_dof(some[i]));
     return numbers;
   }
 
   /// For each patch, whether it has a node that another rank has too.
-  [[nodiscard]] std::vector<bool> on_border() const {
+  [[nodiscard]] std::vector<bool> on_halo() const {
     std::vector<bool> touches(patches.size());
-    for (const Slot slot : border.copies.columns) touches[patch_of_slot(slot)] = true;
+    for (const DofIndex dof : halo.copies.columns) touches[patch_of_dof(dof)] = true;
     return touches;
   }
 };

@@ -10,9 +10,9 @@ inline constexpr std::size_t cache_line = 64;
 
 /// The update's factors and fields, held by value so that no store can seem to change them.
 template <typename Real, int Width>
-class Blend {
+class StageUpdate {
  public:
-  KOKKOS_FORCEINLINE_FUNCTION Blend(Device device, const DeviceUpdate<Real>& update)
+  KOKKOS_FORCEINLINE_FUNCTION StageUpdate(Device device, const DeviceUpdate<Real>& update)
       : out_(device[update.out]),
         base_(device[update.base]),
         out_factor_(update.out_factor),
@@ -20,19 +20,19 @@ class Blend {
         force_factor_(-update.operator_factor) {}
 
   /// `acceleration` is M^-1 K in. Only a node's primary copy carries the terms that are not sums over cells.
-  KOKKOS_FORCEINLINE_FUNCTION void write(Slot slot, typename Lanes<Real, Width>::Value acceleration,
+  KOKKOS_FORCEINLINE_FUNCTION void write(DofIndex dof, typename Lanes<Real, Width>::Value acceleration,
                                          bool primary) const {
     using Simd = Lanes<Real, Width>;
     typename Simd::Value value = force_factor_ * acceleration;
-    if (primary) value += base_factor_ * Simd::load(base_ + slot);
-    if (primary && out_factor_ != 0) value += out_factor_ * Simd::load(out_ + slot);
-    Simd::store(out_ + slot, value);
+    if (primary) value += base_factor_ * Simd::load(base_ + dof);
+    if (primary && out_factor_ != 0) value += out_factor_ * Simd::load(out_ + dof);
+    Simd::store(out_ + dof, value);
   }
 
-  /// The same for up to `Count` slots that lie `stride` apart: those within `room` of the first, of which those within
+  /// The same for up to `Count` dofs that lie `stride` apart: those within `room` of the first, of which those within
   /// `primary_room` are primary. A GPU loads for all before it stores for any, and so waits for memory only once.
   template <int Count>
-  KOKKOS_FORCEINLINE_FUNCTION void write_spaced(Slot first, int stride, int room, int primary_room,
+  KOKKOS_FORCEINLINE_FUNCTION void write_spaced(DofIndex first, int stride, int room, int primary_room,
                                                 const typename Lanes<Real, Width>::Value* accelerations) const {
     if constexpr (!device_path) {
       unrolled<Count>([&](int i) UNDULA_INLINE {
@@ -44,8 +44,8 @@ class Blend {
       Real values[Count];
       unrolled<Count>([&](int i) UNDULA_INLINE {
         const bool primary = i * stride < primary_room;
-        const Slot slot = first + (primary ? i * stride : 0);
-        const Real kept = base_factor_ * base_[slot] + out_factor_ * before[slot];
+        const DofIndex dof = first + (primary ? i * stride : 0);
+        const Real kept = base_factor_ * base_[dof] + out_factor_ * before[dof];
         values[i] = force_factor_ * accelerations[i] + (primary ? kept : 0);
       });
       unrolled<Count>([&](int i) UNDULA_INLINE {
@@ -62,7 +62,7 @@ class Blend {
   Real force_factor_;
 };
 
-/// A team's way through a patch. Its scratch memory begins with the sums of the forces on the patch's slots,
+/// A team's way through a patch. Its scratch memory begins with the sums of the forces on the patch's dofs,
 /// one component after the other.
 template <typename Real, int Width, int Components>
 class PatchSweep {
@@ -71,8 +71,8 @@ class PatchSweep {
   using Value = typename Simd::Value;
   static constexpr int lanes = layout_lanes(sizeof(Real));
 
-  KOKKOS_FORCEINLINE_FUNCTION static std::size_t scratch_bytes(int slots, int spare = 0) {
-    return (Components * slots + spare) * sizeof(Real) + (device_path ? 0 : cache_line);
+  KOKKOS_FORCEINLINE_FUNCTION static std::size_t scratch_bytes(int dofs, int spare = 0) {
+    return (Components * dofs + spare) * sizeof(Real) + (device_path ? 0 : cache_line);
   }
 
   /// Where a cell's first item lies; the next ones follow `lanes` apart.
@@ -84,12 +84,12 @@ class PatchSweep {
   KOKKOS_FORCEINLINE_FUNCTION PatchSweep(const Team& team, const Patch& patch, const std::uint16_t* colours,
                                          int spare = 0)
       : team_(team), patch_(patch), colours_(colours) {
-    const std::size_t size = scratch_bytes(patch.slots, spare);
+    const std::size_t size = scratch_bytes(patch.dofs, spare);
     auto* const bytes = static_cast<char*>(team.team_scratch(int{scratch_level}).get_shmem(size));
     force_ =
         reinterpret_cast<Real*>(device_path ? bytes : bytes + -reinterpret_cast<std::uintptr_t>(bytes) % cache_line);
-    for (int slot = thread() * Width; slot < Components * patch.slots; slot += threads() * Width)
-      Simd::store(force_ + slot, Value{});
+    for (int dof = thread() * Width; dof < Components * patch.dofs; dof += threads() * Width)
+      Simd::store(force_ + dof, Value{});
     barrier();
   }
 
@@ -98,7 +98,7 @@ class PatchSweep {
   KOKKOS_FORCEINLINE_FUNCTION void barrier() const {
     if constexpr (device_path) team_.team_barrier();
   }
-  KOKKOS_FORCEINLINE_FUNCTION Real* spare() const { return force_ + Components * patch_.slots; }
+  KOKKOS_FORCEINLINE_FUNCTION Real* spare() const { return force_ + Components * patch_.dofs; }
 
   /// The team is at `count` of the patch's cells from `first` on, and this thread at `mine` unless that is negative.
   /// It calls scatter(force) in its colour's turn, which needs no atomics and fixes the order of the sums.
@@ -117,31 +117,32 @@ class PatchSweep {
     }
   }
 
-  /// Calls take(slot, force) with the sums, by their slots within the patch. Each component has one.
+  /// Calls take(dof, force) with the sums, by their dofs within the patch. Each component has one.
   template <typename Take>
   KOKKOS_FORCEINLINE_FUNCTION void finish(const Take& take) const {
-    for (int slot = thread() * Width; slot < patch_.slots; slot += threads() * Width) {
+    for (int dof = thread() * Width; dof < patch_.dofs; dof += threads() * Width) {
       Value force[Components];
-      unrolled<Components>([&](int c) UNDULA_INLINE { force[c] = Simd::load(force_ + c * patch_.slots + slot); });
-      take(slot, force);
+      unrolled<Components>([&](int c) UNDULA_INLINE { force[c] = Simd::load(force_ + c * patch_.dofs + dof); });
+      take(dof, force);
     }
   }
 
-  /// Updates the patch's slots with the sums, times the inverse masses of a whole component of `slots`.
-  KOKKOS_FORCEINLINE_FUNCTION void finish(const Blend<Real, Width>& blend, const Real* inverse_mass, Slot slots) const {
+  /// Updates the patch's dofs with the sums, times the inverse masses of a whole component of `dofs`.
+  KOKKOS_FORCEINLINE_FUNCTION void finish(const StageUpdate<Real, Width>& stage, const Real* inverse_mass,
+                                          DofIndex dofs) const {
     constexpr int batch = device_path ? 4 : 1;
     const int stride = threads() * Width;
-    inverse_mass += patch_.first_slot;
-    for (int first = thread() * Width; first < patch_.slots; first += batch * stride) {
-      const int room = patch_.slots - first;
+    inverse_mass += patch_.first_dof;
+    for (int first = thread() * Width; first < patch_.dofs; first += batch * stride) {
+      const int room = patch_.dofs - first;
       unrolled<Components>([&](int c) UNDULA_INLINE {
         Value accelerations[batch];
         unrolled<batch>([&](int i) UNDULA_INLINE {
-          const int slot = first + (i * stride < room ? i * stride : 0);
-          accelerations[i] = Simd::load(inverse_mass + slot) * Simd::load(force_ + c * patch_.slots + slot);
+          const int dof = first + (i * stride < room ? i * stride : 0);
+          accelerations[i] = Simd::load(inverse_mass + dof) * Simd::load(force_ + c * patch_.dofs + dof);
         });
-        blend.template write_spaced<batch>(c * slots + patch_.first_slot + first, stride, room,
-                                           patch_.primary_slots - first, accelerations);
+        stage.template write_spaced<batch>(c * dofs + patch_.first_dof + first, stride, room,
+                                           patch_.primary_dofs - first, accelerations);
       });
     }
   }

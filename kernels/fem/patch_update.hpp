@@ -17,17 +17,17 @@ struct DeviceOperator {
   Array<Real> cells;
   Array<Real> inverse_mass;
   Array<Real> cell_inverse_mass;
-  Slot skeleton_slots = 0;
-  Slot slots = 0;                 ///< of one component
-  int largest_patch = 0;          ///< in slots
+  DofIndex skeleton_dofs = 0;
+  DofIndex dofs = 0;              ///< of one component
+  int largest_patch = 0;          ///< in dofs
   bool has_nodal_masses = false;  ///< in the cells' interiors too
 };
 
 /// Which patches the wave has reached. The others sleep: their values are zero, and updates leave them out.
-struct Front {
+struct ActivePatches {
   Array<std::int64_t> wakes;  ///< for each patch, the number of the first update that includes it
   std::int64_t now = 0;
-  double threshold = 0;  ///< a larger value on an interface wakes its patches
+  double threshold = 0;  ///< a larger value on a shared node wakes its patches
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_awake(Device device, int patch) const { return device[wakes][patch] <= now; }
 
@@ -61,7 +61,8 @@ struct DeviceUpdate {
 
 /// Does the update within those patches. The copies of a shared node are left with parts that add up to its value.
 template <typename Real>
-using PatchUpdate = void (*)(const DeviceOperator<Real>&, const Front&, const DeviceUpdate<Real>&, const PatchList&);
+using PatchUpdate = void (*)(const DeviceOperator<Real>&, const ActivePatches&, const DeviceUpdate<Real>&,
+                             const PatchList&);
 
 /// Null if no element of the law's dimension has this name, or if its cells are too large for one thread.
 template <typename Real, typename Law>

@@ -7,7 +7,7 @@
 namespace undula::kernels {
 namespace {
 
-/// More friction than this would need a shorter step than `layer_margin` allows for.
+/// More friction than this would need a shorter step than `pml_margin` allows for.
 constexpr double most_loss_a_step = 0.38;
 
 KOKKOS_FORCEINLINE_FUNCTION constexpr int blocks_of(int rows) { return (rows + product_rows - 1) / product_rows; }
@@ -32,17 +32,17 @@ template <typename Real>
 struct PointwiseArguments {
   DeviceOperator<Real> wave_operator;
   DevicePointwise<Real> pointwise;
-  Front front;
+  ActivePatches active;
   DeviceUpdate<Real> update;
   PatchList patches;
   Real half_step;
-  int seats;  ///< cells that a team of the device path works on at once
+  int team_cells;  ///< cells that a team of the device path works on at once
 };
 
 /// One thread's work on a patch, with dense matrices that serve all elements. On the device path the threads that share
 /// a cell each take a part of every phase: some of its nodes, rows or points.
 ///
-/// In the layer,  S_x S_y S_z M u'' = sum over the axes j of  d/dj (S_x S_y S_z / S_j  flux_j),  where the law is given
+/// In the PML,  S_x S_y S_z M u'' = sum over the axes j of  d/dj (S_x S_y S_z / S_j  flux_j),  where the law is given
 /// the derivatives  du/dj / S_j.
 template <typename Law, typename Real, int Width>
 class PointwisePatch {
@@ -57,18 +57,18 @@ class PointwisePatch {
         half_step_(arguments.half_step),
         patch_(device[operator_.patches][number]),
         damped_(half_step_ > 0 ? device[pointwise_.patches][number - shape_.first_patch] : DampedPatch{}),
-        blend_(device, arguments.update),
-        seats_(device_path ? arguments.seats : 1),
-        sweep_(team, patch_, device[operator_.colours], components * staged_rows(shape_) * seats_ * Width),
-        seat_(sweep_.thread() % seats_),
-        part_(sweep_.thread() / seats_),
-        parts_(sweep_.threads() / seats_),
-        staged_(sweep_.spare() + seat_) {}
+        stage_(device, arguments.update),
+        team_cells_(device_path ? arguments.team_cells : 1),
+        sweep_(team, patch_, device[operator_.colours], components * staged_rows(shape_) * team_cells_ * Width),
+        own_cell_(sweep_.thread() % team_cells_),
+        part_(sweep_.thread() / team_cells_),
+        parts_(sweep_.threads() / team_cells_),
+        staged_(sweep_.spare() + own_cell_) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void update() const {
     const int rows = damped_.count > 0 ? shape_.derivatives() : dimension * shape_.points;
-    for (int first = 0; first < patch_.cells; first += seats() * Width) {
-      const int local = first + (device_path ? seat_ : 0);
+    for (int first = 0; first < patch_.cells; first += team_cells() * Width) {
+      const int local = first + (device_path ? own_cell_ : 0);
       const bool busy = !device_path || (local < patch_.cells && part_ < parts_);
       const int mine = busy ? components : 0;
       for (int c = 0; c < mine; ++c) gather(local, c);
@@ -80,17 +80,17 @@ class PointwisePatch {
         multiply(device_[pointwise_.gradient], rows, shape_.nodes, shape_.nodes, nodal(c), derivatives(c));
       sweep_.barrier();
       if (busy) apply_law(local);
-      if (busy && damped_.count > 0) damp_rough_modes(local);
+      if (busy && damped_.count > 0) damp_unresolved_modes(local);
       sweep_.barrier();
       for (int c = 0; c < mine; ++c)
         multiply(device_[pointwise_.divergence], shape_.nodes, rows, shape_.derivatives(), derivatives(c), nodal(c));
       sweep_.barrier();
       if (busy) update_interior(local);
-      sweep_.add_forces(first, seats() * Width, busy ? local : -1, [&](Real* force) UNDULA_INLINE {
-        for (int c = 0; c < components; ++c) scatter(local, c, force + c * patch_.slots);
+      sweep_.add_forces(first, team_cells() * Width, busy ? local : -1, [&](Real* force) UNDULA_INLINE {
+        for (int c = 0; c < components; ++c) scatter(local, c, force + c * patch_.dofs);
       });
     }
-    sweep_.finish([&](int slot, Value* force) UNDULA_INLINE { update_skeleton(slot, force); });
+    sweep_.finish([&](int dof, Value* force) UNDULA_INLINE { update_skeleton(dof, force); });
   }
 
  private:
@@ -103,10 +103,10 @@ class PointwisePatch {
   using Value = typename Simd::Value;
   static constexpr int lanes = Sweep::lanes;
 
-  KOKKOS_FORCEINLINE_FUNCTION int seats() const { return device_path ? seats_ : 1; }
+  KOKKOS_FORCEINLINE_FUNCTION int team_cells() const { return device_path ? team_cells_ : 1; }
   KOKKOS_FORCEINLINE_FUNCTION int part() const { return device_path ? part_ : 0; }
   KOKKOS_FORCEINLINE_FUNCTION int parts() const { return device_path ? parts_ : 1; }
-  KOKKOS_FORCEINLINE_FUNCTION Real* row_of(Real* staged, int row) const { return staged + row * seats() * Width; }
+  KOKKOS_FORCEINLINE_FUNCTION Real* row_of(Real* staged, int row) const { return staged + row * team_cells() * Width; }
   KOKKOS_FORCEINLINE_FUNCTION Real* nodal(int component, int node = 0) const {
     return row_of(staged_, component * staged_rows(shape_) + node);
   }
@@ -119,8 +119,8 @@ class PointwisePatch {
             half_step_};
   }
   KOKKOS_FORCEINLINE_FUNCTION Real* memory_at(std::size_t entry) const { return device_[pointwise_.memory] + entry; }
-  KOKKOS_FORCEINLINE_FUNCTION Slot first_interior(int local) const {
-    return operator_.skeleton_slots + Sweep::first_item(patch_.first_cell + local, shape_.interior_nodes);
+  KOKKOS_FORCEINLINE_FUNCTION DofIndex first_interior(int local) const {
+    return operator_.skeleton_dofs + Sweep::first_item(patch_.first_cell + local, shape_.interior_nodes);
   }
 
   /// Calls visit(count, starts, offset, node) for runs of up to 4 of the nodes of each vertex, edge and face.
@@ -143,10 +143,10 @@ class PointwisePatch {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void gather(int local, int component) const {
-    const Real* const in = in_ + component * operator_.slots;
+    const Real* const in = in_ + component * operator_.dofs;
     for_each_run(local, [&](auto count, const std::uint16_t* starts, int offset, int node) UNDULA_INLINE {
       Value values[decltype(count)::value];
-      Simd::template gather<decltype(count)::value>(in + patch_.first_slot + offset, starts, values);
+      Simd::template gather<decltype(count)::value>(in + patch_.first_dof + offset, starts, values);
       unrolled<decltype(count)::value>([&](int i)
                                            UNDULA_INLINE { Simd::store(nodal(component, node + i), values[i]); });
     });
@@ -156,7 +156,7 @@ class PointwisePatch {
     }
   }
 
-  /// Turns the nodes that this thread has gathered into u and w; see Pores.
+  /// Turns the nodes that this thread has gathered into u and w; see BiotMass.
   KOKKOS_FORCEINLINE_FUNCTION void unmix(int local) const {
     const Real* const shifts = device_[pointwise_.shifts];
     const Real* const scales = device_[pointwise_.scales];
@@ -171,13 +171,13 @@ class PointwisePatch {
       constexpr int nodes = decltype(count)::value;
       Value shift[nodes];
       Value scale[nodes];
-      Simd::template gather<nodes>(shifts + patch_.first_slot + offset, starts, shift);
-      Simd::template gather<nodes>(scales + patch_.first_slot + offset, starts, scale);
+      Simd::template gather<nodes>(shifts + patch_.first_dof + offset, starts, shift);
+      Simd::template gather<nodes>(scales + patch_.first_dof + offset, starts, scale);
       unrolled<nodes>([&](int i) UNDULA_INLINE { at_node(node + i, shift[i], scale[i]); });
     });
     for (int i = part(); i < shape_.interior_nodes; i += parts()) {
-      const Slot slot = first_interior(local) + i * lanes;
-      at_node(shape_.nodes - shape_.interior_nodes + i, Simd::load(shifts + slot), Simd::load(scales + slot));
+      const DofIndex dof = first_interior(local) + i * lanes;
+      at_node(shape_.nodes - shape_.interior_nodes + i, Simd::load(shifts + dof), Simd::load(scales + dof));
     }
   }
 
@@ -212,11 +212,11 @@ class PointwisePatch {
     CellAxes<Value, dimension> axes;
     const Real* const stored = device_[pointwise_.cells] + Sweep::first_item(cell - shape_.first_cell, cell_entries);
     unrolled<dimension * dimension>([&](int i) UNDULA_INLINE { axes.t[i] = Simd::load(stored + i * lanes); });
-    const bool graded = cell >= shape_.first_graded_cell;
+    const bool varying = cell >= shape_.first_varying_cell;
     const Real* const first_modulus =
-        graded ? device_[pointwise_.moduli] +
-                     Sweep::first_item(cell - shape_.first_graded_cell, shape_.points * Law::moduli)
-               : stored + dimension * dimension * lanes;
+        varying ? device_[pointwise_.moduli] +
+                      Sweep::first_item(cell - shape_.first_varying_cell, shape_.points * Law::moduli)
+                : stored + dimension * dimension * lanes;
 
     for (int point = part(); point < shape_.points; point += parts()) {
       Value g[components][dimension];
@@ -226,9 +226,9 @@ class PointwisePatch {
         axes.to_model(along, g[c]);
       });
       stretch_gradient<true>(local, point, g);
-      if (graded || components > 1) {
+      if (varying || components > 1) {
         Value moduli[Law::moduli];
-        const Real* const own = first_modulus + (graded ? point * Law::moduli * lanes : 0);
+        const Real* const own = first_modulus + (varying ? point * Law::moduli * lanes : 0);
         unrolled<Law::moduli>([&](int i) UNDULA_INLINE { moduli[i] = Simd::load(own + i * lanes); });
         Law::apply(moduli, g);
       }
@@ -262,14 +262,14 @@ class PointwisePatch {
   }
 
   /// Modes as short as the nodes' spacing stay where they are, and a stretch that varies across them feeds some: that
-  /// is the late blow-up of such layers. This turns a cell's rough modes into a friction against their change.
-  KOKKOS_FORCEINLINE_FUNCTION void damp_rough_modes(int local) const {
+  /// is the late blow-up of a PML. This turns a cell's unresolved modes into a friction against their change.
+  KOKKOS_FORCEINLINE_FUNCTION void damp_unresolved_modes(int local) const {
     const int cell = patch_.first_cell + local - shape_.first_cell;
     const Real step = 2 * half_step_;
     const Value wanted = step * Simd::load(device_[pointwise_.frictions] + cell);
     const Value loss = wanted / (1 + wanted / static_cast<Real>(most_loss_a_step));
     const Value factor = loss / (step * step) * Simd::load(device_[pointwise_.cell_masses] + cell);
-    for (int i = part(); i < shape_.rough_modes; i += parts()) {
+    for (int i = part(); i < shape_.unresolved_modes; i += parts()) {
       Real* const before = memory_at(damped_.mode_memory(shape_, patch_, local, i, lanes));
       unrolled<components>([&](int c) UNDULA_INLINE {
         Real* const mode = derivatives(c, dimension * shape_.points + i);
@@ -287,21 +287,21 @@ class PointwisePatch {
         [&](int c) UNDULA_INLINE { values[c] = stretch.inverse_times(values[c], memory_at(memory + c * stride)); });
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void write(Slot slot, Value inverse_mass, Value* force, bool primary) const {
+  KOKKOS_FORCEINLINE_FUNCTION void write(DofIndex dof, Value inverse_mass, Value* force, bool primary) const {
     if constexpr (has_pores<Law>) {
-      const Value shift = Simd::load(device_[pointwise_.shifts] + slot);
-      const Value scale = Simd::load(device_[pointwise_.scales] + slot);
+      const Value shift = Simd::load(device_[pointwise_.shifts] + dof);
+      const Value scale = Simd::load(device_[pointwise_.scales] + dof);
       unrolled<dimension>(
           [&](int c) UNDULA_INLINE { force[dimension + c] = scale * force[dimension + c] - shift * force[c]; });
     }
     unrolled<components>(
-        [&](int c) UNDULA_INLINE { blend_.write(c * operator_.slots + slot, inverse_mass * force[c], primary); });
+        [&](int c) UNDULA_INLINE { stage_.write(c * operator_.dofs + dof, inverse_mass * force[c], primary); });
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void update_interior(int local) const {
     const Value cell_inverse_mass = Simd::load(device_[operator_.cell_inverse_mass] + patch_.first_cell + local);
     for (int i = part(); i < shape_.interior_nodes; i += parts()) {
-      const Slot slot = first_interior(local) + i * lanes;
+      const DofIndex dof = first_interior(local) + i * lanes;
       Value force[components];
       unrolled<components>(
           [&](int c) UNDULA_INLINE { force[c] = Simd::load(nodal(c, shape_.nodes - shape_.interior_nodes + i)); });
@@ -309,21 +309,21 @@ class PointwisePatch {
         unstretch(damped_.cell_damping(shape_, local, shape_.points + i, row, lanes),
                   damped_.interior_memory(shape_, local, i, row, lanes), lanes, force);
       }
-      write(slot,
-            operator_.has_nodal_masses ? Simd::load(device_[operator_.inverse_mass] + slot)
+      write(dof,
+            operator_.has_nodal_masses ? Simd::load(device_[operator_.inverse_mass] + dof)
                                        : device_[pointwise_.inverse_weights][i] * cell_inverse_mass,
             force, true);
     }
   }
 
   /// The filters are linear, so each copy of a shared node may filter its own part of the force.
-  KOKKOS_FORCEINLINE_FUNCTION void update_skeleton(int slot, Value* force) const {
+  KOKKOS_FORCEINLINE_FUNCTION void update_skeleton(int dof, Value* force) const {
     for (int row = 0; row < damped_.count; ++row) {
-      unstretch(damped_.slot_damping(shape_, patch_, row, slot), damped_.slot_memory(shape_, patch_, row, slot),
-                patch_.slots, force);
+      unstretch(damped_.dof_damping(shape_, patch_, row, dof), damped_.dof_memory(shape_, patch_, row, dof),
+                patch_.dofs, force);
     }
-    write(patch_.first_slot + slot, Simd::load(device_[operator_.inverse_mass] + patch_.first_slot + slot), force,
-          slot < patch_.primary_slots);
+    write(patch_.first_dof + dof, Simd::load(device_[operator_.inverse_mass] + patch_.first_dof + dof), force,
+          dof < patch_.primary_dofs);
   }
 
   Device device_;
@@ -334,10 +334,10 @@ class PointwisePatch {
   Real half_step_;
   Patch patch_;
   DampedPatch damped_;
-  Blend<Real, Width> blend_;
-  int seats_;
+  StageUpdate<Real, Width> stage_;
+  int team_cells_;
   Sweep sweep_;
-  int seat_;
+  int own_cell_;
   int part_;
   int parts_;
   Real* staged_;
@@ -349,7 +349,7 @@ struct PointwiseUpdate {
 
   KOKKOS_FUNCTION void operator()(Device device, const Team& team) const {
     const int number = arguments.patches.of(device, team);
-    if (!arguments.front.is_awake(device, number)) return;
+    if (!arguments.active.is_awake(device, number)) return;
     [[maybe_unused]] const FlushDenormals flush_denormals;
     PointwisePatch<Law, Real, simd_width(sizeof(Real))>(device, team, arguments, number).update();
   }
@@ -371,30 +371,32 @@ DevicePointwise<Real> pointwise_on_device(const WaveOperator& wave_operator, con
           .inverse_weights = to_device<Real>("pointwise::inverse_weights", pointwise.inverse_weights),
           .cells = to_device<Real>("pointwise::cells", pointwise.cells),
           .cell_masses = to_device<Real>("pointwise::cell_masses", pointwise.cell_masses),
-          .frictions = to_device<Real>("layer::frictions", pointwise.frictions),
+          .frictions = to_device<Real>("pml::frictions", pointwise.frictions),
           .moduli = to_device<Real>("pointwise::moduli", pointwise.moduli),
-          .patches = to_device<DampedPatch>("layer::patches", pointwise.patches),
-          .damping = to_device<Real>("layer::damping", pointwise.damping),
+          .patches = to_device<DampedPatch>("pml::patches", pointwise.patches),
+          .damping = to_device<Real>("pml::damping", pointwise.damping),
           .memory = memory,
-          .shifts = to_device<Real>("pores::shifts", wave_operator.pores.shifts),
-          .scales = to_device<Real>("pores::scales", wave_operator.pores.scales)};
+          .shifts = to_device<Real>("biot_mass::shifts", wave_operator.biot_mass.shifts),
+          .scales = to_device<Real>("biot_mass::scales", wave_operator.biot_mass.scales)};
 }
 
 template <typename Real>
 void update_pointwise(const DeviceOperator<Real>& wave_operator, const DevicePointwise<Real>& pointwise,
-                      const Front& front, const DeviceUpdate<Real>& update, const PatchList& patches, Real half_step) {
+                      const ActivePatches& active, const DeviceUpdate<Real>& update, const PatchList& patches,
+                      Real half_step) {
   with_law(pointwise.shape, [&](auto law) {
     using Law = decltype(law);
     constexpr int width = simd_width(sizeof(Real));
-    const auto scratch_bytes = [&](int seats) {
+    const auto scratch_bytes = [&](int team_cells) {
       return PatchSweep<Real, width, Law::components>::scratch_bytes(
-          wave_operator.largest_patch, Law::components * staged_rows(pointwise.shape) * seats * width);
+          wave_operator.largest_patch, Law::components * staged_rows(pointwise.shape) * team_cells * width);
     };
     // At least two threads a cell, and no more cells than lie side by side or than the scratch memory holds.
-    int seats = std::clamp(team_size(patch_threads) / 2, 1, layout_lanes(sizeof(Real)));
-    while (seats > 1 && scratch_bytes(seats) > team_scratch_bytes) seats /= 2;
-    for_each_team("undula::update::pointwise", patches.count, patch_threads, scratch_bytes(seats),
-                  PointwiseUpdate<Law, Real>{{wave_operator, pointwise, front, update, patches, half_step, seats}});
+    int team_cells = std::clamp(team_size(patch_threads) / 2, 1, layout_lanes(sizeof(Real)));
+    while (team_cells > 1 && scratch_bytes(team_cells) > team_scratch_bytes) team_cells /= 2;
+    for_each_team(
+        "undula::update::pointwise", patches.count, patch_threads, scratch_bytes(team_cells),
+        PointwiseUpdate<Law, Real>{{wave_operator, pointwise, active, update, patches, half_step, team_cells}});
   });
 }
 

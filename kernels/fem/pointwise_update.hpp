@@ -1,4 +1,4 @@
-// The kernel for cells whose law differs from point to point (varying moduli, or an absorbing layer), for porous
+// The kernel for cells whose law differs from point to point (varying moduli, or a PML), for porous
 // rock, and for cells that are too large for one thread of a GPU.
 #pragma once
 
@@ -29,17 +29,18 @@ struct DevicePointwise {
   Array<Real> moduli;
   Array<DampedPatch> patches;
   Array<Real> damping;
-  Array<Real> memory;  ///< of the layer's filters
-  Array<Real> shifts;  ///< of the Pores
+  Array<Real> memory;  ///< of the PML's filters
+  Array<Real> shifts;  ///< of the BiotMass
   Array<Real> scales;
 };
 
 template <typename Real>
 DevicePointwise<Real> pointwise_on_device(const WaveOperator& wave_operator, const Array<Real>& memory);
 
-/// Like a PatchUpdate. `half_step` is zero unless the layer is to absorb.
+/// Like a PatchUpdate. `half_step` is zero unless the PML is to absorb.
 template <typename Real>
 void update_pointwise(const DeviceOperator<Real>& wave_operator, const DevicePointwise<Real>& pointwise,
-                      const Front& front, const DeviceUpdate<Real>& update, const PatchList& patches, Real half_step);
+                      const ActivePatches& active, const DeviceUpdate<Real>& update, const PatchList& patches,
+                      Real half_step);
 
 }  // namespace undula::kernels

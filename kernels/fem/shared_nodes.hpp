@@ -6,45 +6,45 @@
 
 namespace undula::kernels {
 
-struct DeviceInterfaces {
-  Array<Interface> interfaces;
-  Array<Slot> copies;
+struct DeviceSharedNodes {
+  Array<SharedNodes> shared_nodes;
+  Array<DofIndex> copies;
   Array<std::int32_t> copy_patches;
   int components = 1;
-  Slot slots = 0;  ///< of one
+  DofIndex dofs = 0;  ///< of one
 };
 
-/// A team adds up the copies of one interface.
+/// A team adds up the copies of the nodes that one set of patches shares.
 template <typename Real>
 struct CopySum {
-  DeviceInterfaces layout;
-  Front front;
+  DeviceSharedNodes layout;
+  ActivePatches active;
   Array<Real> field;
 
   KOKKOS_FUNCTION void operator()(Device device, const Team& team) const {
-    const Interface interface = device[layout.interfaces][team.league_rank()];
-    const std::int32_t* const patches = device[layout.copy_patches] + interface.first_copy;
+    const SharedNodes shared = device[layout.shared_nodes][team.league_rank()];
+    const std::int32_t* const patches = device[layout.copy_patches] + shared.first_copy;
     int awake = 0;
-    for (int copy = 0; copy < interface.copies; ++copy) awake += front.is_awake(device, patches[copy]) ? 1 : 0;
+    for (int copy = 0; copy < shared.copies; ++copy) awake += active.is_awake(device, patches[copy]) ? 1 : 0;
 
     for (int component = 0; component < layout.components && awake > 0; ++component) {
-      const Copies copies{device[field] + component * layout.slots, device[layout.copies] + interface.first_copy,
-                          interface.copies};
-      if (awake == interface.copies) {
+      const Copies copies{device[field] + component * layout.dofs, device[layout.copies] + shared.first_copy,
+                          shared.copies};
+      if (awake == shared.copies) {
         constexpr int width = simd_width(sizeof(Real));
         int node = team.team_rank() * width;
-        for (; node + width <= interface.nodes; node += team.team_size() * width)
+        for (; node + width <= shared.nodes; node += team.team_size() * width)
           copies.template set<width>(node, copies.template sum<width>(node));
-        for (; node < interface.nodes; ++node) copies.template set<1>(node, copies.template sum<1>(node));
+        for (; node < shared.nodes; ++node) copies.template set<1>(node, copies.template sum<1>(node));
         continue;
       }
       // At the edge of the wave a node stays at rest until it is loud enough to wake all its patches.
-      for (int node = team.team_rank(); node < interface.nodes; node += team.team_size()) {
+      for (int node = team.team_rank(); node < shared.nodes; node += team.team_size()) {
         const Real value = copies.template sum<1>(node);
-        const bool quiet = front.is_quiet(value);
+        const bool quiet = active.is_quiet(value);
         copies.template set<1>(node, quiet ? 0 : value);
-        for (int copy = 0; !quiet && copy < interface.copies; ++copy) {
-          if (!front.is_awake(device, patches[copy])) device[front.wakes][patches[copy]] = front.now + 1;
+        for (int copy = 0; !quiet && copy < shared.copies; ++copy) {
+          if (!active.is_awake(device, patches[copy])) device[active.wakes][patches[copy]] = active.now + 1;
         }
       }
     }
@@ -52,7 +52,7 @@ struct CopySum {
 
   struct Copies {
     Real* field;
-    const Slot* starts;
+    const DofIndex* starts;
     int count;
 
     template <int Width>
@@ -71,9 +71,9 @@ struct CopySum {
 
 /// Gives every copy of a shared node the sum of all its copies, and wakes the patches that the wave has reached.
 template <typename Real>
-void sum_copies(const DeviceInterfaces& layout, const Front& front, const Array<Real>& field) {
-  for_each_team("undula::update::interfaces", static_cast<int>(layout.interfaces.size()), interface_threads, 0,
-                CopySum<Real>{layout, front, field});
+void sum_copies(const DeviceSharedNodes& layout, const ActivePatches& active, const Array<Real>& field) {
+  for_each_team("undula::update::shared_nodes", static_cast<int>(layout.shared_nodes.size()), shared_node_threads, 0,
+                CopySum<Real>{layout, active, field});
 }
 
 }  // namespace undula::kernels

@@ -1,4 +1,4 @@
-// The kernels around the fused one: sources, receivers, first-order walls, drag and vector algebra.
+// The kernels around the fused one: sources, receivers, first-order boundaries, drag and vector algebra.
 #pragma once
 
 #include "kernels/device/arrays.hpp"
@@ -29,13 +29,13 @@ struct DeviceRows {
   }
 };
 
-/// field[slots] += factor injection amplitudes[first ...]
+/// field[dofs] += factor injection amplitudes[first ...]
 template <typename Real>
-void inject(const Array<Slot>& slots, const DeviceRows& injection, const Array<double>& amplitudes, std::size_t first,
-            double factor, const Array<Real>& field) {
+void inject(const Array<DofIndex>& dofs, const DeviceRows& injection, const Array<double>& amplitudes,
+            std::size_t first, double factor, const Array<Real>& field) {
   for_each(
-      "undula::update::sources", slots.size(), KOKKOS_LAMBDA(Device device, std::int64_t row) {
-        device[field][device[slots][row]] +=
+      "undula::update::sources", dofs.size(), KOKKOS_LAMBDA(Device device, std::int64_t row) {
+        device[field][device[dofs][row]] +=
             static_cast<Real>(factor * injection.times(device, row, device[amplitudes] + first));
       });
 }
@@ -49,23 +49,23 @@ void sample(const DeviceRows& sampling, const Array<Real>& field, const Array<do
       });
 }
 
-/// A WallDamping on the device.
+/// A BoundaryDamping on the device.
 template <typename Real>
-struct DeviceWalls {
-  Array<Slot> slots;
+struct DeviceDamping {
+  Array<DofIndex> dofs;
   Array<Real> rates;
   Array<Real> shapes;
   Array<Real> previous;  ///< each node's components a step before the present one, which the step overwrites
   int components = 1;
-  Slot stride = 0;  ///< from one component to the next
+  DofIndex stride = 0;  ///< from one component to the next
 };
 
 template <typename Real>
-void keep_previous(const DeviceWalls<Real>& walls, const Array<Real>& previous) {
+void keep_previous(const DeviceDamping<Real>& damping, const Array<Real>& previous) {
   for_each(
-      "undula::update::keep_walls", walls.previous.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
-        device[walls.previous][i] =
-            device[previous][device[walls.slots][i / walls.components] + i % walls.components * walls.stride];
+      "undula::update::keep_previous", damping.previous.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
+        device[damping.previous][i] =
+            device[previous][device[damping.dofs][i / damping.components] + i % damping.components * damping.stride];
       });
 }
 
@@ -73,25 +73,25 @@ void keep_previous(const DeviceWalls<Real>& walls, const Array<Real>& previous) 
 /// p, with g = rate dt / 2. In a scheme of higher order the early stages are not damped, and m = g^2 / 3 makes up for
 /// it.
 template <typename Real>
-void damp_walls(const DeviceWalls<Real>& walls, const Array<Real>& now, const Array<Real>& next, Real half_step,
-                bool higher_order) {
+void damp_boundaries(const DeviceDamping<Real>& damping, const Array<Real>& now, const Array<Real>& next,
+                     Real half_step, bool higher_order) {
   for_each(
-      "undula::update::walls", walls.slots.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
-        const Slot slot = device[walls.slots][i];
-        const int count = walls.components;
+      "undula::update::boundaries", damping.dofs.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
+        const DofIndex dof = device[damping.dofs][i];
+        const int count = damping.components;
         for (auto mode = i * count; mode < (i + 1) * count; ++mode) {
-          const Real g = half_step * device[walls.rates][mode];
+          const Real g = half_step * device[damping.rates][mode];
           const Real m = higher_order ? g * g / 3 : 0;
-          const Real* const shape = device[walls.shapes] + 2 * count * mode;
+          const Real* const shape = device[damping.shapes] + 2 * count * mode;
           Real change = 0;
           for (int c = 0; c < count; ++c) {
-            const Slot own = slot + c * walls.stride;
-            const Real before = device[walls.previous][i * count + c];
+            const DofIndex own = dof + c * damping.stride;
+            const Real before = device[damping.previous][i * count + c];
             change -=
                 shape[c] * (g * (device[next][own] - before) + m * (device[next][own] - 2 * device[now][own] + before));
           }
           for (int c = 0; c < count; ++c)
-            device[next][slot + c * walls.stride] += shape[count + c] * change / (1 + m + g);
+            device[next][dof + c * damping.stride] += shape[count + c] * change / (1 + m + g);
         }
       });
 }
@@ -107,9 +107,9 @@ void drag_flow(const Array<Real>& rates, const Array<Real>& field, Real half_ste
       "undula::update::drag", rates.size() / width, KOKKOS_LAMBDA(Device device, std::int64_t pack) {
         [[maybe_unused]] const FlushDenormals flush_denormals;
         const typename Simd::Value divisor = 1 + half_step * Simd::load(device[rates] + pack * width);
-        for (auto slot = field.size() / 2 + pack * width; slot < field.size(); slot += rates.size()) {
-          const typename Simd::Value flow = Simd::load(device[field] + slot);
-          Simd::store(device[field] + slot, before ? flow * (2 - divisor) : flow / divisor);
+        for (auto dof = field.size() / 2 + pack * width; dof < field.size(); dof += rates.size()) {
+          const typename Simd::Value flow = Simd::load(device[field] + dof);
+          Simd::store(device[field] + dof, before ? flow * (2 - divisor) : flow / divisor);
         }
       });
 }
@@ -125,7 +125,7 @@ void add_scaled(const Array<Real>& field, Real factor, const Array<Real>& other)
       });
 }
 
-/// Entry i of `sums` gets the sum of a b weight over the i-th of as many equal shares of the slots.
+/// Entry i of `sums` gets the sum of a b weight over the i-th of as many equal shares of the dofs.
 template <typename Real>
 void partial_dots(const Array<Real>& a, const Array<Real>& b, const Array<Real>& weight, const Array<double>& sums) {
   using Simd = Lanes<Real, simd_width(sizeof(Real))>;
@@ -137,10 +137,10 @@ void partial_dots(const Array<Real>& a, const Array<Real>& b, const Array<Real>&
         [[maybe_unused]] const FlushDenormals flush_denormals;
         typename Simd::Value sum{};
         // On a GPU the shares are interleaved, so that neighbouring threads read side by side.
-        const Slot first = device_path ? share : packs * share / shares * width;
-        const Slot end = device_path ? packs : packs * (share + 1) / shares * width;
-        for (Slot slot = first; slot < end; slot += device_path ? shares : width) {
-          sum += Simd::load(device[a] + slot) * Simd::load(device[weight] + slot) * Simd::load(device[b] + slot);
+        const DofIndex first = device_path ? share : packs * share / shares * width;
+        const DofIndex end = device_path ? packs : packs * (share + 1) / shares * width;
+        for (DofIndex dof = first; dof < end; dof += device_path ? shares : width) {
+          sum += Simd::load(device[a] + dof) * Simd::load(device[weight] + dof) * Simd::load(device[b] + dof);
         }
         Real lanes[width];
         Simd::store(lanes, sum);

@@ -4,7 +4,7 @@
 
 namespace undula::kernels {
 
-/// The layer's stretch S = 1 + damping / (d/dt + shift + slope damping) as a filter in time, by the trapezoidal rule.
+/// The PML's stretch S = 1 + damping / (d/dt + shift + slope damping) as a filter in time, by the trapezoidal rule.
 template <typename Real, int Width>
 class Stretch {
  public:

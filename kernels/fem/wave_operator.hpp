@@ -8,7 +8,7 @@ namespace undula {
 /// See kernels/fem/laws.hpp.
 enum class LawName { acoustic, elastic, porous };
 
-/// Patches that the absorbing layer reaches come after the plain ones, and those whose moduli vary last.
+/// Patches that the PML reaches come after the plain ones, and those whose moduli vary last.
 struct PointwiseShape {
   LawName law = LawName::acoustic;
   int components = 1;
@@ -18,14 +18,14 @@ struct PointwiseShape {
   int face_nodes = 0;  ///< in 3D
   int interior_nodes = 0;
   int entities = 0;
-  int points = 0;       ///< of the stiffness rule
-  int rough_modes = 0;  ///< of a cell: those that no smooth wave excites
+  int points = 0;            ///< of the stiffness rule
+  int unresolved_modes = 0;  ///< of a cell: those that no smooth wave excites
 
   int first_patch = 0;  ///< zero if the element is too large for the fused kernel
   int first_cell = 0;
-  int first_graded_patch = 0;
-  int first_graded_cell = 0;
-  double shift = 0;  ///< the layer's
+  int first_varying_patch = 0;
+  int first_varying_cell = 0;
+  double shift = 0;  ///< the PML's
   double shift_slope = 0;
 
   /// Of a cell's vertices, edges and faces, in that order. Those that have no nodes are not counted.
@@ -37,7 +37,7 @@ struct PointwiseShape {
     return vertices + edges * edge_nodes + (entity - vertices - edges) * face_nodes;
   }
 
-  [[nodiscard]] constexpr int derivatives() const { return dimension * points + rough_modes; }
+  [[nodiscard]] constexpr int derivatives() const { return dimension * points + unresolved_modes; }
 
   /// What a cell holds for each axis that is damped: first at its points, then at its interior nodes.
   [[nodiscard]] constexpr int dampings() const { return points + interior_nodes; }
@@ -45,8 +45,8 @@ struct PointwiseShape {
 };
 
 /// A patch's dampings and memories are its cells', by lane_position and with the damped axes (the rows) side by side,
-/// and then its slots', row after row. The memories end with the cells' rough modes. Cells count within the patch.
-/// A memory is the first of one for each component: `lanes` apart for a cell, and the patch's slots apart for a slot.
+/// and then its dofs', row after row. The memories end with the cells' unresolved modes. Cells count within the patch.
+/// A memory is the first of one for each component: `lanes` apart for a cell, and the patch's dofs apart for a dof.
 struct DampedPatch {
   int count = 0;
   int axes = 0;  ///< two bits a row
@@ -59,9 +59,9 @@ struct DampedPatch {
                                                    int lanes) const {
     return first_damping + entry(cell, item * count + row, shape.dampings() * count, lanes);
   }
-  [[nodiscard]] constexpr std::size_t slot_damping(const PointwiseShape& shape, const Patch& patch, int row,
-                                                   int slot) const {
-    return first_damping + (shape.dampings() * count * patch.cells + row * patch.slots + slot);
+  [[nodiscard]] constexpr std::size_t dof_damping(const PointwiseShape& shape, const Patch& patch, int row,
+                                                  int dof) const {
+    return first_damping + (shape.dampings() * count * patch.cells + row * patch.dofs + dof);
   }
 
   /// Each component has one for each axis of its flux.
@@ -75,14 +75,14 @@ struct DampedPatch {
     return first_memory + entry(cell, ((shape.dimension * shape.points + node) * count + row) * shape.components,
                                 shape.memories() * count, lanes);
   }
-  [[nodiscard]] constexpr std::size_t slot_memory(const PointwiseShape& shape, const Patch& patch, int row,
-                                                  int slot) const {
-    return first_memory + (shape.memories() * count * patch.cells + row * shape.components * patch.slots + slot);
+  [[nodiscard]] constexpr std::size_t dof_memory(const PointwiseShape& shape, const Patch& patch, int row,
+                                                 int dof) const {
+    return first_memory + (shape.memories() * count * patch.cells + row * shape.components * patch.dofs + dof);
   }
   [[nodiscard]] constexpr std::size_t mode_memory(const PointwiseShape& shape, const Patch& patch, int cell, int mode,
                                                   int lanes) const {
-    return slot_memory(shape, patch, count, 0) +
-           entry(cell, mode * shape.components, shape.rough_modes * shape.components, lanes);
+    return dof_memory(shape, patch, count, 0) +
+           entry(cell, mode * shape.components, shape.unresolved_modes * shape.components, lanes);
   }
 
  private:
@@ -95,24 +95,24 @@ struct DampedPatch {
 /// For the cells whose law differs from point to point.
 struct PointwiseOperator {
   PointwiseShape shape;
-  std::vector<double> gradient;         ///< row by row: ReferenceElement::gradient, then what gives the rough modes
+  std::vector<double> gradient;  ///< row by row: ReferenceElement::gradient, then what gives the unresolved modes
   std::vector<double> inverse_weights;  ///< of the interior nodes
   /// By lane_position from `first_cell`: T, row by row, and then the moduli, unless the law is acoustic. Then T holds
   /// the root of its modulus, and T T^T is the metric.
   std::vector<double> cells;
   std::vector<double> cell_masses;  ///< from `first_cell`: at most a node's mass over its weight
-  std::vector<double> frictions;    ///< likewise: the rate at which a cell's rough modes lose their speed
-  /// By lane_position from `first_graded_cell`: at each point its moduli, or the factor on the acoustic one.
+  std::vector<double> frictions;    ///< likewise: the rate at which a cell's unresolved modes lose their speed
+  /// By lane_position from `first_varying_cell`: at each point its moduli, or the factor on the acoustic one.
   std::vector<double> moduli;
   std::vector<DampedPatch> patches;
   std::vector<float> damping;
   std::size_t memories = 0;
 };
 
-/// A first-order condition, such as  dp/dn = -p' / c,  adds  rate x'  to x'' for each mode x of a node on a wall, and a
-/// sponge does so for all its nodes. A node has as many modes as components.
-struct WallDamping {
-  std::vector<Slot> slots;  ///< with all copies
+/// A first-order condition, such as  dp/dn = -p' / c,  adds  rate x'  to x'' for each mode x of a node on a boundary,
+/// and a sponge does so for all its nodes. A node has as many modes as components.
+struct BoundaryDamping {
+  std::vector<DofIndex> dofs;  ///< with all copies
   std::vector<double> rates;
   std::vector<double>
       shapes;  ///< of each mode: the weights of the components in it, and then its share in each of them
@@ -120,32 +120,32 @@ struct WallDamping {
 
 /// In porous rock the mass couples a node's displacement u with its flow w. The fields hold  v = u + shift f  and
 /// f = w / scale  instead, in which it is one number, as in a solid. Darcy's drag then adds  rate f'  to f''.
-/// Each list has an entry for every slot of one component, or is empty.
-struct Pores {
+/// Each list has an entry for every dof of one component, or is empty.
+struct BiotMass {
   std::vector<double> shifts;
   std::vector<double> scales;  ///< zero where a solid without pores seals the node
   std::vector<double> rates;   ///< empty without viscosity
 };
 
-/// The operator A = -M^-1 K, and what absorbs. A field holds all slots of one component after the other.
+/// The operator A = -M^-1 K, and what absorbs. A field holds all dofs of one component after the other.
 struct WaveOperator {
   /// By lane_position, for the fused kernel: as in a PointwiseOperator, or the upper triangle of the acoustic metric.
   std::vector<double> cells;
-  /// Zero holds a node at rest. Of all slots if the material varies within cells, else only of the skeleton's.
+  /// Zero holds a node at rest. Of all dofs if the material varies within cells, else only of the skeleton's.
   std::vector<double> inverse_mass;
   std::vector<double> cell_inverse_mass;  ///< over an interior node's weight, this is then its inverse mass
   PointwiseOperator pointwise;
-  WallDamping walls;
-  Pores pores{};
+  BoundaryDamping damping;
+  BiotMass biot_mass{};
 };
 
 /// The facets between a solid and a fluid. With C p the integral of p n against the solid's basis, they couple
 ///
 ///   M u'' = -K u - C p    and    M p'' = -K p + C^T u''.
-struct Contact {
+struct FluidSolidCoupling {
   /// Each pair of a facet and one of its nodes is a point.
   struct Side {
-    std::vector<Slot> slots;  ///< of each point, within its medium
+    std::vector<DofIndex> dofs;  ///< of each point, within its medium
     std::vector<double> inverse_masses;
   };
 
@@ -155,11 +155,11 @@ struct Contact {
   std::vector<double> normals;  ///< of each facet: out of the solid, times its area
   Side solid;
   Side fluid;
-  std::vector<float> damping;  ///< of each point along each axis; empty without a layer
+  std::vector<float> damping;  ///< of each point along each axis; empty without a PML
   double shift = 0;
   double shift_slope = 0;
 
-  /// Of the layer's filters, for each point.
+  /// Of the PML's filters, for each point.
   [[nodiscard]] int memories() const { return damping.empty() ? 0 : 4 * dimension * dimension; }
 };
 

@@ -58,7 +58,7 @@ Array<T> copy_of(const std::string& label, std::span<const T> values) {
 
 class KokkosSparseFields final : public SparseFields {
  public:
-  explicit KokkosSparseFields(Slot slots) : vectors_("sparse::vectors", slots) {}
+  explicit KokkosSparseFields(DofIndex dofs) : vectors_("sparse::vectors", dofs) {}
 
   int add_matrix(std::span<const std::int32_t> starts, std::span<const std::int32_t> columns,
                  std::span<const double> values) override {
@@ -74,8 +74,8 @@ class KokkosSparseFields final : public SparseFields {
              Kernel{multiplies ? matrices_[product.matrix] : SparseMatrix<double>{}, vectors_, product});
   }
 
-  void write(Slot first, std::span<const double> values) override { vectors_.write(values, first); }
-  void read(Slot first, std::span<double> values) override { vectors_.read(values, first); }
+  void write(DofIndex first, std::span<const double> values) override { vectors_.write(values, first); }
+  void read(DofIndex first, std::span<double> values) override { vectors_.read(values, first); }
   void clear() override { vectors_.clear(); }
 
  private:
@@ -86,9 +86,9 @@ class KokkosSparseFields final : public SparseFields {
 }  // namespace
 }  // namespace kernels
 
-std::unique_ptr<SparseFields> make_sparse_fields(Slot slots) {
+std::unique_ptr<SparseFields> make_sparse_fields(DofIndex dofs) {
   start_device();
-  return std::make_unique<kernels::KokkosSparseFields>(slots);
+  return std::make_unique<kernels::KokkosSparseFields>(dofs);
 }
 
 }  // namespace undula

@@ -9,17 +9,17 @@
 
 namespace undula {
 
-/// out = out_factor out + factor (matrix in + base), for vectors given by their first slots. `out` overlaps no other.
+/// out = out_factor out + factor (matrix in + base), for vectors given by their first dofs. `out` overlaps no other.
 struct SparseProduct {
   static constexpr int none = -1;
 
-  Slot out = 0;
+  DofIndex out = 0;
   std::int64_t rows = 0;
   double out_factor = 0;
   double factor = 1;
   int matrix = none;
-  Slot in = 0;
-  Slot base = none;
+  DofIndex in = 0;
+  DofIndex base = none;
 };
 
 /// All zero at first. Products are only queued; reading and writing wait for them.
@@ -32,11 +32,11 @@ class SparseFields {
                          std::span<const double> values) = 0;
   virtual void apply(const SparseProduct& product) = 0;
 
-  virtual void write(Slot first, std::span<const double> values) = 0;
-  virtual void read(Slot first, std::span<double> values) = 0;
+  virtual void write(DofIndex first, std::span<const double> values) = 0;
+  virtual void read(DofIndex first, std::span<double> values) = 0;
   virtual void clear() = 0;
 };
 
-std::unique_ptr<SparseFields> make_sparse_fields(Slot slots);
+std::unique_ptr<SparseFields> make_sparse_fields(DofIndex dofs);
 
 }  // namespace undula

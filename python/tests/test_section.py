@@ -17,7 +17,7 @@ def pixel_centres(image, extent):
 
 
 @pytest.mark.parametrize("y", [0, 10, 12.5, 30])
-def test_a_linear_field_is_cut_exactly_even_along_faces_and_walls(geometry, ramp, y):
+def test_a_linear_field_is_cut_exactly_even_along_faces_and_boundaries(geometry, ramp, y):
     cut = section.section_of(geometry, y)
     image = cut.of_points(ramp)
     x, z = pixel_centres(image, cut.extent)

@@ -120,7 +120,7 @@ class ModelView:
                 axes.contour(speeds, levels, origin="lower", extent=extent, colors="#555555", linewidths=0.5)
 
     def _draw_domain(self, axes: Axes, bounds: Extent) -> None:
-        """The user's box, if an absorbing layer reaches beyond it."""
+        """The user's box, if a PML reaches beyond it."""
         try:
             domain = self._result.case["domain"]
             (left, *_, bottom), (right, *_, top) = map(float, domain["min"]), map(float, domain["max"])

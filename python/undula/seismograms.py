@@ -95,7 +95,7 @@ def colour_limit(values: Floats) -> float:
 
 
 def gather_limit(values: Floats) -> float:
-    """Clips the direct wave, so that echoes show; but not so hard that a lone wave in silence loses its shape."""
+    """Clips the direct wave, so that reflections show; but not so hard that a lone wave in silence loses its shape."""
     magnitudes = np.abs(np.where(np.isfinite(values), values, 0))
     peaks = magnitudes.max(axis=1)
     if not peaks.any():

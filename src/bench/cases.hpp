@@ -3,7 +3,7 @@
 
 namespace undula::bench {
 
-/// 1.5 km/s over 3 km/s, dipping 10 degrees. The traces end before any echo from a wall.
+/// 1.5 km/s over 3 km/s, dipping 10 degrees. The traces end before any reflection from a boundary.
 inline constexpr auto dipping_interface = R"(
 domain = { min = [0, -1000], max = [1000, 0] }
 layer = [{ vp = 1500 }, { vp = 3000, top = { point = [500, -500], normal = [0.173648177667, 0.984807753012] } }]

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/messages.hpp"
+#include "case/case.hpp"
 #include "exact/exact_result.hpp"
 #include "io/output_file.hpp"
 
@@ -49,7 +50,7 @@ void ConvergenceTable::add(const Series& series, const Model& model) {
 
     const double applications = series.method == trefftz_dg ? 25 : 0.5 * result.time_order;  // or as good as
     const double work = applications * result.unknowns * result.steps;
-    const double next_work = work / std::pow(ladder_.ratio, description_of(the_case).dimension + 1);
+    const double next_work = work / std::pow(ladder_.ratio, description_of(the_case).model.dimension + 1);
     if (error < ladder_.enough || (rung >= 2 && next_work > ladder_.most_work)) return;
   }
 }

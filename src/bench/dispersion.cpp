@@ -12,7 +12,7 @@ namespace {
 
 using namespace nonconforming;
 
-/// Its central cell is far enough from the walls to stand for an endless grid.
+/// Its central cell is far enough from the boundaries to stand for an endless grid.
 struct Lattice {
   static constexpr Index central_cell = 24;
 

@@ -7,6 +7,7 @@
 
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "fem/assembly/discretisation.hpp"
 #include "io/output_file.hpp"
@@ -44,13 +45,13 @@ class ThroughputStudy {
     const double size = (Dim == 2 ? 2.2 : 26) * (context_.quick ? 2 : 1) / std::pow(device_is_gpu() ? 8 : 1, 1.0 / Dim);
     const Mesh<Dim> mesh = uniform_mesh<Dim>(size);
     CaseDescription box = description_of(uniform_box(Dim, {}));
-    box.sources.clear();
+    box.survey.sources.clear();
     for (const ElementDefinition& element : element_catalogue()) {
       if (element.dimension != Dim) continue;
       for (const Precision precision : {Precision::single, Precision::double_}) {
         const Discretisation discretisation = discretise(mesh, element, precision);
-        Stepper stepper(discretisation.make_fields(), discretisation.units, box, {4, 1e-6});
-        const std::int64_t unknowns = discretisation.numbering.unknowns;
+        Stepper stepper(discretisation.make_fields(), discretisation.units, excitation_of(box), {4, 1e-6});
+        const std::int64_t unknowns = discretisation.dof_map.unknowns;
         add(element.name, precision, unknowns, element_operations(element.name), [&] {
           stepper.advance(steps_, {});
           stepper.is_bounded();  // waits for the device
@@ -122,7 +123,7 @@ std::string file_name_for(const std::string& hardware) {
 template <int Dim>
 Mesh<Dim> uniform_mesh(double cell_size) {
   const CaseDescription box = description_of(uniform_box(Dim, {}));
-  return mesh_domain<Dim>(std::get<DomainDescription>(box.geometry), box.boundary, {cell_size / 1500, {}}, {});
+  return mesh_domain<Dim>(std::get<Domain>(box.model.geometry), box.model.boundary, {cell_size / 1500, {}}, {});
 }
 
 template Mesh<2> uniform_mesh(double cell_size);

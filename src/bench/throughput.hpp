@@ -18,7 +18,7 @@ struct Rates {
   [[nodiscard]] double share_of_roofline() const { return kernel / std::min(streaming, arithmetic); }
 };
 
-/// A box of a kilometre, with one material and free walls.
+/// A box of a kilometre, with one material and free boundaries.
 template <int Dim>
 Mesh<Dim> uniform_mesh(double cell_size);
 

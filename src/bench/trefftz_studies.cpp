@@ -25,12 +25,12 @@ std::array<std::string, 2> standing_wave_rows(int degree, int cells) {
   std::vector<double> ends(cells + 1);
   for (int i = 0; i <= cells; ++i) ends[i] = 1.0 * i / cells;
   const Stopwatch clock;
-  trefftz::SlabSolver solver(
-      {trefftz::line_mesh(ends, std::vector<trefftz::CellMedium>(cells), {Wall::rigid, Wall::rigid}),
-       degree,
-       ends[1],
-       {}},
-      {.initial = standing_wave});
+  trefftz::SlabSolver solver({trefftz::line_mesh(ends, std::vector<trefftz::CellMedium>(cells),
+                                                 {BoundaryCondition::rigid, BoundaryCondition::rigid}),
+                              degree,
+                              ends[1],
+                              {}},
+                             {.initial = standing_wave});
   const double setup_seconds = clock.seconds();
   for (int step = 0; step < cells; ++step) {
     if (!solver.step()) throw RunError("the sweeps over a slab of the standing wave do not converge");

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/text.hpp"
+#include "case/case.hpp"
 #include "case/toml/overrides.hpp"
 #include "case/toml/placement.hpp"
 #include "case/toml/sections.hpp"
@@ -16,21 +17,22 @@ void read_geometry(const Section& root, InputFiles& files, CaseDescription& desc
   if (root.find("domain") != nullptr) {
     root.forbid({"mesh"}, "beside [domain]; keep one of the two");
     root.forbid({"material"}, "with [domain], whose materials are given by [[layer]]");
-    description.geometry = read_domain(root, files);
-    description.dimension = static_cast<int>(std::get<DomainDescription>(description.geometry).min.size());
+    description.model.geometry = read_domain(root, files);
+    description.model.dimension = static_cast<int>(std::get<Domain>(description.model.geometry).min.size());
     return;
   }
   if (root.find("mesh") == nullptr) refuse(root.place(), "the case has no model; add a [domain] or a [mesh]");
   root.forbid({"layer"}, "with [mesh], whose materials are given by [[material]]");
-  description.dimension = dimension_of_survey(root, files);
-  description.geometry = read_mesh(root, description.dimension, files);
+  description.model.dimension = dimension_of_survey(root, files);
+  description.model.geometry = read_mesh(root, description.model.dimension, files);
 }
 
 /// Where fluids and solids meet, only a mesh can tell.
-void settle_single_medium(CaseDescription& description) {
-  if (has_medium(description, Medium::fluid) && has_medium(description, Medium::solid)) return;
-  const Medium only = has_medium(description, Medium::solid) ? Medium::solid : Medium::fluid;
-  settle_media(description, [&](std::size_t, Medium medium) { return medium == only; });
+void settle_single_phase(CaseDescription& description) {
+  if (has_phase(description.model, Phase::fluid) && has_phase(description.model, Phase::solid)) return;
+  const Phase only = has_phase(description.model, Phase::solid) ? Phase::solid : Phase::fluid;
+  description.survey = with_default_quantities(description.survey, fluids_move(description.options),
+                                               [&](std::size_t, Phase phase) { return phase == only; });
 }
 
 std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Place& name, InputFiles files,
@@ -44,21 +46,21 @@ std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Pl
   CaseDescription description;
   description.place = name;
   read_geometry(root, files, description);
-  description.boundary = read_boundary(root, std::get_if<DomainDescription>(&description.geometry));
-  description.time = read_time(root);
-  description.mode = read_mode(root, description.dimension);
-  description.initial = read_initial(root, description.dimension);
-  if (description.initial.empty() || root.find("source") != nullptr) {
-    description.sources = read_sources(root, description, files);
+  description.model.boundary = read_boundary(root, std::get_if<Domain>(&description.model.geometry));
+  description.survey.time = read_time(root);
+  description.survey.mode = read_mode(root, description.model.dimension);
+  description.survey.initial = read_initial(root, description.model.dimension);
+  if (description.survey.initial.empty() || root.find("source") != nullptr) {
+    description.survey.sources = read_sources(root, description, files);
   }
-  description.receivers = read_receivers(root, description, files);
-  description.survey = read_survey(root);
-  description.solver = read_solver(root, description);
-  description.output = read_output(root, description.time);
-  description.electric_walls = read_electric_walls(root, description);
+  description.survey.receivers = read_receivers(root, description, files);
+  description.survey.separate_shots = read_separate_shots(root);
+  description.options = read_solver(root, description);
+  description.options.output = read_output(root, description.survey.time);
+  description.model.electric_boundaries = read_electric_boundaries(root, description);
   check_electroseismics(description);
-  if (description.dimension == 1) check_line_case(description);
-  settle_single_medium(description);
+  if (description.model.dimension == 1) check_line_case(description);
+  settle_single_phase(description);
   description.files = std::move(files.found);
   return std::make_shared<const CaseDescription>(std::move(description));
 }

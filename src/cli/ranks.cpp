@@ -30,42 +30,42 @@ void take_device(int threads) {
 
 }  // namespace
 
-void enlist_ranks(int crews, std::optional<int> threads) {
-  take_device(cluster::form_crews({crews, threads.value_or(0)}).threads);
+void enlist_ranks(int groups, std::optional<int> threads) {
+  take_device(cluster::form_groups({groups, threads.value_or(0)}).threads);
 }
 
-int crews_for(const CaseDescription& description, std::optional<int> ranks_per_shot, const Observer& observer) {
+int groups_for(const CaseDescription& description, std::optional<int> ranks_per_shot, const Observer& observer) {
   const int ranks = cluster::membership().ranks;
   const auto shots = static_cast<int>(shots_of(description).size());
   const int most = std::min(ranks, shots);
   if (ranks_per_shot && *ranks_per_shot > ranks) {
     refuse("--ranks-per-shot", "{} is more than the {} that were started; see mpirun -n", *ranks_per_shot, ranks);
   }
-  if (description.solver.method.value != MethodName::fem) {
+  if (description.options.method.value != MethodName::fem) {
     if (ranks > shots || ranks_per_shot.value_or(1) > 1) {
       warn(observer, "only the method \"fem\" divides a shot among ranks, so {} of the {} will work", most, ranks);
     }
     return most;
   }
   if (ranks_per_shot) return std::min(ranks / *ranks_per_shot, shots);
-  // A shot loses a little by being divided, so more crews win unless they leave a tenth of the time idle.
-  const auto duration = [&](int crews) {
-    const int rounds = (shots + crews - 1) / crews;
-    const int smallest = ranks / crews;
+  // A shot loses a little by being divided, so more communicators win unless they leave a tenth of the time idle.
+  const auto duration = [&](int groups) {
+    const int rounds = (shots + groups - 1) / groups;
+    const int smallest = ranks / groups;
     return 1.0 * rounds / smallest;
   };
-  int crews = most;
-  while (duration(crews) > 1.1 * duration(1)) --crews;
-  return crews;
+  int groups = most;
+  while (duration(groups) > 1.1 * duration(1)) --groups;
+  return groups;
 }
 
 bool await_role() {
-  const cluster::Roles roles = cluster::form_crews({});
-  if (roles.crews == 0) return false;
+  const cluster::Roles roles = cluster::form_groups({});
+  if (roles.groups == 0) return false;
   take_device(roles.threads);
-  if (crew().rank() == 0) return true;
-  const StopSignals signals;  // the leader answers them, and needs this rank for its checkpoint
-  serve_leader();
+  if (communicator().rank() == 0) return true;
+  const StopSignals signals;  // the root answers them, and needs this rank for its checkpoint
+  serve_root();
   return false;
 }
 

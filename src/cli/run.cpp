@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "base/duration.hpp"
+#include "case/case.hpp"
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
 #include "cli/signals.hpp"
@@ -62,7 +63,7 @@ void run_in_terminal(const CaseDescription& description, Job job, Terminal& term
     list_files(result, files, terminal);
   };
   Observer observer = terminal.observer();
-  if (job.crew > 0) observer.on_progress = {};
+  if (job.group > 0) observer.on_progress = {};
   run_job(description, job, observer);
 }
 
@@ -92,13 +93,13 @@ Exit run_command(const RunOptions& options) {
   }
   const cluster::Membership& own = cluster::membership();
   if (own.rank == 0)
-    enlist_ranks(crews_for(description, options.ranks_per_shot, terminal.observer()), options.input.threads);
-  job.crew = own.crew;
-  job.crews = own.crews;
+    enlist_ranks(groups_for(description, options.ranks_per_shot, terminal.observer()), options.input.threads);
+  job.group = own.group;
+  job.groups = own.groups;
 
   run_in_terminal(description, job, terminal);
   const Shot plotted = middle_shot(description);
-  if (options.plot && std::cmp_equal(plotted.value_or(0) % job.crews, job.crew)) {
+  if (options.plot && std::cmp_equal(plotted.value_or(0) % job.groups, job.group)) {
     try_to_plot(result_path(job.output, plotted), terminal);
   }
   return Exit::done;

@@ -1,5 +1,6 @@
 #include "driver/verify.hpp"
 
+#include "case/case.hpp"
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
 #include "cli/terminal.hpp"
@@ -12,8 +13,8 @@ Shot chosen_shot(const std::optional<int>& number, const CaseDescription& descri
   if (!description.survey.separate_shots) {
     refuse("--shot", "all sources of this case fire together; leave it out, or set separate_shots under [survey]");
   }
-  if (*number < 1 || *number > std::ssize(description.sources)) {
-    refuse("--shot", "there is no shot {}; choose one from 1 to {}", *number, description.sources.size());
+  if (*number < 1 || *number > std::ssize(description.survey.sources)) {
+    refuse("--shot", "there is no shot {}; choose one from 1 to {}", *number, description.survey.sources.size());
   }
   return *number - 1;
 }

@@ -8,8 +8,8 @@ namespace {
 
 StateTour tour_of(Recording& recording) {
   return [&recording](const StateVisitor& visit) {
-    Bytes blueprint = recording.plan().blueprint;
-    visit("blueprint", blueprint);
+    Bytes saved_plan = recording.plan().saved_plan;
+    visit("blueprint", saved_plan);
     recording.visit_state(visit);
   };
 }
@@ -42,7 +42,7 @@ void Checkpoints::announce(bool resume, const Observer& observer) const {
   }
 }
 
-Bytes Checkpoints::blueprint() const { return head_ ? first_part_of_checkpoint(file_) : Bytes(); }
+Bytes Checkpoints::saved_plan() const { return head_ ? first_part_of_checkpoint(file_) : Bytes(); }
 
 void Checkpoints::begin(Recording& recording, bool resume, const Observer& observer) {
   if (head_ && head_->plan_fingerprint != plan_fingerprint(recording.plan())) {

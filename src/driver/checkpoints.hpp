@@ -22,7 +22,7 @@ class Checkpoints {
   void announce(bool resume, const Observer& observer) const;
 
   /// Empty unless the file is usable and its method has one.
-  [[nodiscard]] Bytes blueprint() const;
+  [[nodiscard]] Bytes saved_plan() const;
 
   /// Before the first step: if `resume`, brings the recording to the stored state, if any. Throws InputError.
   void begin(Recording& recording, bool resume, const Observer& observer);

@@ -12,24 +12,26 @@
 namespace undula {
 namespace {
 
-/// All that the tolerance sets apart from the size, such as absorbing layers, gets at least this much better.
+/// All that the tolerance sets apart from the size, such as PMLs, gets at least this much better.
 constexpr double least_tightening = 10;
 
 bool has_user_mesh(const CaseDescription& description) {
-  return std::holds_alternative<MeshDescription>(description.geometry);
+  return std::holds_alternative<MeshFile>(description.model.geometry);
 }
 
-bool uses_trefftz(const CaseDescription& description) { return description.solver.method.value == MethodName::trefftz; }
+bool uses_trefftz(const CaseDescription& description) {
+  return description.options.method.value == MethodName::trefftz;
+}
 
 bool has_grids(const CaseDescription& description) {
   bool found = false;
-  visit_materials(description, [&](const Material& material) { found = found || material.varies(); });
+  visit_materials(description.model, [&](const Material& material) { found = found || material.varies(); });
   return found;
 }
 
 /// Each costs 6 or 7 times the first run. A user's mesh can only be halved.
 double wanted_refinement(const CaseDescription& description) {
-  return has_user_mesh(description) ? 2 : description.dimension < 3 ? 1.8 : 1.6;
+  return has_user_mesh(description) ? 2 : description.model.dimension < 3 ? 1.8 : 1.6;
 }
 
 double cell_volume(const Geometry& mesh, std::size_t cell) {
@@ -61,37 +63,37 @@ double typical_edge(const ModelMesh& mesh) {
 /// The size that describes the first mesh. One with fine spots has none, and follows only the tolerance.
 std::optional<double> size_of_first(const CaseDescription& description, const Plan& first) {
   if (has_user_mesh(description)) return typical_edge(first.mesh);
-  const auto& size = first.resolved.solver.size;
+  const auto& size = first.resolved.options.size;
   return size ? std::optional(size->value) : std::nullopt;
 }
 
 /// A guess at the power of the size with which the solver lets the tolerance fall: between the orders of the local
 /// error and of dispersion. For grids it is low, since too fine a trial would be costly.
 double sizing_order(const CaseDescription& description, const Plan& first) {
-  if (uses_trefftz(description)) return 1.5 * first.resolved.solver.degree->value + 0.5;
-  const int degree = element_named(first.resolved.solver.element->value).degree;
+  if (uses_trefftz(description)) return 1.5 * first.resolved.options.degree->value + 0.5;
+  const int degree = element_named(first.resolved.options.element->value).degree;
   return has_grids(description) ? std::min(degree + 1.0, 2.5) : 1.5 * degree + 0.5;
 }
 
 /// Rounding grows with the steps, so single precision stays only where it is far below the tolerance. Nothing leaves
 /// the choice to the solver, for the tighter tolerance.
 std::optional<Given<Precision>> finer_precision(const CaseDescription& description, const Plan& first, double factor) {
-  const std::optional<Given<Precision>>& used = first.resolved.solver.precision;
+  const std::optional<Given<Precision>>& used = first.resolved.options.precision;
   if (used->value == Precision::double_) return used;
   if (uses_trefftz(description)) return std::nullopt;
   const ErrorBudget budget(description);
   const double rounding = budget.single_precision_error(first.scheme.dt() / factor, HUGE_VAL);
-  // The solver's own choice has also allowed for points near a free wall, and the user's has not.
-  const bool harmless = !description.solver.precision && rounding <= budget.rounding_share() / least_tightening;
+  // The solver's own choice has also allowed for points near a free boundary, and the user's has not.
+  const bool harmless = !description.options.precision && rounding <= budget.rounding_share() / least_tightening;
   return harmless ? used : std::nullopt;
 }
 
 /// The same element or stencil, asked to be finer by that factor. The solver finds the step.
 CaseDescription finer_case(const CaseDescription& description, const Plan& first, double factor) {
   CaseDescription finer = description;
-  finer.output.mesh = false;
-  SolverDescription& solver = finer.solver;
-  const SolverDescription& chosen = first.resolved.solver;
+  finer.options.output.mesh = false;
+  Options& solver = finer.options;
+  const Options& chosen = first.resolved.options;
   solver.degree = chosen.degree;
   solver.element = chosen.element;
   solver.space_order = chosen.space_order;
@@ -125,7 +127,7 @@ FinerRun refine_space(const CaseDescription& description, const Plan& first, Cas
     finer = finer_case(description, first, factor);
     run.method.reset();
     run.method = set_up_quietly(finer);
-    run.refinement = std::pow(1.0 * run.method->plan().unknowns / first.unknowns, 1.0 / description.dimension);
+    run.refinement = std::pow(1.0 * run.method->plan().unknowns / first.unknowns, 1.0 / description.model.dimension);
     if (run.refinement > 0.85 * wanted && run.refinement < 1.15 * wanted) break;
     factor = std::min(std::pow(factor, std::log(wanted) / std::log(std::max(run.refinement, 1.01))), 2 * factor);
   }
@@ -138,23 +140,24 @@ FinerRun refine_space(const CaseDescription& description, const Plan& first, Cas
 
 /// The least order of convergence that the model allows the method; nothing if it allows the method's own.
 std::optional<int> limiting_order(const CaseDescription& description) {
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
-  const std::optional<Given<int>>& degree = description.solver.degree;
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
+  const std::optional<Given<int>>& degree = description.options.degree;
   if (uses_trefftz(description) && (has_grids(description) || (degree && degree->value == 0))) return 1;
-  if (description.solver.method.value == MethodName::nonconforming) return is_electromagnetic(description) ? 1 : 2;
-  if (domain == nullptr || is_porous(description)) return 2;
-  const bool bent = std::ranges::any_of(domain->layers, [](const LayerDescription& layer) {
+  if (description.options.method.value == MethodName::nonconforming)
+    return is_electromagnetic(description.survey) ? 1 : 2;
+  if (domain == nullptr || is_porous(description.model)) return 2;
+  const bool bent = std::ranges::any_of(domain->layers, [](const Layer& layer) {
     return layer.top && std::holds_alternative<HeightTable>(layer.top->value);
   });
   const bool rough = bent || has_grids(description);
-  if (description.solver.method.value != MethodName::fdm) return rough ? std::optional(2) : std::nullopt;
+  if (description.options.method.value != MethodName::fdm) return rough ? std::optional(2) : std::nullopt;
 
   const auto& top = domain->layers.front().top;
   const Plane* plane = top ? std::get_if<Plane>(&top->value) : nullptr;
   const bool staircase = top && (plane == nullptr || std::any_of(plane->normal.begin(), plane->normal.end() - 1,
                                                                  [](double slope) { return slope != 0; }));
   const bool uneven = rough || domain->layers.size() > 1;
-  const bool point_sampled = description.solver.sampling && description.solver.sampling->value == Sampling::point;
+  const bool point_sampled = description.options.sampling && description.options.sampling->value == Sampling::point;
   if (staircase || (uneven && point_sampled)) return 1;
   return uneven ? std::optional(2) : std::nullopt;
 }
@@ -179,7 +182,7 @@ FinerRun set_up_finer_run(const CaseDescription& description, const Plan& first)
   CaseDescription finer;
   FinerRun run = refine_space(description, first, finer);
   if (const std::optional<double> dt = shorter_step(description, first, run)) {
-    finer.solver.dt = {*dt, description.place};
+    finer.options.dt = {*dt, description.place};
     run.method.reset();
     run.method = set_up_quietly(finer);
   }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "base/text.hpp"
+#include "case/case.hpp"
 #include "io/digest.hpp"
 #include "model/materials.hpp"
 
@@ -51,16 +52,16 @@ void absorb_mesh_file(const fs::path& file, std::set<fs::path>& seen, Digest& di
 
 std::uint64_t case_fingerprint(CaseDescription description) {
   Digest digest;
-  visit_materials(description, [&](Material& material) {
+  visit_materials(description.model, [&](Material& material) {
     for (Property* property : material.properties()) absorb_grid(*property, digest);
   });
-  if (auto* mesh = std::get_if<MeshDescription>(&description.geometry)) {
+  if (auto* mesh = std::get_if<MeshFile>(&description.model.geometry)) {
     std::set<fs::path> seen;
     absorb_mesh_file(mesh->file, seen, digest);
     mesh->file = "/";
   }
-  description.output.segy.reset();
-  description.output.checkpoint_interval.reset();
+  description.options.output.segy.reset();
+  description.options.output.checkpoint_interval.reset();
   digest.add_list(to_toml(description));
   return digest.value();
 }
@@ -74,7 +75,7 @@ std::uint64_t shot_fingerprint(std::uint64_t of_case, Shot shot) {
 
 std::uint64_t plan_fingerprint(const Plan& plan) {
   Digest digest;
-  digest.add_list(plan.blueprint);
+  digest.add_list(plan.saved_plan);
   digest.add_number(plan.scheme.dt());
   digest.add_number(plan.scheme.order());
   digest.add_number(plan.unknowns);

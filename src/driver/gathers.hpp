@@ -31,7 +31,7 @@ class Gathers {
 
  private:
   struct Gather {
-    const ReceiverGroupDescription* group;
+    const Receivers* group;
     Quantity quantity;
     int component;
     std::filesystem::path file;

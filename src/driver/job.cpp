@@ -34,13 +34,13 @@ class JobRunner {
     std::vector<ShotTask> tasks = open_tasks();
     if (tasks.empty()) return;
     const Stopwatch stopwatch;
-    Bytes blueprint;
+    Bytes saved_plan;
     for (const ShotTask& task : tasks) {
-      if (job_.resume && blueprint.empty()) blueprint = task.checkpoints.blueprint();
+      if (job_.resume && saved_plan.empty()) saved_plan = task.checkpoints.saved_plan();
     }
     const std::unique_ptr<Method> method =
-        set_up_case(description_, job_.crew == 0 ? observer_ : Observer{}, blueprint);
-    blueprint = Bytes();
+        set_up_case(description_, job_.group == 0 ? observer_ : Observer{}, saved_plan);
+    saved_plan = Bytes();
     const double setup_seconds = stopwatch.seconds();
     gathers_.check_geometry(method->plan().resolved);
     for (ShotTask& task : tasks) {
@@ -60,8 +60,8 @@ class JobRunner {
     remove_stale_partial_files(job_.output);
     const std::uint64_t of_case = case_fingerprint(description_);
     std::vector<Shot> shots = shots_of(description_);
-    std::erase_if(shots, [&](Shot shot) { return std::cmp_not_equal(shot.value_or(0) % job_.crews, job_.crew); });
-    const std::string whose = job_.crews > 1 ? fmt::format("group {} of {}: ", job_.crew + 1, job_.crews) : "";
+    std::erase_if(shots, [&](Shot shot) { return std::cmp_not_equal(shot.value_or(0) % job_.groups, job_.group); });
+    const std::string whose = job_.groups > 1 ? fmt::format("group {} of {}: ", job_.group + 1, job_.groups) : "";
     std::vector<ShotTask> tasks;
     for (const Shot shot : shots) {
       ShotTask task = task_for(shot, shot_fingerprint(of_case, shot));
@@ -99,7 +99,7 @@ class JobRunner {
   }
 
   [[nodiscard]] bool wants_xdmf() const {
-    return !description_.output.snapshot_times.empty() && description_.dimension > 1;
+    return !description_.options.output.snapshot_times.empty() && description_.model.dimension > 1;
   }
 
   void check_path(const fs::path& file) const { check_output_path(file, description_.files); }
@@ -136,7 +136,7 @@ class JobRunner {
     Recording recording(method, task.shot);
     task.checkpoints.begin(recording, job_.resume, observer_);
     if (job_.on_start) job_.on_start(task.shot);
-    const double interval = description_.output.checkpoint_interval.value_or(default_checkpoint_interval);
+    const double interval = description_.options.output.checkpoint_interval.value_or(default_checkpoint_interval);
     const Stopwatch clock;
     for (double due = interval; !recording.finished(); recording.advance(observer_)) {
       const bool stop = job_.stop_requested && job_.stop_requested();

@@ -20,8 +20,8 @@ struct ShotFiles {
 struct Job {
   std::filesystem::path output{};
   bool resume = false;
-  int crew = 0;  ///< it takes the shots whose numbers leave this remainder; only the first speaks of the set-up
-  int crews = 1;
+  int group = 0;  ///< it takes the shots whose numbers leave this remainder; only the first speaks of the set-up
+  int groups = 1;
   std::function<void(Shot)> on_start{};    ///< just before a shot's first step
   std::function<bool()> stop_requested{};  ///< asked between batches of steps
   std::function<void(Shot, const Result&, const ShotFiles&)> on_done{};

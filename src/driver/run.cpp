@@ -6,6 +6,7 @@
 #include "base/duration.hpp"
 #include "base/memory.hpp"
 #include "base/stopwatch.hpp"
+#include "case/case.hpp"
 #include "driver/gathers.hpp"
 #include "driver/methods.hpp"
 #include "driver/set_up.hpp"
@@ -20,7 +21,7 @@ namespace {
 
 /// A wavelet that is switched on abruptly holds frequencies that no mesh resolves.
 void warn_about_wavelets(const CaseDescription& description, double tolerance, const Observer& observer) {
-  for (const SourceDescription& source : description.sources) {
+  for (const Source& source : description.survey.sources) {
     const Wavelet wavelet(source);
     if (wavelet.cut_off() <= tolerance) continue;
     warn(observer,
@@ -34,10 +35,10 @@ void warn_about_wavelets(const CaseDescription& description, double tolerance, c
 }  // namespace
 
 std::unique_ptr<Method> set_up_case(const CaseDescription& description, const Observer& observer,
-                                    const Bytes& blueprint) {
+                                    const Bytes& saved_plan) {
   const double tolerance = ErrorBudget(description).tolerance();
   warn_about_wavelets(description, tolerance, observer);
-  std::unique_ptr<Method> method = set_up_method(description, observer, blueprint);
+  std::unique_ptr<Method> method = set_up_method(description, observer, saved_plan);
   // The estimate is cautious, and a mesh is never quite as planned: a small excess means nothing.
   if (const double error = method->plan().expected_error; error > 1.5 * tolerance) {
     warn(observer,
@@ -77,7 +78,7 @@ Result run(const Case& the_case, const Observer& observer) {
 std::string check(const Case& the_case, const Observer& observer) {
   const Stopwatch stopwatch;
   CaseDescription description = description_of(the_case);
-  description.solver.wakes_all = true;
+  description.options.wakes_all = true;
   const Gathers gathers(description);
   const std::unique_ptr<Method> method = set_up_case(description, observer);
   const double setup_seconds = stopwatch.seconds();
@@ -90,13 +91,13 @@ std::string check(const Case& the_case, const Observer& observer) {
   if (description.survey.separate_shots) {
     survey = {{"shots", fmt::format("{} on one set-up, of at most {} each", shots, duration_text(shot_seconds))}};
   }
-  const std::string stability =
-      std::isinf(plan.stable_dt) ? "with no stability limit"
-                                 : fmt::format("{:.0f}% of the stable limit", 100 * plan.scheme.dt() / plan.stable_dt);
+  const std::string stability = std::isinf(plan.stable_dt)
+                                    ? "with no CFL limit"
+                                    : fmt::format("{:.0f}% of the CFL limit", 100 * plan.scheme.dt() / plan.stable_dt);
   const Report common{
       {"unknowns", fmt::format("{}", plan.unknowns)},
       {"time step", fmt::format("{:.4g} s at order {}, {}; {} steps", plan.scheme.dt(), plan.scheme.order(), stability,
-                                steps_needed(description.time, plan.scheme.dt()))},
+                                steps_needed(description.survey.time, plan.scheme.dt()))},
       {"expected error",
        fmt::format("below {:.1e}, for a tolerance of {}", plan.expected_error, ErrorBudget(description).tolerance())},
       {"memory", "about " + bytes_to_text(plan.bytes)},

@@ -13,7 +13,7 @@ using Shot = std::optional<std::size_t>;
 
 inline std::vector<Shot> shots_of(const CaseDescription& description) {
   if (!description.survey.separate_shots) return {Shot()};
-  std::vector<Shot> shots(description.sources.size());
+  std::vector<Shot> shots(description.survey.sources.size());
   for (std::size_t i = 0; i < shots.size(); ++i) shots[i] = i;
   return shots;
 }
@@ -26,7 +26,7 @@ inline Shot middle_shot(const CaseDescription& description) {
 
 /// "shot 3 of 12", or nothing if all sources fire together.
 inline std::string shot_name(Shot shot, const CaseDescription& description) {
-  return shot ? fmt::format("shot {} of {}", *shot + 1, description.sources.size()) : "";
+  return shot ? fmt::format("shot {} of {}", *shot + 1, description.survey.sources.size()) : "";
 }
 
 }  // namespace undula

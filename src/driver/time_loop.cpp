@@ -5,36 +5,40 @@
 #include <set>
 
 #include "base/stopwatch.hpp"
+#include "case/case.hpp"
 #include "survey/quantities.hpp"
 
 namespace undula {
 namespace {
 
-std::int64_t steps_of(const Plan& plan) { return std::llround(steps_needed(plan.resolved.time, plan.scheme.dt())); }
+std::int64_t steps_of(const Plan& plan) {
+  return std::llround(steps_needed(plan.resolved.survey.time, plan.scheme.dt()));
+}
 
 Result empty_result(const Plan& plan, Shot shot) {
   CaseDescription resolved = plan.resolved;
-  if (shot) resolved.sources = {plan.resolved.sources[*shot]};
+  if (shot) resolved.survey.sources = {plan.resolved.survey.sources[*shot]};
   resolved.survey.separate_shots = false;
-  resolved.solver.time_order = {plan.scheme.order(), {}};
+  resolved.options.time_order = {plan.scheme.order(), {}};
   // The other shots have shaped the mesh, so its step need not suit this one alone.
-  if (!shot) resolved.solver.dt = {plan.scheme.dt(), {}};
-  if (!resolved.solver.tolerance) resolved.solver.tolerance = {SolverDescription::default_tolerance, {}};
+  if (!shot) resolved.options.dt = {plan.scheme.dt(), {}};
+  if (!resolved.options.tolerance) resolved.options.tolerance = {Options::default_tolerance, {}};
 
   Result result;
-  for (std::size_t i = 0; i < resolved.time.samples; ++i) result.time.push_back(i * resolved.time.sample_interval);
-  for (const ReceiverGroupDescription& group : resolved.receivers) {
+  for (std::size_t i = 0; i < resolved.survey.time.samples; ++i)
+    result.time.push_back(i * resolved.survey.time.sample_interval);
+  for (const Receivers& group : resolved.survey.receivers) {
     ReceiverGroup& recorded = result.receivers[group.name];
     recorded.positions = group.positions;
     recorded.stations = group.stations;
     for (const Quantity quantity : recorded_by(group)) {
-      const std::size_t components = components_of(quantity, resolved);
+      const std::size_t components = components_of(quantity, resolved.model.dimension, resolved.survey.mode);
       recorded.quantities[traits_of(quantity).name] = {
           traits_of(quantity).unit, components,
           std::vector<double>(group.positions.size() * components * result.time.size())};
     }
   }
-  for (const SourceDescription& source : resolved.sources) result.sources.push_back(source.position);
+  for (const Source& source : resolved.survey.sources) result.sources.push_back(source.position);
   result.mesh = plan.mesh;
   result.snapshots.geometry = plan.snapshot_geometry;
   result.unknowns = plan.unknowns;
@@ -50,7 +54,7 @@ Result empty_result(const Plan& plan, Shot shot) {
 /// In the order of a method's records.
 std::vector<std::span<double>> traces_in(Result& result, const CaseDescription& description) {
   std::vector<std::span<double>> traces;
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  for (const Receivers& group : description.survey.receivers) {
     for (const Quantity quantity : recorded_by(group)) {
       const std::span<double> values = result.receivers[group.name].quantities[traits_of(quantity).name].values;
       for (std::size_t first = 0; first < values.size(); first += result.time.size()) {
@@ -63,7 +67,7 @@ std::vector<std::span<double>> traces_in(Result& result, const CaseDescription& 
 
 std::vector<bool> rates_of(const Plan& plan) {
   std::vector<bool> rates;
-  for (const Channel& channel : channels_of(plan.resolved)) {
+  for (const Channel& channel : channels_of(plan.resolved.survey, plan.resolved.model.dimension)) {
     rates.push_back(plan.differentiates && is_rate(channel.quantity));
   }
   return rates;
@@ -77,7 +81,7 @@ int batch_length(const Plan& plan) {
 /// The steps nearest to the times of the snapshots.
 std::vector<std::int64_t> snapshot_steps(const Plan& plan) {
   std::set<std::int64_t> steps;
-  for (const double time : plan.resolved.output.snapshot_times) {
+  for (const double time : plan.resolved.options.output.snapshot_times) {
     steps.insert(std::min<std::int64_t>(std::llround(time / plan.scheme.dt()), steps_of(plan)));
   }
   return {steps.begin(), steps.end()};
@@ -105,9 +109,9 @@ void visit_list(const StateVisitor& visit, const std::string& name, std::vector<
 Recording::Recording(Method& method, Shot shot)
     : method_(method),
       result_(empty_result(method.plan(), shot)),
-      resampler_(traces_in(result_, method.plan().resolved), method.plan().resolved.time, result_.dt,
+      resampler_(traces_in(result_, method.plan().resolved), method.plan().resolved.survey.time, result_.dt,
                  rates_of(method.plan())),
-      channels_(channels_of(method.plan().resolved).size()),
+      channels_(channels_of(method.plan().resolved.survey, method.plan().resolved.model.dimension).size()),
       snapshot_steps_(snapshot_steps(method.plan())) {
   method_.restart(shot);
   if (!plan().initial_records.empty()) resampler_.start_from(plan().initial_records);
@@ -167,7 +171,8 @@ Result record_traces(Method& method, Shot shot, const Observer& observer) {
 
 double expected_stepping_seconds(Method& method) {
   const int steps = std::max(batch_length(method.plan()) / 16, 2);
-  std::vector<double> records(steps * channels_of(method.plan().resolved).size());
+  std::vector<double> records(
+      steps * channels_of(method.plan().resolved.survey, method.plan().resolved.model.dimension).size());
   const Stopwatch stopwatch;
   method.advance(steps, records);
   return stopwatch.seconds() / steps * steps_of(method.plan());

@@ -22,7 +22,7 @@ namespace {
 using Witnesses = std::vector<std::vector<std::size_t>>;
 
 double model_diameter(const CaseDescription& description, const Plan& plan) {
-  if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) {
+  if (const auto* domain = std::get_if<Domain>(&description.model.geometry)) {
     return distance_between(domain->min, domain->max);
   }
   const Geometry& mesh = plan.mesh.geometry;
@@ -35,17 +35,17 @@ double model_diameter(const CaseDescription& description, const Plan& plan) {
   return distance_between(low, high);
 }
 
-std::span<const SourceDescription> firing_in(Shot shot, const CaseDescription& description) {
-  return shot ? std::span(description.sources).subspan(*shot, 1) : description.sources;
+std::span<const Source> firing_in(Shot shot, const CaseDescription& description) {
+  return shot ? std::span(description.survey.sources).subspan(*shot, 1) : description.survey.sources;
 }
 
 Witnesses receivers_off_sources(const CaseDescription& resolved, Shot shot, double rounding, const Observer& observer) {
   Witnesses witnesses;
-  for (const ReceiverGroupDescription& group : resolved.receivers) {
+  for (const Receivers& group : resolved.survey.receivers) {
     std::vector<std::size_t>& kept = witnesses.emplace_back();
     std::vector<std::size_t> left_out;
     for (std::size_t i = 0; i < group.positions.size(); ++i) {
-      const bool at_source = std::ranges::any_of(firing_in(shot, resolved), [&](const SourceDescription& source) {
+      const bool at_source = std::ranges::any_of(firing_in(shot, resolved), [&](const Source& source) {
         return distance_between(source.position, group.positions[i]) <= rounding;
       });
       (at_source ? left_out : kept).push_back(i);
@@ -63,19 +63,20 @@ Witnesses receivers_off_sources(const CaseDescription& resolved, Shot shot, doub
 void note_blind_spots(const CaseDescription& description, const Plan& first, const Plan& finer, double rounding,
                       const Observer& observer) {
   std::vector<const Position*> points;
-  for_each_point(first.resolved, [&](const Position& point, const Place&, const auto&) { points.push_back(&point); });
+  for_each_point(first.resolved.survey,
+                 [&](const Position& point, const Place&, const auto&) { points.push_back(&point); });
   double shift = 0;
   auto other = points.begin();
-  for_each_point(finer.resolved, [&](const Position& point, const Place&, const auto&) {
+  for_each_point(finer.resolved.survey, [&](const Position& point, const Place&, const auto&) {
     shift = std::max(shift, distance_between(point, **other++));
   });
   if (shift > rounding) {
     note(observer, "points move with the meshed surface by up to {:.2g} m, whose effect counts as error", shift);
   }
-  if (std::holds_alternative<MeshDescription>(description.geometry)) {
+  if (std::holds_alternative<MeshFile>(description.model.geometry)) {
     note(observer,
-         "both runs share the mesh's outline and its walls, so the estimate leaves out the error of its flat "
-         "facets, and the echoes of any absorbing faces");
+         "both runs share the mesh's outline and its boundaries, so the estimate leaves out the error of its flat "
+         "facets, and the reflections of any absorbing faces");
   }
 }
 
@@ -102,23 +103,23 @@ GroupDifference compare_traces(const Traces& first, const Traces& finer, std::si
 /// By the quantity's unit.
 using Levels = std::map<std::string, double>;
 
-/// Far below any wave that has crossed the model, and far above the rounding errors on a wall that holds it at zero.
-/// A plane wave has the velocity p / (rho c), and the displacement p / (rho c omega).
+/// Far below any wave that has crossed the model, and far above the rounding errors on a boundary that holds it at
+/// zero. A plane wave has the velocity p / (rho c), and the displacement p / (rho c omega).
 Levels silence_levels(const CaseDescription& description, Shot shot, double diameter) {
   double impedance = 0;
   double omega = 0;
-  visit_materials(description, [&](const Material& material) {
+  visit_materials(description.model, [&](const Material& material) {
     impedance = std::max(impedance, material.rho.most() * material.vp.most());
     omega = std::max(omega, material.vp.most() / diameter);
   });
   double loudest = 0;
-  for (const SourceDescription& source : firing_in(shot, description)) {
+  for (const Source& source : firing_in(shot, description)) {
     const Wavelet wavelet(source);
-    const double spreading = std::pow(diameter, description.dimension - 2);
+    const double spreading = std::pow(diameter, description.model.dimension - 2);
     loudest = std::max(loudest, std::abs(wavelet.peak()) * strength_of(source, diameter) / spreading);
     omega = std::max(omega, wavelet.highest_omega());
   }
-  for (const InitialPulse& pulse : description.initial) {
+  for (const InitialPulse& pulse : description.survey.initial) {
     loudest = std::max({loudest, std::abs(pulse.pressure), impedance * std::abs(pulse.velocity)});
   }
   const double pressure = 1e-12 * loudest;
@@ -132,7 +133,7 @@ std::pair<double, std::string> worst_group(const CaseDescription& description, c
   std::pair<double, std::string> worst{-1, ""};
   for (std::size_t i = 0; i < witnesses.size(); ++i) {
     if (witnesses[i].empty()) continue;
-    const std::string& name = description.receivers[i].name;
+    const std::string& name = description.survey.receivers[i].name;
     const auto& quantities = first.receivers.at(name).quantities;
     for (const auto& [quantity, traces] : quantities) {
       const GroupDifference found =
@@ -149,7 +150,7 @@ std::pair<double, std::string> worst_group(const CaseDescription& description, c
   if (worst.first >= 0) return worst;
   throw RunError(
       fmt::format("{}: no receiver records a wave, so there is nothing to verify; raise end, or move points "
-                  "off walls that hold them at zero",
+                  "off boundaries that hold them at zero",
                   description.place));
 }
 
@@ -162,8 +163,8 @@ std::string size_of_run(const Result& result) {
 
 Verdict verify(CaseDescription description, Shot shot, const Observer& observer,
                const std::function<void(const std::string&)>& on_start) {
-  description.output.snapshot_times.clear();
-  description.output.mesh = std::holds_alternative<MeshDescription>(description.geometry);
+  description.options.output.snapshot_times.clear();
+  description.options.output.mesh = std::holds_alternative<MeshFile>(description.model.geometry);
   std::unique_ptr<Method> method = set_up_case(description, observer);
   const double diameter = model_diameter(description, method->plan());
   const double rounding = relative_rounding * diameter;

@@ -52,7 +52,7 @@ ExtendedMatrix values_at(const std::vector<Polynomial>& polynomials, const Baryc
 }
 
 /// A row for each reference axis. The entries of an axis sum to zero, so it is a true directional derivative.
-ExtendedMatrix slopes_at(const std::vector<Polynomial>& polynomials, const Barycentric& point, int dimension) {
+ExtendedMatrix gradients_at(const std::vector<Polynomial>& polynomials, const Barycentric& point, int dimension) {
   const Eigen::MatrixXd axes = reference_axes(dimension);
   ExtendedMatrix slopes = ExtendedMatrix::Zero(dimension, std::ssize(polynomials));
   for (int j = 0; j < slopes.cols(); ++j) {
@@ -72,7 +72,7 @@ ExtendedMatrix weighted_derivatives(const std::vector<Polynomial>& polynomials, 
                                     int dimension) {
   ExtendedMatrix values(dimension * std::ssize(rule), std::ssize(polynomials));
   for (Eigen::Index row = 0; const auto& [point, weight] : rule) {
-    values.middleRows(row, dimension) = std::sqrt(weight) * slopes_at(polynomials, point, dimension);
+    values.middleRows(row, dimension) = std::sqrt(weight) * gradients_at(polynomials, point, dimension);
     row += dimension;
   }
   return values;
@@ -143,7 +143,7 @@ Eigen::VectorXd ReferenceElement::basis_at(const Eigen::VectorXd& barycentric) c
 Eigen::MatrixXd ReferenceElement::derivatives_at(const Eigen::VectorXd& barycentric) const {
   Barycentric point{};
   std::copy(barycentric.begin(), barycentric.end(), point.begin());
-  return slopes_at(polynomials_, point, dimension()).lazyProduct(inverse_vandermonde_).cast<double>();
+  return gradients_at(polynomials_, point, dimension()).lazyProduct(inverse_vandermonde_).cast<double>();
 }
 
 Eigen::MatrixXd ReferenceElement::stiffness(const Eigen::MatrixXd& metric) const {

@@ -45,7 +45,7 @@ Radial radial_derivatives(int dimension, Complex kappa, double r) {
 
 double inner(const Position& a, const Position& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
-Position offset_from(const SourceDescription& source, Position receiver) {
+Position offset_from(const Source& source, Position receiver) {
   for (std::size_t i = 0; i < receiver.size(); ++i) receiver[i] -= source.position[i];
   return receiver;
 }
@@ -56,7 +56,7 @@ struct UnitWave {
   Complex divergence{};
 };
 
-UnitWave unit_wave(Complex kappa, const SourceDescription& source, const Position& x) {
+UnitWave unit_wave(Complex kappa, const Source& source, const Position& x) {
   const int dimension = static_cast<int>(x.size());
   const Radial d = radial_derivatives(dimension, kappa, std::sqrt(inner(x, x)));
   const auto wave = [&](Complex divergence, Complex along_x, const Position& vector, Complex along_vector,
@@ -82,7 +82,7 @@ UnitWave unit_wave(Complex kappa, const SourceDescription& source, const Positio
   return wave(-trace * d[1] - xmx * d[2], -trace * d[2] - xmx * d[3], mx, -2.0 * d[2], -d[1]);
 }
 
-Response p_wave(const Biot& biot, const BiotWave& wave, const SourceDescription& source, const Position& x) {
+Response p_wave(const Biot& biot, const BiotWave& wave, const Source& source, const Position& x) {
   const UnitWave unit = unit_wave(wave.g, source, x);
   const Complex modulus = biot.p_modulus() + wave.flow * (2 * biot.coupling + wave.flow * biot.storage);
   Response response{.pressure = -(biot.bulk_modulus() + biot.coupling * wave.flow) * unit.divergence / modulus,
@@ -92,7 +92,7 @@ Response p_wave(const Biot& biot, const BiotWave& wave, const SourceDescription&
   return response;
 }
 
-Response s_wave(const Biot& biot, const BiotWave& wave, const SourceDescription& source, const Position& x) {
+Response s_wave(const Biot& biot, const BiotWave& wave, const Source& source, const Position& x) {
   const UnitWave unit = unit_wave(wave.g, source, x);
   Response response;
   for (int i = 0; i < 3; ++i)
@@ -102,8 +102,7 @@ Response s_wave(const Biot& biot, const BiotWave& wave, const SourceDescription&
 
 }  // namespace
 
-Response response_of_full_space(const Elasticity& medium, const SourceDescription& source, const Position& receiver,
-                                Complex s) {
+Response response_of_full_space(const Elasticity& medium, const Source& source, const Position& receiver, Complex s) {
   const Position x = offset_from(source, receiver);
   if (source.type == SourceType::pressure) {
     const Radial d = radial_derivatives(static_cast<int>(x.size()), s / medium.vp, std::sqrt(inner(x, x)));
@@ -117,8 +116,7 @@ Response response_of_full_space(const Elasticity& medium, const SourceDescriptio
   return response;
 }
 
-Response response_of_full_space(const Biot& medium, const SourceDescription& source, const Position& receiver,
-                                Complex s) {
+Response response_of_full_space(const Biot& medium, const Source& source, const Position& receiver, Complex s) {
   const Position x = offset_from(source, receiver);
   const BiotWaves waves = waves_of(medium, s);
   Response response = s_wave(medium, waves.shear, source, x);

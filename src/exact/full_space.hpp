@@ -18,11 +18,9 @@ struct Elasticity {
 };
 
 /// For a wavelet exp(s t), where s has a positive real part. The source's type must suit the medium.
-Response response_of_full_space(const Elasticity& medium, const SourceDescription& source, const Position& receiver,
-                                Complex s);
+Response response_of_full_space(const Elasticity& medium, const Source& source, const Position& receiver, Complex s);
 
 /// Likewise for a medium with pores. The source acts on the whole rock, and not between its frame and its fluid.
-Response response_of_full_space(const Biot& medium, const SourceDescription& source, const Position& receiver,
-                                Complex s);
+Response response_of_full_space(const Biot& medium, const Source& source, const Position& receiver, Complex s);
 
 }  // namespace undula

@@ -58,8 +58,8 @@ Complex scattered_wave(const Path& path, Complex omega) {
 
 }  // namespace
 
-std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const SourceDescription& source,
-                                         const Position& receiver, std::span<const double> times) {
+std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const Source& source, const Position& receiver,
+                                         std::span<const double> times) {
   const double height = signed_distance(model.plane, source.position);
   const bool above = height >= 0;
   const Path path{.dimension = static_cast<int>(receiver.size()),

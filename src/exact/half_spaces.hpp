@@ -15,8 +15,8 @@ struct HalfSpaces {
 };
 
 /// To about 1e-7 of the peak. Refuses a wavelet that begins before t = 0.
-std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const SourceDescription& source,
-                                         const Position& receiver, std::span<const double> times);
+std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const Source& source, const Position& receiver,
+                                         std::span<const double> times);
 
 /// Positive on the side that the normal points to.
 double signed_distance(const Plane& plane, const Position& point);

@@ -48,7 +48,7 @@ std::vector<Complex> balance(const std::vector<Decay>& layers, const std::vector
 /// The fields under a sheet of 1 A/m times exp(s t).
 class Column {
  public:
-  Column(const DomainDescription& domain, const std::vector<double>& heights, Complex s) : heights_(heights) {
+  Column(const Domain& domain, const std::vector<double>& heights, Complex s) : heights_(heights) {
     std::vector<double> moduli;
     for (std::size_t i = 0; i < domain.layers.size(); ++i) {
       const Material& material = domain.layers[i].material;
@@ -94,17 +94,20 @@ class Column {
 };
 
 bool is_column_under_sheet(const CaseDescription& description) {
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
-  const auto is_free = [&](const std::string& side) { return wall_of_side(description.boundary, side) == Wall::free; };
-  const auto is_known = [](const ReceiverGroupDescription& group) {
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
+  const auto is_free = [&](const std::string& side) {
+    return condition_of_side(description.model.boundary, side) == BoundaryCondition::free;
+  };
+  const auto is_known = [](const Receivers& group) {
     return std::ranges::all_of(
         group.record, [](Quantity one) { return one == Quantity::displacement || one == Quantity::electric_field; });
   };
-  using enum ElectricWall;
-  return domain != nullptr && description.mode == Mode::shte && has_level_layers(*domain) &&
-         description.sources.size() == 1 && description.sources.front().type == SourceType::sheet &&
-         std::ranges::all_of(side_names(2), is_free) && std::ranges::all_of(description.receivers, is_known) &&
-         description.electric_walls.sides == std::array{insulating, insulating, open, open, conducting, insulating};
+  using enum ElectricCondition;
+  return domain != nullptr && description.survey.mode == Mode::shte && has_level_layers(*domain) &&
+         description.survey.sources.size() == 1 && description.survey.sources.front().type == SourceType::sheet &&
+         std::ranges::all_of(side_names(2), is_free) && std::ranges::all_of(description.survey.receivers, is_known) &&
+         description.model.electric_boundaries.sides ==
+             std::array{insulating, insulating, open, open, conducting, insulating};
 }
 
 }  // namespace
@@ -116,15 +119,15 @@ void add_exact_traces_under_sheet(const CaseDescription& description, Result& re
         R"(there is no exact solution for this case; with fields or in the mode "shte", only for the displacement and )"
         "the electric field of level layers under a sheet, over a conducting bottom");
   }
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const auto& domain = std::get<Domain>(description.model.geometry);
   const std::vector<double> heights = Layers<2>(domain).heights_at(Point<1>(domain.min.front()));
   if (std::ranges::adjacent_find(heights) != heights.end())
     refuse(description.place, "an exact solution needs every layer within the box; remove the others");
-  const SourceDescription& sheet = description.sources.front();
+  const Source& sheet = description.survey.sources.front();
   const Spectrum spectrum(sheet, result.time.back());
   std::vector<Column> columns;
   for (const Complex s : spectrum.rates()) columns.emplace_back(domain, heights, s);
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  for (const Receivers& group : description.survey.receivers) {
     ReceiverGroup& recorded = result.receivers[group.name];
     recorded.positions = group.positions;
     for (const Quantity quantity : group.record) {

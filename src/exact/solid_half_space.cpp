@@ -24,7 +24,7 @@ struct Setting {
   double source_z;
   double x;
   double z;
-  Medium side;
+  Phase side;
   Complex s;
 };
 
@@ -73,8 +73,8 @@ std::array<Response, 2> scattered_waves(const Setting& setting, Complex k) {
     return from_fluid ? 0 : std::exp(rate * setting.source_z) / (2 * setting.solid.rho * rate * s2);
   };
   const Pair rises{rise(nu[0]), rise(nu[1])};
-  const Pair decay = setting.side == Medium::fluid ? Pair{std::exp(-nu_fluid * setting.z)}
-                                                   : Pair{std::exp(nu[0] * setting.z), std::exp(nu[1] * setting.z)};
+  const Pair decay = setting.side == Phase::fluid ? Pair{std::exp(-nu_fluid * setting.z)}
+                                                  : Pair{std::exp(nu[0] * setting.z), std::exp(nu[1] * setting.z)};
   const auto response_at = [&](Complex ik) {
     Pair load{0, 2.0 * incident};
     Complex lift = 0;
@@ -96,7 +96,7 @@ std::array<Response, 2> scattered_waves(const Setting& setting, Complex k) {
       lift += amplitudes[i] * uz;
       response.add(amplitudes[i] * decay[i], {-setting.solid.bulk_modulus() * down[i].divergence(), {ux, uz}});
     }
-    if (setting.side == Medium::solid) return response;
+    if (setting.side == Phase::solid) return response;
     const Complex pressure = (incident + stiffness * lift) * decay[0];
     const Complex potential = -pressure / (setting.fluid->rho * s2);
     return Response{pressure, {ik * potential, -nu_fluid * potential}};
@@ -152,8 +152,8 @@ Response wavenumber_integral(const Setting& setting) {
 
 }  // namespace
 
-Response response_of_half_space(const SolidHalfSpace& model, const SourceDescription& source, const Position& receiver,
-                                Medium side, Complex s) {
+Response response_of_half_space(const SolidHalfSpace& model, const Source& source, const Position& receiver, Phase side,
+                                Complex s) {
   const Position& normal = model.plane.normal;
   const double nx = normal[0] / std::hypot(normal[0], normal[1]);
   const double nz = normal[1] / std::hypot(normal[0], normal[1]);
@@ -168,7 +168,7 @@ Response response_of_half_space(const SolidHalfSpace& model, const SourceDescrip
                   .type = source.type,
                   .source_z = height_in(from_fluid, source.position),
                   .x = nz * (receiver[0] - source.position[0]) - nx * (receiver[1] - source.position[1]),
-                  .z = height_in(side == Medium::fluid, receiver),
+                  .z = height_in(side == Phase::fluid, receiver),
                   .side = side,
                   .s = s};
   for (std::size_t n = 0; n < source.pattern.size(); ++n) {
@@ -186,7 +186,7 @@ Response response_of_half_space(const SolidHalfSpace& model, const SourceDescrip
     response.displacement[i] = axes[0][i] * local.displacement[0] + axes[1][i] * local.displacement[1];
     seen[i] += axes[0][i] * setting.x + axes[1][i] * (setting.z - setting.source_z);
   }
-  if (from_fluid == (side == Medium::fluid)) {
+  if (from_fluid == (side == Phase::fluid)) {
     response.add(1, response_of_full_space(from_fluid ? model.fluid.value() : model.solid, source, seen, s));
   }
   return response;

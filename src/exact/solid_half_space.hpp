@@ -15,7 +15,7 @@ struct SolidHalfSpace {
 
 /// As response_of_full_space. `side` is the receiver's medium, which matters on the plane; the source's follows from
 /// its type. A point just beyond its medium counts as on the plane.
-Response response_of_half_space(const SolidHalfSpace& model, const SourceDescription& source, const Position& receiver,
-                                Medium side, Complex s);
+Response response_of_half_space(const SolidHalfSpace& model, const Source& source, const Position& receiver, Phase side,
+                                Complex s);
 
 }  // namespace undula

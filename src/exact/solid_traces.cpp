@@ -21,10 +21,10 @@ struct SolidModel {
   double rounding = 0;  ///< m: a point this near to the plane is on it
   std::optional<Biot> pores{};
 
-  [[nodiscard]] bool touches(const Position& point, Medium medium) const {
-    if (!half_space) return medium == Medium::solid;
+  [[nodiscard]] bool touches(const Position& point, Phase phase) const {
+    if (!half_space) return phase == Phase::solid;
     const double height = signed_distance(half_space->plane, point);
-    return medium == Medium::solid ? height <= rounding : half_space->fluid && height >= -rounding;
+    return phase == Phase::solid ? height <= rounding : half_space->fluid && height >= -rounding;
   }
 };
 
@@ -33,24 +33,25 @@ Elasticity elasticity_of(const Material& material) {
 }
 
 SolidModel solid_model_of(const CaseDescription& description) {
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
-  const auto varies = [](const LayerDescription& layer) { return layer.material.varies(); };
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
+  const auto varies = [](const Layer& layer) { return layer.material.varies(); };
   if (domain != nullptr && std::ranges::none_of(domain->layers, varies)) {
-    const LayerDescription& first = domain->layers.front();
-    const LayerDescription& last = domain->layers.back();
+    const Layer& first = domain->layers.front();
+    const Layer& last = domain->layers.back();
     const Plane lid{domain->max, {0, 1}};
     const Plane* plane = last.top ? std::get_if<Plane>(&last.top->value) : &lid;
     const Elasticity solid = elasticity_of(last.material);
-    const Wall top = wall_of_side(description.boundary, "top");
+    const BoundaryCondition top = condition_of_side(description.model.boundary, "top");
     const bool alone = domain->layers.size() == 1;
-    const bool unbounded = top == Wall::absorbing || (!last.top && (description.dimension == 3 || top == Wall::rigid));
+    const bool unbounded = top == BoundaryCondition::absorbing ||
+                           (!last.top && (description.model.dimension == 3 || top == BoundaryCondition::rigid));
     if (alone && unbounded)
       return {solid, {}, 0, last.material.rock ? std::optional(biot_of(last.material)) : std::nullopt};
-    if (plane != nullptr && description.dimension == 2 && !is_porous(description)) {
+    if (plane != nullptr && description.model.dimension == 2 && !is_porous(description.model)) {
       const double rounding =
           relative_rounding * std::hypot(domain->max[0] - domain->min[0], domain->max[1] - domain->min[1]);
-      if (alone && top == Wall::free) return {solid, SolidHalfSpace{*plane, solid, {}}, rounding};
-      if (domain->layers.size() == 2 && !first.top && first.material.medium() == Medium::fluid) {
+      if (alone && top == BoundaryCondition::free) return {solid, SolidHalfSpace{*plane, solid, {}}, rounding};
+      if (domain->layers.size() == 2 && !first.top && first.material.phase() == Phase::fluid) {
         return {solid, SolidHalfSpace{*plane, solid, elasticity_of(first.material)}, rounding};
       }
     }
@@ -63,32 +64,34 @@ SolidModel solid_model_of(const CaseDescription& description) {
 void settle_survey(const SolidModel& model, CaseDescription& description) {
   std::vector<Position> points;
   const auto add_point = [&](const Position& point, const Place& place) {
-    if (!model.touches(point, Medium::solid) && !model.touches(point, Medium::fluid)) {
+    if (!model.touches(point, Phase::solid) && !model.touches(point, Phase::fluid)) {
       refuse(place, "({:.9g}) m is above the surface; move it onto or below it", fmt::join(point, ", "));
     }
     points.push_back(point);
   };
-  for (const SourceDescription& source : description.sources) add_point(source.position, source.place);
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  for (const Source& source : description.survey.sources) add_point(source.position, source.place);
+  for (const Receivers& group : description.survey.receivers) {
     for (const Position& position : group.positions) {
-      if (std::ranges::count(description.sources, position, &SourceDescription::position) > 0) {
+      if (std::ranges::count(description.survey.sources, position, &Source::position) > 0) {
         refuse(group.place, "a receiver of {} is at a source, ({:.9g}) m, where the exact field is infinite; move it",
                in_quotes(group.name), fmt::join(position, ", "));
       }
       add_point(position, group.place);
     }
   }
-  settle_media(description, [&](std::size_t point, Medium medium) { return model.touches(points[point], medium); });
+  description.survey =
+      with_default_quantities(description.survey, fluids_move(description.options),
+                              [&](std::size_t point, Phase phase) { return model.touches(points[point], phase); });
 }
 
 /// On the sea bed the pressure is the fluid's, and the motion the solid's.
-Medium side_of(const SolidModel& model, const Position& receiver, Quantity quantity) {
-  if (quantity == Quantity::pressure) return model.touches(receiver, Medium::fluid) ? Medium::fluid : Medium::solid;
-  return model.touches(receiver, Medium::solid) ? Medium::solid : Medium::fluid;
+Phase side_of(const SolidModel& model, const Position& receiver, Quantity quantity) {
+  if (quantity == Quantity::pressure) return model.touches(receiver, Phase::fluid) ? Phase::fluid : Phase::solid;
+  return model.touches(receiver, Phase::solid) ? Phase::solid : Phase::fluid;
 }
 
-std::vector<Response> responses_of(const SolidModel& model, const SourceDescription& source, const Position& receiver,
-                                   Medium side, const Spectrum& spectrum) {
+std::vector<Response> responses_of(const SolidModel& model, const Source& source, const Position& receiver, Phase side,
+                                   const Spectrum& spectrum) {
   std::vector<Response> responses;
   for (const Complex s : spectrum.rates()) {
     responses.push_back(model.half_space ? response_of_half_space(*model.half_space, source, receiver, side, s)
@@ -98,13 +101,12 @@ std::vector<Response> responses_of(const SolidModel& model, const SourceDescript
   return responses;
 }
 
-void add_source(const SolidModel& model, const SourceDescription& source, const ReceiverGroupDescription& group,
-                Result& result) {
+void add_source(const SolidModel& model, const Source& source, const Receivers& group, Result& result) {
   const Spectrum spectrum(source, result.time.back());
   for (std::size_t i = 0; i < group.positions.size(); ++i) {
-    std::map<Medium, std::vector<Response>> known;
+    std::map<Phase, std::vector<Response>> known;
     for (const Quantity quantity : group.record) {
-      const Medium side = side_of(model, group.positions[i], quantity);
+      const Phase side = side_of(model, group.positions[i], quantity);
       std::vector<Response>& responses = known[side];
       if (responses.empty()) responses = responses_of(model, source, group.positions[i], side, spectrum);
       Traces& traces = result.receivers[group.name].quantities[traits_of(quantity).name];
@@ -129,16 +131,16 @@ void add_source(const SolidModel& model, const SourceDescription& source, const 
 void add_exact_traces_of_solid(CaseDescription description, Result& result) {
   const SolidModel model = solid_model_of(description);
   settle_survey(model, description);
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  for (const Receivers& group : description.survey.receivers) {
     ReceiverGroup& recorded = result.receivers[group.name];
     recorded.positions = group.positions;
     for (const Quantity quantity : group.record) {
-      const std::size_t components = components_of(quantity, description);
+      const std::size_t components = components_of(quantity, description.model.dimension, description.survey.mode);
       recorded.quantities[traits_of(quantity).name] = {
           traits_of(quantity).unit, components,
           std::vector<double>(group.positions.size() * components * result.time.size())};
     }
-    for (const SourceDescription& source : description.sources) add_source(model, source, group, result);
+    for (const Source& source : description.survey.sources) add_source(model, source, group, result);
   }
 }
 

@@ -7,7 +7,7 @@
 
 namespace undula {
 
-Spectrum::Spectrum(const SourceDescription& source, double end) {
+Spectrum::Spectrum(const Source& source, double end) {
   const Wavelet wavelet(source);
   if (wavelet.cut_off() > 1e-4) {
     refuse(source.place, "this model has no exact solution for a wavelet that is cut off at t = 0; use delay = {:.3g}",

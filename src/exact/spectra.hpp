@@ -31,11 +31,11 @@ struct Response {
 };
 
 /// A wavelet as a sum of terms exp(s t). The real part of s moves poles and branch points off the path of a wavenumber
-/// integral, and damps the echoes that a finite number of frequencies would wrap around.
+/// integral, and damps the reflections that a finite number of frequencies would wrap around.
 class Spectrum {
  public:
   /// Refuses a wavelet that begins before t = 0.
-  Spectrum(const SourceDescription& source, double end);
+  Spectrum(const Source& source, double end);
 
   [[nodiscard]] const std::vector<Complex>& rates() const { return rates_; }
 

@@ -34,10 +34,10 @@ std::vector<Image> images_along(const UniformBox& box, std::size_t axis, double 
   for (int first_side = 0; first_side < 2; ++first_side) {
     double position = source;
     double sign = 1;
-    for (int side = first_side; box.walls[axis][side] != Wall::absorbing; side = 1 - side) {
+    for (int side = first_side; box.conditions[axis][side] != BoundaryCondition::absorbing; side = 1 - side) {
       position = 2 * (side == 0 ? box.min : box.max)[axis] - position;
       if (std::abs(position - receiver) > reach) break;
-      if (box.walls[axis][side] == Wall::free) sign = -sign;
+      if (box.conditions[axis][side] == BoundaryCondition::free) sign = -sign;
       images.push_back({std::pow(position - receiver, 2), sign});
     }
   }
@@ -56,7 +56,7 @@ void add_direct_wave(int dimension, double vp, double distance, const Wavelet& w
   }
 }
 
-std::vector<double> trace_in_box(const UniformBox& box, const SourceDescription& source, const Position& receiver,
+std::vector<double> trace_in_box(const UniformBox& box, const Source& source, const Position& receiver,
                                  std::span<const double> times) {
   const double reach = box.vp * times.back();
   std::vector<Image> images{{0, 1}};

@@ -1,4 +1,4 @@
-// Exact pressure in a uniform medium, unbounded or between walls.
+// Exact pressure in a uniform medium, unbounded or between boundaries.
 #pragma once
 
 #include <array>
@@ -17,11 +17,11 @@ struct UniformBox {
   Position min;
   Position max;
   double vp = 0;
-  std::vector<std::array<Wall, 2>> walls;  ///< for each axis, at its low and its high end
+  std::vector<std::array<BoundaryCondition, 2>> conditions;  ///< for each axis, at its low and its high end
 };
 
-/// By the method of images. An absorbing wall has none.
-std::vector<double> trace_in_box(const UniformBox& box, const SourceDescription& source, const Position& receiver,
+/// By the method of images. An absorbing boundary has none.
+std::vector<double> trace_in_box(const UniformBox& box, const Source& source, const Position& receiver,
                                  std::span<const double> times);
 
 }  // namespace undula

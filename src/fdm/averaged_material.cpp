@@ -11,12 +11,12 @@ namespace {
 
 /// The ends of the user's box and the coordinates of all grids' samples between them, ascending. Along the axis every
 /// property is linear between these lines, and constant beyond them.
-std::vector<double> sample_lines(const DomainDescription& domain, const Grid& grid, int axis) {
+std::vector<double> sample_lines(const Domain& domain, const Grid& grid, int axis) {
   const GridAxis& along = grid.axes[axis];
   const double low = along.coordinate(along.margins[0]);
   const double high = along.coordinate(along.margins[0] + along.points_in_box() - 1);
   std::vector<double> lines{low, high};
-  for (const LayerDescription& layer : domain.layers) {
+  for (const Layer& layer : domain.layers) {
     for (const Property* property : {&layer.material.vp, &layer.material.rho}) {
       if (!property->varies()) continue;
       const PropertyGrid& samples = *property->grid();
@@ -72,7 +72,7 @@ template <int Dim>
 class MaterialAverage {
  public:
   /// `density_axis` is negative for the compliance. Along it the density itself is averaged.
-  MaterialAverage(const DomainDescription& domain, const Grid& grid, int density_axis)
+  MaterialAverage(const Domain& domain, const Grid& grid, int density_axis)
       : domain_(domain),
         grid_(grid),
         layers_(domain),
@@ -82,20 +82,20 @@ class MaterialAverage {
       filters_.emplace_back(grid.axes[axis], sample_lines(domain, grid, axis), nodes,
                             axis == density_axis ? 0 : std::max(grid.radius(), 4));
     }
-    for (const LayerDescription& layer : domain.layers) {
+    for (const Layer& layer : domain.layers) {
       least_ = std::min(least_, 0.5 / layer.material.rho.most());
     }
   }
 
   [[nodiscard]] std::vector<double> on_grid() const {
     const std::vector<double> averages = from_axis(0, Point<Dim>::Zero());
-    const Slot stride = grid_.rows();
-    std::vector<double> values(grid_.slots, 1);
-    for (Slot row = 0; row < grid_.rows(); ++row) {
+    const DofIndex stride = grid_.rows();
+    std::vector<double> values(grid_.dofs, 1);
+    for (DofIndex row = 0; row < grid_.rows(); ++row) {
       const auto [j, k] = grid_.row_indices(row);
       double* const line = &values[grid_.row_start(row)];
       for (int i = 0; i < grid_.row_length(); ++i) {
-        const double value = averages[i * stride + Slot{j} * grid_.axes[2].points + k];
+        const double value = averages[i * stride + DofIndex{j} * grid_.axes[2].points + k];
         line[i] = density_axis_ < 0 ? value : 1 / std::max(value, least_);
         // Rounding must not hide a uniform stretch, which is faster to update.
         if (i > 0 && std::abs(line[i] - line[i - 1]) < 1e-12 * line[i]) line[i] = line[i - 1];
@@ -155,7 +155,7 @@ class MaterialAverage {
     return values;
   }
 
-  const DomainDescription& domain_;
+  const Domain& domain_;
   const Grid& grid_;
   Layers<Dim> layers_;
   int density_axis_;
@@ -166,20 +166,20 @@ class MaterialAverage {
 
 }  // namespace
 
-double compliance_floor(const DomainDescription& domain) {
+double compliance_floor(const Domain& domain) {
   double stiffest = 0;
-  for (const LayerDescription& layer : domain.layers) {
+  for (const Layer& layer : domain.layers) {
     stiffest = std::max(stiffest, layer.material.rho.most() * std::pow(layer.material.vp.most(), 2));
   }
   return 0.5 / stiffest;
 }
 
-std::vector<double> averaged_density(const DomainDescription& domain, const Grid& grid, int axis) {
+std::vector<double> averaged_density(const Domain& domain, const Grid& grid, int axis) {
   return grid.dimension == 2 ? MaterialAverage<2>(domain, grid, axis).on_grid()
                              : MaterialAverage<3>(domain, grid, axis).on_grid();
 }
 
-std::vector<double> averaged_compliance(const DomainDescription& domain, const Grid& grid) {
+std::vector<double> averaged_compliance(const Domain& domain, const Grid& grid) {
   return grid.dimension == 2 ? MaterialAverage<2>(domain, grid, -1).on_grid()
                              : MaterialAverage<3>(domain, grid, -1).on_grid();
 }

@@ -112,7 +112,7 @@ std::vector<double> AxisFilter::folded(std::vector<double> sums, std::size_t wid
     for (int k = 1; k <= lead; ++k) {
       for (const int ghost : {-k, last + k}) add(ghost, axis_.folded(ghost).first);
     }
-    for (const int wall : {0, last}) add(wall, wall);
+    for (const int edge : {0, last}) add(edge, edge);
   }
   sums.erase(sums.begin(), sums.begin() + lead * width);
   sums.resize(axis_.points * width);

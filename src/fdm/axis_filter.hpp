@@ -14,9 +14,9 @@ namespace undula {
 class AxisFilter {
  public:
   /// With a radius, gives a value at each point: the function weighted with the point's part in interpolation by
-  /// polynomials through 2 radius points. That is a low-pass filter which leaves such polynomials as they are. Walls
-  /// mirror evenly. With radius 0, gives the mean between each point and the next; the last repeats the one before.
-  /// `kinks` are ascending coordinates, and `nodes` is 2 or 3.
+  /// polynomials through 2 radius points. That is a low-pass filter which leaves such polynomials as they are.
+  /// Boundaries mirror evenly. With radius 0, gives the mean between each point and the next; the last repeats the one
+  /// before. `kinks` are ascending coordinates, and `nodes` is 2 or 3.
   AxisFilter(const GridAxis& axis, const std::vector<double>& kinks, int nodes, int radius);
 
   /// The ends of the pieces, and the coordinates at which the function is wanted, `nodes` a piece.

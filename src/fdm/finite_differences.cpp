@@ -7,6 +7,7 @@
 #include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
 #include "planning/job_size.hpp"
+#include "planning/time_choice.hpp"
 #include "survey/stations.hpp"
 
 namespace undula {
@@ -18,11 +19,11 @@ class GridDomain {
  public:
   explicit GridDomain(const CaseDescription& description)
       : description_(description),
-        domain_(std::get<DomainDescription>(description.geometry)),
+        domain_(std::get<Domain>(description.model.geometry)),
         layers_(domain_),
         box_{to_point<Dim>(domain_.min), to_point<Dim>(domain_.max)} {
     find_topography();
-    for_each_point(description, [&](const Position& position, const Place& place, const auto& name) {
+    for_each_point(description.survey, [&](const Position& position, const Place& place, const auto& name) {
       const Point<Dim> point = to_point<Dim>(position);
       if (!layers_.holds(point, rounding())) refuse_outside<Dim>(place, name(), point, nearest_inside(point), box_);
     });
@@ -32,8 +33,8 @@ class GridDomain {
   [[nodiscard]] bool has_topography() const { return has_topography_; }
   [[nodiscard]] Position max() const { return {box_.high.begin(), box_.high.end()}; }
 
-  [[nodiscard]] bool is_on_free_wall(const Point<Dim>& point) const {
-    return distance_to_wall(layers_, description_.boundary, point, Wall::free) <= rounding();
+  [[nodiscard]] bool is_on_free_boundary(const Point<Dim>& point) const {
+    return distance_to_boundary(layers_, description_.model.boundary, point, BoundaryCondition::free) <= rounding();
   }
 
   /// On an interface, the mean of both sides.
@@ -60,18 +61,18 @@ class GridDomain {
     if (!top) return;
     const auto [lowest, highest] = layers_.surface_range();
     if (highest <= box_.low[Dim - 1]) refuse(top->place, "the topography lies below the box; the last axis points up");
-    const Wall wall = wall_of_side(description_.boundary, "top");
-    if (wall == Wall::absorbing) return;
+    const BoundaryCondition condition = condition_of_side(description_.model.boundary, "top");
+    if (condition == BoundaryCondition::absorbing) return;
     has_topography_ = highest - lowest > rounding();
     if (!has_topography_) box_.high[Dim - 1] = highest;
-    if (has_topography_ && wall != Wall::free) {
+    if (has_topography_ && condition != BoundaryCondition::free) {
       refuse(top->place,
-             R"(finite differences take topography only as a free wall; set top = "free", or use method = "fem")");
+             R"(finite differences take topography only as a free boundary; set top = "free", or use method = "fem")");
     }
   }
 
   const CaseDescription& description_;
-  const DomainDescription& domain_;
+  const Domain& domain_;
   Layers<Dim> layers_;
   Box<Dim> box_;
   bool has_topography_ = false;
@@ -79,31 +80,31 @@ class GridDomain {
 
 double grid_bytes(const CaseDescription& description, Precision precision, GridCounts counts) {
   const double densities =
-      density_varies(std::get<DomainDescription>(description.geometry)) ? description.dimension : 0;
+      density_varies(std::get<Domain>(description.model.geometry)) ? description.model.dimension : 0;
   // Four fields and the model, and during set-up the model again and one field in double precision.
-  const double bytes_a_slot = (5 + densities) * bytes_of(precision) + 16 + 4 * densities;
-  return output_bytes(description, counts.slots) + counts.slots * bytes_a_slot +
+  const double bytes_a_dof = (5 + densities) * bytes_of(precision) + 16 + 4 * densities;
+  return output_bytes(description, counts.dofs) + counts.dofs * bytes_a_dof +
          2 * counts.strip_points * bytes_of(precision);
 }
 
 /// The domain out to the ends of the grid.
-DomainDescription domain_of_grid(const CaseDescription& description, const Grid& grid) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
-  AbsorbingLayer margins;
+Domain domain_of_grid(const CaseDescription& description, const Grid& grid) {
+  const auto& domain = std::get<Domain>(description.model.geometry);
+  Pml margins;
   for (int a = 0; a < grid.dimension; ++a) {
     for (const int end : {0, 1}) {
       margins.sides[a][end] = {(end == 0 ? domain.min : domain.max)[a],
                                grid.axes[a].margins[end] * grid.axes[a].spacing};
     }
   }
-  return std::get<DomainDescription>(extended_by(margins, description).geometry);
+  return std::get<Domain>(extended_by(margins, description).model.geometry);
 }
 
 ModelMesh grid_mesh(const Grid& grid, const GridModel& model, Units units) {
-  std::vector<double> speeds(grid.slots);
-  for (Slot slot = 1; slot < grid.slots; ++slot) {
-    const double density = model.has_density() ? (model.density[0][slot - 1] + model.density[0][slot]) / 2 : 1;
-    speeds[slot] = std::sqrt(model.modulus[slot] / density) * units.length / units.time;
+  std::vector<double> speeds(grid.dofs);
+  for (DofIndex dof = 1; dof < grid.dofs; ++dof) {
+    const double density = model.has_density() ? (model.density[0][dof - 1] + model.density[0][dof]) / 2 : 1;
+    speeds[dof] = std::sqrt(model.modulus[dof] / density) * units.length / units.time;
   }
   return {grid_geometry(grid), at_points(grid, speeds)};
 }
@@ -111,7 +112,7 @@ ModelMesh grid_mesh(const Grid& grid, const GridModel& model, Units units) {
 Plan grid_plan(const CaseDescription& description, const Grid& grid, const GridChoice& choice, Sampling sampling,
                Precision precision, const TimeScheme& scheme) {
   Plan plan{.resolved = description, .scheme = scheme, .unknowns = grid.points()};
-  SolverDescription& solver = plan.resolved.solver;
+  Options& solver = plan.resolved.options;
   solver.space_order = {choice.space_order, {}};
   solver.sampling = {sampling, {}};
   solver.size = {choice.size, {}};
@@ -122,26 +123,27 @@ Plan grid_plan(const CaseDescription& description, const Grid& grid, const GridC
                                   sampling == Sampling::point ? "point-sampled" : "anti-aliased", name_of(precision))},
       {"grid", fmt::format("{} points, {:.4g} m apart", fmt::join(geometry.grid_shape, " x "),
                            fmt::join(geometry.grid_spacing, " and "))}};
-  if (!grid.layer.empty()) {
-    plan.report.emplace_back("absorbing layer",
-                             fmt::format("{}, with {:.0f}% of the unknowns", grid.layer.description(grid.dimension),
+  if (!grid.pml.empty()) {
+    plan.report.emplace_back("PML",
+                             fmt::format("{}, with {:.0f}% of the unknowns", grid.pml.description(grid.dimension),
                                          100 - 100.0 * grid.points_in_box() / grid.points()));
   }
-  if (!description.output.snapshot_times.empty()) plan.snapshot_geometry = geometry;
+  if (!description.options.output.snapshot_times.empty()) plan.snapshot_geometry = geometry;
   return plan;
 }
 
 template <int Dim>
 void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box, const Observer& observer) {
   warn_about_stations<Dim>(
-      description, box.rounding(),
-      [&](auto& point) { return box.is_on_free_wall(point) ? std::optional(Medium::fluid) : std::nullopt; }, observer);
+      description.survey, box.rounding(),
+      [&](auto& point) { return box.is_on_free_boundary(point) ? std::optional(Phase::fluid) : std::nullopt; },
+      observer);
   if (box.has_topography()) {
     warn(observer,
          "{}: finite differences make a staircase of the topography, whose error the tolerance does not cover",
          description.place);
   }
-  if (!is_uniform(std::get<DomainDescription>(description.geometry))) {
+  if (!is_uniform(std::get<Domain>(description.model.geometry))) {
     note(observer,
          "{}: with finite differences the tolerance covers dispersion, but not the error that interfaces add, or the "
          "fine detail of a grid",
@@ -152,27 +154,27 @@ void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box,
 template <int Dim>
 std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, const Observer& observer) {
   const CaseDescription description = extended_by({}, given);  // what grids hold outside the box does not count
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const auto& domain = std::get<Domain>(description.model.geometry);
   const GridDomain<Dim> box(description);
   tell_limits(description, box, observer);
 
   const ErrorBudget budget(description);
-  const auto [sources, receivers] = Stations<Dim>(description);
+  const auto [sources, receivers] = Stations<Dim>(description.survey);
   const std::vector<double> distances = nearest_distances(sources, receivers, box.rounding());
-  const double wall_gap = free_wall_gap<Dim>(description);
+  const double boundary_gap = free_boundary_gap<Dim>(description.model, description.survey);
   const GridChoice choice =
-      choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()), wall_gap);
-  const Precision precision = choose_precision(description, budget, choice.highest_omega, wall_gap);
-  const AbsorbingLayer layer = choose_grid_layer(description, budget, choice, observer);
-  const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, layer);
+      choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()), boundary_gap);
+  const Precision precision = choose_precision(description, budget, choice.highest_omega, boundary_gap);
+  const Pml pml = choose_grid_pml(description, budget, choice, observer);
+  const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, pml);
   const double bytes = grid_bytes(description, precision, counts);
-  check_job_size(description, fmt::format("about {:.2g} grid points", counts.slots), bytes);
+  check_job_size(description, fmt::format("about {:.2g} grid points", counts.dofs), bytes);
 
-  const Grid grid(domain.min, box.max(), description.boundary, choice.size, choice.space_order / 2, layer);
+  const Grid grid(domain.min, box.max(), description.model.boundary, choice.size, choice.space_order / 2, pml);
   const Material& first = domain.layers.front().material;
   const Units units{
       .length = grid.axes[0].spacing, .time = grid.axes[0].spacing / first.vp.least(), .density = first.rho.least()};
-  const Sampling sampling = description.solver.sampling ? description.solver.sampling->value : Sampling::antialiased;
+  const Sampling sampling = description.options.sampling ? description.options.sampling->value : Sampling::antialiased;
   const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units);
 
   std::vector<double> inverse_densities;
@@ -190,8 +192,8 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
 
   Plan plan = grid_plan(given, grid, choice, sampling, precision, scheme);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
-  plan.expected_error =
-      choice.error + budget.stepping_error(scheme, precision, wall_gap) + (layer.empty() ? 0 : budget.echo_share());
+  plan.expected_error = choice.error + budget.stepping_error(scheme, precision, boundary_gap) +
+                        (pml.empty() ? 0 : budget.reflection_share());
   plan.bytes = bytes;
   plan.backend = grid_backend(threads);
   if (keeps_mesh(description, grid.points_in_box())) plan.mesh = grid_mesh(grid, model, units);
@@ -204,7 +206,7 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
 
 std::unique_ptr<Method> set_up_finite_differences(const CaseDescription& description, int threads,
                                                   const Observer& observer) {
-  return (description.dimension == 2 ? set_up_grid<2> : set_up_grid<3>)(description, threads, observer);
+  return (description.model.dimension == 2 ? set_up_grid<2> : set_up_grid<3>)(description, threads, observer);
 }
 
 }  // namespace undula

@@ -9,33 +9,33 @@
 
 namespace undula {
 
-/// The points along one axis. The first and the last are on the walls.
+/// The points along one axis. The first and the last are on the boundaries.
 struct GridAxis {
   int points = 1;
   double origin = 0;
   double spacing = 1;
-  std::array<Wall, 2> walls{};
-  Slot stride = 0;
-  int ghosts = 0;                ///< mirrored points beyond each wall
-  std::array<int, 2> margins{};  ///< the points that absorbing walls add outside the user's box, at each end
+  std::array<BoundaryCondition, 2> conditions{};
+  DofIndex stride = 0;
+  int ghosts = 0;                ///< mirrored points beyond each boundary
+  std::array<int, 2> margins{};  ///< the points that absorbing boundaries add outside the user's box, at each end
 
   [[nodiscard]] int points_in_box() const { return points - margins[0] - margins[1]; }
   [[nodiscard]] double coordinate(double index) const { return origin + index * spacing; }
 
-  /// The point that a place beyond the walls mirrors, and the sign that the pressure takes on the way.
+  /// The point that a place beyond the boundaries mirrors, and the sign that the pressure takes on the way.
   [[nodiscard]] std::pair<int, int> folded(int index) const {
     int sign = 1;
     while (index < 0 || index >= points) {
-      if (walls[index < 0 ? 0 : 1] == Wall::free) sign = -sign;
+      if (conditions[index < 0 ? 0 : 1] == BoundaryCondition::free) sign = -sign;
       index = index < 0 ? -index : 2 * (points - 1) - index;
     }
     return {index, sign};
   }
 
-  /// The part of a spacing that a point stands for: half on a rigid wall, and nothing on a free one.
+  /// The part of a spacing that a point stands for: half on a rigid boundary, and nothing on a free one.
   [[nodiscard]] double share(int index) const {
     if (index > 0 && index < points - 1) return 1;
-    return walls[index == 0 ? 0 : 1] == Wall::free ? 0 : 0.5;
+    return conditions[index == 0 ? 0 : 1] == BoundaryCondition::free ? 0 : 0.5;
   }
 };
 
@@ -45,29 +45,29 @@ struct Grid {
   static constexpr int alignment = 16;
 
   /// The spacings are the largest up to `size` that fit the box. `radius` is the stencil's. The grid goes on through
-  /// the layer, whose sides must begin and end on its lines, and ends there in free walls.
-  Grid(const Position& min, const Position& max, const BoundaryDescription& boundary, double size, int radius,
-       const AbsorbingLayer& absorbing = {});
+  /// the PML, whose sides must begin and end on its lines, and ends there in free boundaries.
+  Grid(const Position& min, const Position& max, const Boundaries& boundary, double size, int radius,
+       const Pml& absorbing = {});
 
   int dimension;
-  AbsorbingLayer layer;
+  Pml pml;
   std::array<GridAxis, 3> axes;
-  Slot first = 0;  ///< of point (0, 0, 0)
-  Slot slots = 0;
+  DofIndex first = 0;  ///< of point (0, 0, 0)
+  DofIndex dofs = 0;
 
   [[nodiscard]] int radius() const { return axes[0].ghosts; }
   [[nodiscard]] int row_length() const { return axes[0].points; }
-  [[nodiscard]] Slot rows() const { return Slot{axes[1].points} * axes[2].points; }
-  [[nodiscard]] Slot points() const { return rows() * row_length(); }
-  [[nodiscard]] Slot points_in_box() const {
-    return Slot{axes[0].points_in_box()} * axes[1].points_in_box() * axes[2].points_in_box();
+  [[nodiscard]] DofIndex rows() const { return DofIndex{axes[1].points} * axes[2].points; }
+  [[nodiscard]] DofIndex points() const { return rows() * row_length(); }
+  [[nodiscard]] DofIndex points_in_box() const {
+    return DofIndex{axes[0].points_in_box()} * axes[1].points_in_box() * axes[2].points_in_box();
   }
 
   /// The row's indices along the second and the third axis.
-  [[nodiscard]] std::array<int, 2> row_indices(Slot row) const {
+  [[nodiscard]] std::array<int, 2> row_indices(DofIndex row) const {
     return {static_cast<int>(row % axes[1].points), static_cast<int>(row / axes[1].points)};
   }
-  [[nodiscard]] Slot row_start(Slot row) const {
+  [[nodiscard]] DofIndex row_start(DofIndex row) const {
     const auto [j, k] = row_indices(row);
     return first + j * axes[1].stride + k * axes[2].stride;
   }
@@ -78,11 +78,11 @@ double grid_spacing(double length, double size, int radius);
 
 /// Doubles, because they may be absurdly large.
 struct GridCounts {
-  double slots = 1;         ///< points and ghosts
-  double strip_points = 0;  ///< those that the layer reaches, counted once for each side
+  double dofs = 1;          ///< points and ghosts
+  double strip_points = 0;  ///< those that the PML reaches, counted once for each side
 };
 
 /// Of such a grid, roughly.
-GridCounts grid_counts(const Position& min, const Position& max, double size, int radius, const AbsorbingLayer& layer);
+GridCounts grid_counts(const Position& min, const Position& max, double size, int radius, const Pml& pml);
 
 }  // namespace undula

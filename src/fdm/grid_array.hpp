@@ -18,12 +18,12 @@ class GridArray {
 
   /// All zero, or converted from `values`.
   template <typename Source = T>
-  GridArray(Slot size, int threads, const Source* values = nullptr)
+  GridArray(DofIndex size, int threads, const Source* values = nullptr)
       : data_(static_cast<T*>(std::aligned_alloc(cache_line, (size * sizeof(T) / cache_line + 1) * cache_line))) {
     if (!data_) throw std::bad_alloc();
     prefer_large_pages(data(), size * sizeof(T));
 #pragma omp parallel for num_threads(threads)
-    for (Slot i = 0; i < size; ++i) data()[i] = values != nullptr ? static_cast<T>(values[i]) : T{};
+    for (DofIndex i = 0; i < size; ++i) data()[i] = values != nullptr ? static_cast<T>(values[i]) : T{};
   }
 
   [[nodiscard]] T* data() const { return data_.get(); }

@@ -14,7 +14,9 @@ struct GridChoice {
 };
 
 /// The cheapest order and spacing that meet the tolerance, with whichever of them the case gives.
-/// `nearest` is the least distance from a source to a receiver, and `wall_gap` is as `smallest_wall_gap` gives it.
-GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest, double wall_gap);
+/// `nearest` is the least distance from a source to a receiver, and `boundary_gap` is as `smallest_boundary_gap` gives
+/// it.
+GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest,
+                       double boundary_gap);
 
 }  // namespace undula

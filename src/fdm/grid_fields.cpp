@@ -19,23 +19,23 @@ class GridFields final : public WaveFields {
         threads_(threads),
         stretches_(find_stretches(grid, model)),
         strips_(grid, units, threads),
-        modulus_(grid.slots, threads, model.modulus.data()),
+        modulus_(grid.dofs, threads, model.modulus.data()),
         points_(std::move(points)),
         records_(record_rows * (points_.sampling.starts.size() - 1)) {
-    for (auto& field : fields_) field = GridArray<Real>(grid.slots, threads);
+    for (auto& field : fields_) field = GridArray<Real>(grid.dofs, threads);
     operator_.modulus = modulus_.data();
     for (int a = 0; a < grid.dimension; ++a) {
-      if (model.has_density()) density_[a] = GridArray<Real>(grid.slots, threads, model.density[a].data());
+      if (model.has_density()) density_[a] = GridArray<Real>(grid.dofs, threads, model.density[a].data());
       operator_.density[a] = density_[a].data();
       operator_.strides[a] = grid.axes[a].stride;
       const std::vector<double> weights = stencil_weights(2 * grid.radius());
       for (int k = 0; k < grid.radius(); ++k)
         operator_.weights[a][k] = weights[k] * std::pow(units.length / grid.axes[a].spacing, 2);
     }
-    for (const Slot slot : points_.source_slots) source_rows_.insert(slot - (slot - grid.first) % grid.axes[1].stride);
+    for (const DofIndex dof : points_.source_dofs) source_rows_.insert(dof - (dof - grid.first) % grid.axes[1].stride);
   }
 
-  [[nodiscard]] Slot slots() const override { return grid_.slots; }
+  [[nodiscard]] DofIndex dofs() const override { return grid_.dofs; }
 
   void update(const Update& update) override {
     RowUpdate<Real> rows = operator_;
@@ -51,10 +51,10 @@ class GridFields final : public WaveFields {
     sweep_grid(grid_, stretches_, rows, threads_);
     if (update.source_row) {
       const double* const amplitudes = amplitudes_.data() + *update.source_row * points_.sources;
-      for (std::size_t i = 0; i < points_.source_slots.size(); ++i) {
-        rows.out[points_.source_slots[i]] += update.operator_factor * times(points_.injection, i, amplitudes);
+      for (std::size_t i = 0; i < points_.source_dofs.size(); ++i) {
+        rows.out[points_.source_dofs[i]] += update.operator_factor * times(points_.injection, i, amplitudes);
       }
-      for (const Slot row : source_rows_) mirror_row(grid_, rows.out + row);
+      for (const DofIndex row : source_rows_) mirror_row(grid_, rows.out + row);
     }
     mirror_rows(grid_, rows.out, threads_);
   }
@@ -66,7 +66,7 @@ class GridFields final : public WaveFields {
 
   void visit_state(const StateVisitor& visit) override {
     for (const int number : {0, 1}) {
-      visit("field " + std::to_string(number), std::as_writable_bytes(std::span(field(number), grid_.slots)));
+      visit("field " + std::to_string(number), std::as_writable_bytes(std::span(field(number), grid_.dofs)));
     }
     strips_.visit_state(visit);
   }
@@ -84,20 +84,20 @@ class GridFields final : public WaveFields {
 
   void assign(int number, std::span<const double> values) override {
     std::copy(values.begin(), values.end(), field(number));
-    for (Slot row = 0; row < grid_.rows(); ++row) mirror_row(grid_, field(number) + grid_.row_start(row));
+    for (DofIndex row = 0; row < grid_.rows(); ++row) mirror_row(grid_, field(number) + grid_.row_start(row));
     mirror_rows(grid_, field(number), threads_);
   }
 
   void fetch(int number, std::span<double> values) override {
     std::copy_n(field(number), values.size(), values.begin());
   }
-  void clear(int number) override { std::fill_n(field(number), grid_.slots, 0); }
+  void clear(int number) override { std::fill_n(field(number), grid_.dofs, 0); }
 
   void add(int number, double factor, int other) override {
     Real* const sum = field(number);
     const Real* const term = field(other);
 #pragma omp parallel for simd num_threads(threads_)
-    for (Slot i = 0; i < grid_.slots; ++i) sum[i] += static_cast<Real>(factor) * term[i];
+    for (DofIndex i = 0; i < grid_.dofs; ++i) sum[i] += static_cast<Real>(factor) * term[i];
   }
 
   double dot(int a, int b, int weight) override {
@@ -109,11 +109,11 @@ class GridFields final : public WaveFields {
     {
       [[maybe_unused]] const FlushDenormals flush_denormals;
 #pragma omp for
-      for (Slot row = 0; row < grid_.rows(); ++row) {
-        const Slot start = grid_.row_start(row);
+      for (DofIndex row = 0; row < grid_.rows(); ++row) {
+        const DofIndex start = grid_.row_start(row);
         Real sum = 0;
 #pragma omp simd reduction(+ : sum)
-        for (Slot i = start; i < start + grid_.row_length(); ++i) sum += x[i] * w[i] * y[i];
+        for (DofIndex i = start; i < start + grid_.row_length(); ++i) sum += x[i] * w[i] * y[i];
         sums[row] = sum;
       }
     }
@@ -124,7 +124,7 @@ class GridFields final : public WaveFields {
     const Real* const values = field(number);
     int beyond = 0;
 #pragma omp parallel for simd reduction(| : beyond) num_threads(threads_)
-    for (Slot i = 0; i < grid_.slots; ++i) beyond |= std::abs(values[i]) <= static_cast<Real>(limit) ? 0 : 1;
+    for (DofIndex i = 0; i < grid_.dofs; ++i) beyond |= std::abs(values[i]) <= static_cast<Real>(limit) ? 0 : 1;
     return beyond == 0;
   }
 
@@ -133,8 +133,8 @@ class GridFields final : public WaveFields {
 
   /// A stencil cannot work in place. This gives the field other memory, and leaves its values where they were.
   void move_aside(int number, bool copy) {
-    if (spare_.data() == nullptr) spare_ = GridArray<Real>(grid_.slots, threads_);
-    if (copy) std::copy_n(field(number), grid_.slots, spare_.data());
+    if (spare_.data() == nullptr) spare_ = GridArray<Real>(grid_.dofs, threads_);
+    if (copy) std::copy_n(field(number), grid_.dofs, spare_.data());
     std::swap(spare_, fields_[number]);
   }
 
@@ -150,14 +150,14 @@ class GridFields final : public WaveFields {
   Grid grid_;
   int threads_;
   Stretches stretches_;
-  AbsorbingStrips<Real> strips_;
+  PmlStrips<Real> strips_;
   GridArray<Real> modulus_;
   std::array<GridArray<Real>, 3> density_;
   RowUpdate<Real> operator_{};
   std::array<GridArray<Real>, count> fields_;
   GridArray<Real> spare_;
   PointOperators points_;
-  std::set<Slot> source_rows_;
+  std::set<DofIndex> source_rows_;
   std::vector<double> amplitudes_;
   std::vector<double> records_;
 };

@@ -104,7 +104,7 @@ class Column {
   std::vector<Top> tops_;
 };
 
-/// Calls visit(slot, column, z) for every point, moved by half a spacing along `shifted` if that is an axis.
+/// Calls visit(dof, column, z) for every point, moved by half a spacing along `shifted` if that is an axis.
 template <int Dim, typename Visit>
 void for_each_sample(const Layers<Dim>& layers, const Grid& grid, int shifted, const Visit& visit) {
   const auto coordinate = [&](int axis, int index) {
@@ -118,16 +118,16 @@ void for_each_sample(const Layers<Dim>& layers, const Grid& grid, int shifted, c
       columns.emplace_back(layers, Point<Dim - 1>(place.head<Dim - 1>()), vertical.spacing);
     }
     for (int k = 0; k < vertical.points; ++k) {
-      const Slot start = grid.first + j * grid.axes[1].stride + k * vertical.stride;
+      const DofIndex start = grid.first + j * grid.axes[1].stride + k * vertical.stride;
       for (int i = 0; i < grid.row_length(); ++i) visit(start + i, columns[i], coordinate(Dim - 1, k));
     }
   }
 }
 
-/// Continues values that lie between the points of an axis evenly beyond its walls.
+/// Continues values that lie between the points of an axis evenly beyond its boundaries.
 void mirror_between_points(const Grid& grid, int a, std::vector<float>& values) {
   const GridAxis& axis = grid.axes[a];
-  for (Slot row = 0; row < grid.rows(); ++row) {
+  for (DofIndex row = 0; row < grid.rows(); ++row) {
     if (a > 0 && grid.row_indices(row)[a - 1] != 0) continue;
     for (int i = 0; i < (a == 0 ? 1 : grid.row_length()); ++i) {
       float* const low = &values[grid.row_start(row) + i];
@@ -140,12 +140,12 @@ void mirror_between_points(const Grid& grid, int a, std::vector<float>& values) 
   }
 }
 
-bool has_varying_material(const DomainDescription& domain) {
-  return std::ranges::any_of(domain.layers, [](const LayerDescription& layer) { return layer.material.varies(); });
+bool has_varying_material(const Domain& domain) {
+  return std::ranges::any_of(domain.layers, [](const Layer& layer) { return layer.material.varies(); });
 }
 
 /// In Pa^-1. Interfaces between uniform layers are filtered along their normals, which needs no quadrature.
-double compliance_in(const Column& column, const DomainDescription& domain, double z, Sampling sampling) {
+double compliance_in(const Column& column, const Domain& domain, double z, Sampling sampling) {
   const Eigen::Vector3d point = column.point_at(z);
   const auto compliance = [&](std::size_t layer) {
     const Material& material = domain.layers[layer].material;
@@ -155,7 +155,7 @@ double compliance_in(const Column& column, const DomainDescription& domain, doub
 }
 
 /// Across an interface the flux is continuous, so densities add up. Along it the gradient is, so their inverses do.
-double density_in(const Column& column, const DomainDescription& domain, double z, Sampling sampling, int axis) {
+double density_in(const Column& column, const Domain& domain, double z, Sampling sampling, int axis) {
   const Eigen::Vector3d point = column.point_at(z);
   const auto density = [&](std::size_t layer) { return domain.layers[layer].material.rho.at(point); };
   const auto buoyancy = [&](std::size_t layer) { return 1 / density(layer); };
@@ -164,25 +164,25 @@ double density_in(const Column& column, const DomainDescription& domain, double 
 }
 
 template <int Dim>
-GridModel sample(const DomainDescription& domain, const Grid& grid, Sampling sampling, Units units) {
+GridModel sample(const Domain& domain, const Grid& grid, Sampling sampling, Units units) {
   const Layers<Dim> layers(domain);
   const bool averaged = sampling == Sampling::antialiased && has_varying_material(domain);
   const double modulus_unit = units.density * std::pow(units.length / units.time, 2);
   const double least = compliance_floor(domain);
 
   GridModel model;
-  model.modulus.resize(grid.slots);
+  model.modulus.resize(grid.dofs);
   std::vector<double> averages = averaged ? averaged_compliance(domain, grid) : std::vector<double>();
-  for_each_sample(layers, grid, -1, [&](Slot slot, const Column& column, double z) {
-    const double compliance = averaged ? averages[slot] : compliance_in(column, domain, z, sampling);
-    model.modulus[slot] = column.is_air(z) ? 0 : 1 / (std::max(compliance, least) * modulus_unit);
+  for_each_sample(layers, grid, -1, [&](DofIndex dof, const Column& column, double z) {
+    const double compliance = averaged ? averages[dof] : compliance_in(column, domain, z, sampling);
+    model.modulus[dof] = column.is_air(z) ? 0 : 1 / (std::max(compliance, least) * modulus_unit);
   });
   for (int axis = 0; density_varies(domain) && axis < Dim; ++axis) {
     std::vector<float>& density = model.density[axis];
-    density.resize(grid.slots, 1);
+    density.resize(grid.dofs, 1);
     if (averaged) averages = averaged_density(domain, grid, axis);
-    for_each_sample(layers, grid, axis, [&](Slot slot, const Column& column, double z) {
-      density[slot] = (averaged ? averages[slot] : density_in(column, domain, z, sampling, axis)) / units.density;
+    for_each_sample(layers, grid, axis, [&](DofIndex dof, const Column& column, double z) {
+      density[dof] = (averaged ? averages[dof] : density_in(column, domain, z, sampling, axis)) / units.density;
     });
     mirror_between_points(grid, axis, density);
   }
@@ -191,15 +191,15 @@ GridModel sample(const DomainDescription& domain, const Grid& grid, Sampling sam
 
 }  // namespace
 
-bool is_uniform(const DomainDescription& domain) { return domain.layers.size() == 1 && !has_varying_material(domain); }
+bool is_uniform(const Domain& domain) { return domain.layers.size() == 1 && !has_varying_material(domain); }
 
-bool density_varies(const DomainDescription& domain) {
-  return std::ranges::any_of(domain.layers, [&](const LayerDescription& layer) {
+bool density_varies(const Domain& domain) {
+  return std::ranges::any_of(domain.layers, [&](const Layer& layer) {
     return layer.material.rho.varies() || layer.material.rho.least() != domain.layers[0].material.rho.least();
   });
 }
 
-GridModel sample_layers(const DomainDescription& domain, const Grid& grid, Sampling sampling, Units units) {
+GridModel sample_layers(const Domain& domain, const Grid& grid, Sampling sampling, Units units) {
   return grid.dimension == 2 ? sample<2>(domain, grid, sampling, units) : sample<3>(domain, grid, sampling, units);
 }
 

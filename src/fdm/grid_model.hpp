@@ -17,13 +17,13 @@ struct GridModel {
 };
 
 /// Whether there is only one layer, whose material does not vary.
-bool is_uniform(const DomainDescription& domain);
+bool is_uniform(const Domain& domain);
 
 /// Whether the density differs between the layers, or within one.
-bool density_varies(const DomainDescription& domain);
+bool density_varies(const Domain& domain);
 
 /// With Sampling::point each point takes the material at its place, as in Mulder (1996). With Sampling::antialiased the
 /// compliance 1 / (rho vp^2) is filtered to the wavenumbers that the grid can hold, and the density is averaged.
-GridModel sample_layers(const DomainDescription& domain, const Grid& grid, Sampling sampling, Units units);
+GridModel sample_layers(const Domain& domain, const Grid& grid, Sampling sampling, Units units);
 
 }  // namespace undula

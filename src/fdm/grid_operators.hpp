@@ -18,6 +18,6 @@ SpectrumSearch grid_spectrum_search(const Grid& grid, const GridModel& model, Un
 Geometry grid_geometry(const Grid& grid);
 
 /// The values at those points.
-std::vector<float> at_points(const Grid& grid, const std::vector<double>& slots);
+std::vector<float> at_points(const Grid& grid, const std::vector<double>& dofs);
 
 }  // namespace undula

@@ -1,4 +1,4 @@
-// The absorbing layer that a grid needs.
+// The PML that a grid needs.
 #pragma once
 
 #include "fdm/grid_choice.hpp"
@@ -8,7 +8,7 @@ namespace undula {
 
 /// Each side begins and ends on a grid line, and keeps clear of the stations. Warns of a given thickness that is too
 /// small for the tolerance.
-AbsorbingLayer choose_grid_layer(const CaseDescription& description, const ErrorBudget& budget,
-                                 const GridChoice& choice, const Observer& observer);
+Pml choose_grid_pml(const CaseDescription& description, const ErrorBudget& budget, const GridChoice& choice,
+                    const Observer& observer);
 
 }  // namespace undula

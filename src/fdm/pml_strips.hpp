@@ -1,4 +1,4 @@
-// What a perfectly matched layer adds to a time step. Along the axis across a side it replaces  L u = (u' / rho)'  by
+// What a PML adds to a time step. Along the axis across a side it replaces  L u = (u' / rho)'  by
 //
 //   (1/S) [L u + D((1/S - 1) D u / rho)],
 //
@@ -18,18 +18,18 @@ namespace undula {
 template <typename Real>
 struct Strip {
   int axis = 0;
-  Slot corner = 0;
+  DofIndex corner = 0;
   int length = 0;  ///< along x, in whole packs
   int rows = 0;    ///< along `axis`, or along the second if that is x
-  Slot row_stride = 0;
+  DofIndex row_stride = 0;
   int sheets = 0;  ///< along the remaining axis
-  Slot sheet_stride = 0;
+  DofIndex sheet_stride = 0;
   int tile_length = 0;
   int tile_rows = 0;
-  int wall = 0;      ///< the far wall's index along `axis`, from the corner
-  int outwards = 0;  ///< -1 or 1
+  int far_index = 0;  ///< the far boundary's index along `axis`, from the corner
+  int outwards = 0;   ///< -1 or 1
 
-  std::array<Real, highest_space_order / 2> slope_weights{};  ///< of D
+  std::array<Real, highest_space_order / 2> gradient_weights{};  ///< of D
   std::vector<double> damping;  ///< for each point along x, or else for each row, repeated to fill a pack
   std::vector<Real> rates;      ///< three numbers for each of those, block by block; see `stretching`
   GridArray<Real> memory;       ///< two numbers a point, tile by tile
@@ -38,16 +38,16 @@ struct Strip {
   [[nodiscard]] int tiles_a_sheet() const {
     return (axis == 0 ? (rows - 1) / tile_rows : (length - 1) / tile_length) + 1;
   }
-  [[nodiscard]] Slot tiles() const { return Slot{sheets} * tiles_a_sheet(); }
-  [[nodiscard]] Slot tile_memory() const { return Slot{2} * tile_length * tile_rows; }
-  [[nodiscard]] Slot flux_pitch() const { return tile_length + 2 * Grid::alignment; }
-  [[nodiscard]] Slot tile_fluxes() const { return flux_pitch() * (tile_rows + highest_space_order); }
+  [[nodiscard]] DofIndex tiles() const { return DofIndex{sheets} * tiles_a_sheet(); }
+  [[nodiscard]] DofIndex tile_memory() const { return DofIndex{2} * tile_length * tile_rows; }
+  [[nodiscard]] DofIndex flux_pitch() const { return tile_length + 2 * Grid::alignment; }
+  [[nodiscard]] DofIndex tile_fluxes() const { return flux_pitch() * (tile_rows + highest_space_order); }
 };
 
 template <typename Real>
-class AbsorbingStrips {
+class PmlStrips {
  public:
-  AbsorbingStrips(const Grid& grid, Units units, int threads);
+  PmlStrips(const Grid& grid, Units units, int threads);
 
   /// Changes `update.out` so that the plain update, which must follow, ends a step with the stretched operator.
   void prepare(const RowUpdate<Real>& update, double dt);

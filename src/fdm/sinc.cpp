@@ -49,7 +49,7 @@ std::vector<GridWeight> sinc_weights(const Grid& grid, const Position& position,
     for (const auto& [index, weight] : weights_along(axis, position[a], window)) {
       if (axis.share(index) == 0) continue;
       for (const GridWeight& known : weights) {
-        product.push_back({known.slot + index * axis.stride, known.weight * weight, known.share * axis.share(index)});
+        product.push_back({known.dof + index * axis.stride, known.weight * weight, known.share * axis.share(index)});
       }
     }
     weights = std::move(product);

@@ -16,12 +16,12 @@ struct SincWindow {
 };
 
 struct GridWeight {
-  Slot slot;
+  DofIndex dof;
   double weight;
   double share;  ///< of a cell's volume that the point stands for
 };
 
-/// The weights that interpolate the pressure at a place. Those beyond a wall are mirrored back.
+/// The weights that interpolate the pressure at a place. Those beyond a boundary are mirrored back.
 std::vector<GridWeight> sinc_weights(const Grid& grid, const Position& position, SincWindow window);
 
 }  // namespace undula

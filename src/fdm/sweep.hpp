@@ -13,7 +13,7 @@ void sweep_grid(const Grid& grid, const Stretches& stretches, const RowUpdate<Re
 template <typename Real>
 void mirror_row(const Grid& grid, Real* row);
 
-/// Sets the ghost rows, beyond the walls of the other axes.
+/// Sets the ghost rows, beyond the boundaries of the other axes.
 template <typename Real>
 void mirror_rows(const Grid& grid, Real* field, int threads);
 

@@ -16,7 +16,7 @@ namespace {
 
 /// A pressure, in the device's units, too faint to matter at any receiver. A source makes about 1 in its own cell.
 template <int Dim>
-double quiet_threshold(const CaseDescription& description, const MeshedCase<Dim>& meshed, const ErrorBudget& budget) {
+double quiet_threshold(const CaseDescription& description, const FemPlan<Dim>& meshed, const ErrorBudget& budget) {
   const auto spread = [](const auto& items, auto value) {
     double least = std::numeric_limits<double>::infinity();
     double most = 0;
@@ -26,124 +26,123 @@ double quiet_threshold(const CaseDescription& description, const MeshedCase<Dim>
     }
     return std::min(least / most, 1.0);
   };
-  // The signal may come from the weakest source, from just under a free wall, and through the strongest contrast.
+  // The signal may come from the weakest source, from just under a free boundary, and through the strongest contrast.
   const double length = units_of(meshed.mesh).length;
-  const double sources = spread(description.sources, [&](const auto& source) {
+  const double sources = spread(description.survey.sources, [&](const auto& source) {
     return std::abs(source.amplitude) * strength_of(source, length);
   });
-  const double ghost = std::min(meshed.resolution.wall_gap * budget.typical_omega(), 1.0);
+  const double ghost = std::min(meshed.resolution.boundary_gap * budget.typical_omega(), 1.0);
   const double contrast =
       spread(meshed.mesh.materials, [](const Material& one) { return one.rho.least() * one.slowest().least(); });
   // In double precision it stays within rounding too, so that the traces do not depend on how patches are cut.
   const double share = meshed.precision == Precision::single ? budget.tolerance() : 1e-10;
-  // Around a moment tensor the field is far above what it radiates, and a contact keeps an error as a steady pressure.
-  const double solids = meshed.resolution.slopes.moment || media_of(meshed.mesh).size() > 1 ? 0.02 : 1;
+  // Around a moment tensor the field is far above what it radiates, and a coupling keeps an error as a steady pressure.
+  const double solids = meshed.resolution.gradient_ends.moment || phases_of(meshed.mesh).size() > 1 ? 0.02 : 1;
   return (Dim == 2 ? 1e-4 : 1e-5) * share * sources * ghost * contrast * solids;
 }
 
 template <int Dim>
-Plan make_plan(const CaseDescription& description, const MeshedCase<Dim>& meshed, const ReferenceElement& reference,
+Plan make_plan(const CaseDescription& description, const FemPlan<Dim>& meshed, const ReferenceElement& reference,
                std::size_t all_cells, const TimeScheme& scheme) {
   const ElementDefinition& element = *meshed.element;
   Plan plan{.resolved = meshed.description, .scheme = scheme};
-  SolverDescription& solver = plan.resolved.solver;
+  Options& solver = plan.resolved.options;
   solver.degree.reset();
   solver.element = {element.name, {}};
   solver.precision = {meshed.precision, {}};
   if (meshed.size) solver.size = {*meshed.size, {}};
-  record_positions(meshed.survey, meshed.mesh, plan.resolved);
+  plan.resolved.survey = with_located_positions(plan.resolved.survey, meshed.survey, meshed.mesh);
 
-  plan.bytes =
-      memory_needed(description, element, meshed.precision, meshed.mesh.cells.size(), layer_cells(meshed.kinds));
-  plan.backend = device_description() + (crew().size() > 1 ? fmt::format(" on each of {} ranks", crew().size()) : "");
+  plan.bytes = memory_needed(description, element, meshed.precision, meshed.mesh.cells.size(), pml_cells(meshed.kinds));
+  plan.backend = device_description() +
+                 (communicator().size() > 1 ? fmt::format(" on each of {} ranks", communicator().size()) : "");
   plan.report = {
       {"element", fmt::format("{}: degree {}, {} nodes, {} precision", element.name, element.degree, reference.size(),
                               name_of(meshed.precision))},
       {"mesh", fmt::format("{} {}{}", all_cells, Dim == 2 ? "triangles" : "tetrahedra",
                            meshed.size ? fmt::format(" of size {:.4g} m in the slowest material", *meshed.size) : "")}};
-  if (!meshed.earshot.empty())
+  if (!meshed.reachable.empty())
     plan.report.emplace_back(
-        "", fmt::format("only {} are stepped; no echo from the others arrives in time", meshed.earshot.size()));
-  if (!meshed.layer.empty()) {
-    plan.report.emplace_back(
-        "absorbing layer",
-        fmt::format("{}, {}in {:.0f}% of the cells", meshed.layer.description(Dim),
-                    meshed.layer.has_sponge() ? "a sponge where a matched one would be unstable, " : "",
-                    100.0 * layer_cells(meshed.kinds) / meshed.mesh.cells.size()));
+        "", fmt::format("only {} are stepped; no reflection from the others arrives in time", meshed.reachable.size()));
+  if (!meshed.pml.empty()) {
+    plan.report.emplace_back("PML",
+                             fmt::format("{}, {}in {:.0f}% of the cells", meshed.pml.description(Dim),
+                                         meshed.pml.has_sponge() ? "a sponge where a PML would be unstable, " : "",
+                                         100.0 * pml_cells(meshed.kinds) / meshed.mesh.cells.size()));
   }
   return plan;
 }
 
 template <int Dim>
-void check_conformity(const CaseDescription& description, const MeshedCase<Dim>& meshed, const Observer& observer) {
+void check_conformity(const CaseDescription& description, const FemPlan<Dim>& meshed, const Observer& observer) {
   if (meshed.element->conforming) return;
-  if (media_of(meshed.mesh).front() == Medium::solid) {
-    refuse(description.solver.element->place, "{} is nonconforming, and would give a solid false modes; use degree = 3",
-           meshed.element->name);
+  if (phases_of(meshed.mesh).front() == Phase::solid) {
+    refuse(description.options.element->place,
+           "{} is nonconforming, and would give a solid false modes; use degree = 3", meshed.element->name);
   }
   warn(observer,
        "{}: {} is nonconforming, and its phase error is only of second order; degree = 3 is far more accurate",
-       description.solver.element->place, meshed.element->name);
+       description.options.element->place, meshed.element->name);
 }
 
 void report_step_limit(const StepLimit& limit, const CaseDescription& description, Plan& plan,
                        const Observer& observer) {
   for (const std::string& cell : limit.cells)
     plan.report.emplace_back(&cell == limit.cells.data() ? "limiting cells" : "", cell);
-  const std::string cost = fmt::format("make the stable step {:.1f} times shorter than a typical cell's", limit.cost);
+  const std::string cost = fmt::format("make the CFL limit {:.1f} times shorter than a typical cell's", limit.cost);
   plan.report.emplace_back("their cost", "they " + cost);
   if (limit.cost < 3) return;
   warn(observer, "{}: a few thin or small cells {}; the worst is {}", description.place, cost, limit.cells.front());
 }
 
 template <int Dim>
-std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& blueprint, const Observer& observer) {
+std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& saved_plan, const Observer& observer) {
   const ErrorBudget budget(description);
-  MeshedCase<Dim> meshed;
+  FemPlan<Dim> meshed;
   std::optional<TimeScheme> stored_scheme;
-  if (blueprint.empty()) {
+  if (saved_plan.empty()) {
     meshed = mesh_case<Dim>(description, budget, observer);
   } else {
-    std::tie(meshed, stored_scheme) = from_blueprint<Dim>(blueprint, description);
+    std::tie(meshed, stored_scheme) = restore_plan<Dim>(saved_plan, description);
   }
   check_conformity(description, meshed, observer);
 
-  MeshedCase<Dim> uncut = meshed.earshot.empty() ? MeshedCase<Dim>() : meshed;
-  MeshedCase<Dim>& whole = meshed.earshot.empty() ? meshed : uncut;
-  cut_to_earshot(meshed);
+  FemPlan<Dim> uncut = meshed.reachable.empty() ? FemPlan<Dim>() : meshed;
+  FemPlan<Dim>& whole = meshed.reachable.empty() ? meshed : uncut;
+  cut_to_reachable(meshed);
 
   const ReferenceElement element(*meshed.element);
-  CrewFields made = make_crew_fields(meshed, budget.tolerance());
+  DistributedFields made = make_distributed_fields(meshed, budget.tolerance());
   HighestOmega omega = find_highest_omega(*made.fields, made.search, description);
   made.end_search();
   if (omega.estimate == 0) {
     refuse(description.place,
-           "every node of the mesh is on a wall that holds it at rest; use smaller cells or a higher degree");
+           "every node of the mesh is on a boundary that holds it at rest; use smaller cells or a higher degree");
   }
   const double free_omega = omega.estimate;
-  omega.estimate *= layer_margin(meshed.kinds, meshed.sharpness);
+  omega.estimate *= pml_margin(meshed.kinds, meshed.sharpness);
   omega.bound = std::max(omega.bound, omega.estimate);
-  warn_if_thin(meshed.layer, description, observer);
-  // The layer slows only the last stage of a step, which favours few steps.
-  const double surcharge = (Dim == 2 ? 1.6 : 3.0) * layer_cells(meshed.kinds) / meshed.mesh.cells.size();
+  warn_if_thin(meshed.pml, description, observer);
+  // The PML slows only the last stage of a step, which favours few steps.
+  const double surcharge = (Dim == 2 ? 1.6 : 3.0) * pml_cells(meshed.kinds) / meshed.mesh.cells.size();
   const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, surcharge);
 
   Plan plan = make_plan(description, meshed, element, whole.mesh.cells.size(), scheme);
   plan.unknowns = made.unknowns;
   plan.report.insert(plan.report.end(), made.report.begin(), made.report.end());
-  plan.blueprint = blueprint_of(whole, scheme);
+  plan.saved_plan = save_plan(whole, scheme);
   warn_about_survey(meshed, plan.resolved, observer);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
   plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
-                        budget.stepping_error(scheme, meshed.precision, meshed.resolution.wall_gap);
+                        budget.stepping_error(scheme, meshed.precision, meshed.resolution.boundary_gap);
   report_step_limit(find_step_limit(meshed, element, scheme, free_omega), description, plan, observer);
-  if (description.solver.skips_quiet() && !description.solver.wakes_all) {
+  if (description.options.skips_quiet() && !description.options.wakes_all) {
     made.fields->skip_quiet_parts(quiet_threshold(description, meshed, budget));
   }
 
   if (keeps_mesh(description, whole.mesh.cells.size())) plan.mesh = model_mesh(whole.mesh);
   SteppedMethod::Picture picture;
-  if (!description.output.snapshot_times.empty())
+  if (!description.options.output.snapshot_times.empty())
     std::tie(plan.snapshot_geometry, picture) = lattice_picture(meshed.mesh, element);
   return std::make_unique<SteppedMethod>(std::move(plan), std::move(made.fields), made.units, std::move(picture));
 }
@@ -151,8 +150,8 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
 }  // namespace
 
 std::unique_ptr<Method> set_up_finite_elements(const CaseDescription& description, const Observer& observer,
-                                               const Bytes& blueprint) {
-  return (description.dimension == 2 ? set_up<2> : set_up<3>)(description, blueprint, observer);
+                                               const Bytes& saved_plan) {
+  return (description.model.dimension == 2 ? set_up<2> : set_up<3>)(description, saved_plan, observer);
 }
 
 }  // namespace undula

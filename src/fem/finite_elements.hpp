@@ -6,8 +6,8 @@
 
 namespace undula {
 
-/// Sets a case up for mass-lumped elements, choosing whatever it and the blueprint leave open. Throws InputError.
+/// Sets a case up for mass-lumped elements, choosing whatever it and the saved plan leave open. Throws InputError.
 std::unique_ptr<Method> set_up_finite_elements(const CaseDescription& description, const Observer& observer,
-                                               const Bytes& blueprint = {});
+                                               const Bytes& saved_plan = {});
 
 }  // namespace undula

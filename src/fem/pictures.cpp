@@ -130,7 +130,7 @@ struct LatticePainter {
     for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
       const Material& material = material_of(mesh, cell);
       const double modulus =
-          material.medium() == Medium::solid ? bulk_modulus<Dim>(material, mesh.origin + centroid(mesh, cell)) : 0;
+          material.phase() == Phase::solid ? bulk_modulus<Dim>(material, mesh.origin + centroid(mesh, cell)) : 0;
       if (porous) flow_shares.push_back(biot_of(material).coupling / modulus);
       compression.emplace_back((-modulus * displacement_unit / std::sqrt(jacobian(mesh, cell)) * cell_axes(mesh, cell))
                                    .template cast<float>());
@@ -149,7 +149,7 @@ ModelMesh model_mesh(const Mesh<Dim>& mesh) {
   }
   for (const auto& cell : mesh.cells) model.geometry.cells.insert(model.geometry.cells.end(), cell.begin(), cell.end());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) model.vp.push_back(cell_speed(mesh, cell));
-  if (media_of(mesh).front() == Medium::fluid) return model;
+  if (phases_of(mesh).front() == Phase::fluid) return model;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell)
     model.vs.push_back(cell_speed(mesh, cell, material_of(mesh, cell).vs));
   return model;
@@ -184,7 +184,7 @@ std::pair<Geometry, SteppedMethod::Picture> lattice_picture(const Mesh<Dim>& mes
 
   painter.numbers = std::move(numbers);
   painter.count = count;
-  if (media_of(mesh).front() == Medium::solid) painter.add_solids(mesh);
+  if (phases_of(mesh).front() == Phase::solid) painter.add_solids(mesh);
   return {std::move(geometry), std::move(painter)};
 }
 

@@ -54,7 +54,7 @@ void check_positions(const ReceiverGroup& group, const ReceiverGroup& expected, 
   }
   double scale = 0;
   for (const auto& position : expected.positions) scale = std::max(scale, largest_magnitude(position));
-  // Enough for a receiver moved onto a wall by rounding, but at map coordinates no more than a centimetre.
+  // Enough for a receiver moved onto a boundary by rounding, but at map coordinates no more than a centimetre.
   const double allowance = std::min(1e-6 * scale, 0.01);
   for (std::size_t i = 0; i < group.positions.size(); ++i) {
     const auto& position = group.positions[i];

@@ -27,7 +27,7 @@ constexpr std::string_view gather_title = "C 1 SYNTHETIC SHOT GATHER, WRITTEN BY
 using SegyHandle = std::unique_ptr<segy_file, int (*)(segy_file*)>;
 using FieldValues = std::initializer_list<std::pair<int, std::int64_t>>;
 
-int microseconds(const TimeDescription& time) { return static_cast<int>(std::lround(time.sample_interval * 1e6)); }
+int microseconds(const TimeAxis& time) { return static_cast<int>(std::lround(time.sample_interval * 1e6)); }
 
 /// Lengths that share a scalar. It is the finest with which all of them fit.
 class ScaledLengths {
@@ -230,7 +230,7 @@ void fill_gather(segy_file* segy, const GatherHeaders& headers, std::span<const 
 
 }  // namespace
 
-void check_segy_sampling(const TimeDescription& time, const Place& place) {
+void check_segy_sampling(const TimeAxis& time, const Place& place) {
   const double interval = time.sample_interval * 1e6;
   if (interval > largest_short + 0.5) {
     refuse(place, "SEG-Y holds a sample_interval of up to {} s, not {} s; lower it, or leave out segy",

@@ -17,7 +17,7 @@ struct GatherHeaders {
   std::span<const Position> receivers;
   Position source;
   double surface = 0;  ///< m: the elevation of the ground or the water above the source
-  TimeDescription time;
+  TimeAxis time;
   std::uint64_t fingerprint = 0;       ///< of the case and the shot
   std::vector<std::string> remarks{};  ///< lines for the textual header
   Quantity quantity = Quantity::pressure;
@@ -26,7 +26,7 @@ struct GatherHeaders {
 };
 
 /// Refuses samples that the format cannot count or space.
-void check_segy_sampling(const TimeDescription& time, const Place& place);
+void check_segy_sampling(const TimeAxis& time, const Place& place);
 
 /// Refuses coordinates that overflow their fields, or that would be rounded by more than `allowance`, in m.
 void check_segy_geometry(const GatherHeaders& headers, double allowance, const Place& place);

@@ -18,31 +18,31 @@ std::vector<std::string> side_names(int dimension) {
   return names;
 }
 
-Wall wall_of_side(const BoundaryDescription& boundary, std::string_view side) {
-  for (const NamedWall& named : boundary.walls) {
-    if (named.name == side) return named.wall;
+BoundaryCondition condition_of_side(const Boundaries& boundary, std::string_view side) {
+  for (const NamedBoundary& named : boundary.conditions) {
+    if (named.name == side) return named.condition;
   }
-  return boundary.fallback.value_or(side == "top" ? Wall::free : Wall::absorbing);
+  return boundary.fallback.value_or(side == "top" ? BoundaryCondition::free : BoundaryCondition::absorbing);
 }
 
 template <int Dim>
-double free_wall_gap(const CaseDescription& description) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+double free_boundary_gap(const Model& model, const Survey& survey) {
+  const auto& domain = std::get<Domain>(model.geometry);
   const Layers<Dim> layers(domain);
   const auto gaps_of = [&](const std::vector<Point<Dim>>& points) {
     std::vector<double> gaps;
     for (const Point<Dim>& point : points) {
       const Material& material = domain.layers[layers.layer_at(point)].material;
-      const double gap = distance_to_wall(layers, description.boundary, point, holding_wall(material.medium()));
+      const double gap = distance_to_boundary(layers, model.boundary, point, dirichlet_condition(material.phase()));
       gaps.push_back(gap > relative_rounding * layers.box().diameter() ? gap / material.slowest().at(point) : 0);
     }
     return gaps;
   };
-  const Stations<Dim> stations(description);
-  return smallest_wall_gap(description, gaps_of(stations.sources), gaps_of(stations.receivers));
+  const Stations<Dim> stations(survey);
+  return smallest_boundary_gap(survey, gaps_of(stations.sources), gaps_of(stations.receivers));
 }
 
-template double free_wall_gap<2>(const CaseDescription&);
-template double free_wall_gap<3>(const CaseDescription&);
+template double free_boundary_gap<2>(const Model&, const Survey&);
+template double free_boundary_gap<3>(const Model&, const Survey&);
 
 }  // namespace undula

@@ -13,8 +13,8 @@ const Material& material_of(const Mesh<Dim>& mesh, Index cell) {
 }
 
 template <int Dim>
-Medium medium_of(const Mesh<Dim>& mesh, Index cell) {
-  return material_of(mesh, cell).medium();
+Phase phase_of(const Mesh<Dim>& mesh, Index cell) {
+  return material_of(mesh, cell).phase();
 }
 
 template <int Dim>

@@ -25,7 +25,7 @@ struct Sizing {
 
 /// Meshes the layered box with Gmsh. Cells follow the interfaces, and material i is that of layer i.
 template <int Dim>
-Mesh<Dim> mesh_domain(const DomainDescription& domain, const BoundaryDescription& boundary, const Sizing<Dim>& sizing,
+Mesh<Dim> mesh_domain(const Domain& domain, const Boundaries& boundary, const Sizing<Dim>& sizing,
                       const Observer& observer);
 
 }  // namespace undula

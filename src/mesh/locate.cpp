@@ -122,11 +122,11 @@ std::vector<std::optional<double>> surface_heights(const Mesh<Dim>& mesh, std::v
 }
 
 template <int Dim>
-std::optional<BoundaryPoint<Dim>> nearest_wall(const Mesh<Dim>& mesh, const Point<Dim>& point, double reach,
-                                               std::optional<Wall> kind) {
+std::optional<BoundaryPoint<Dim>> nearest_boundary(const Mesh<Dim>& mesh, const Point<Dim>& point, double reach,
+                                                   std::optional<BoundaryCondition> kind) {
   std::optional<BoundaryPoint<Dim>> nearest;
   for (const BoundaryFacet<Dim>& facet : mesh.boundary) {
-    if ((kind && facet.wall != *kind) || simplex_box(mesh, facet.vertices).distance_to(point) >= reach) continue;
+    if ((kind && facet.condition != *kind) || simplex_box(mesh, facet.vertices).distance_to(point) >= reach) continue;
     const Point<Dim> candidate = nearest_on_facet<Dim>(mesh, facet.vertices, point);
     if ((candidate - point).norm() >= reach) continue;
     reach = (candidate - point).norm();
@@ -139,7 +139,7 @@ template decltype(locate<2>) locate<2>;
 template decltype(locate<3>) locate<3>;
 template decltype(surface_heights<2>) surface_heights<2>;
 template decltype(surface_heights<3>) surface_heights<3>;
-template decltype(nearest_wall<2>) nearest_wall<2>;
-template decltype(nearest_wall<3>) nearest_wall<3>;
+template decltype(nearest_boundary<2>) nearest_boundary<2>;
+template decltype(nearest_boundary<3>) nearest_boundary<3>;
 
 }  // namespace undula

@@ -29,9 +29,9 @@ struct BoundaryPoint {
   double distance = 0;
 };
 
-/// The nearest point on the walls, or only on those of one kind, if there is one closer than `reach`.
+/// The nearest point on the boundaries, or only on those of one kind, if there is one closer than `reach`.
 template <int Dim>
-std::optional<BoundaryPoint<Dim>> nearest_wall(const Mesh<Dim>& mesh, const Point<Dim>& point, double reach,
-                                               std::optional<Wall> kind = std::nullopt);
+std::optional<BoundaryPoint<Dim>> nearest_boundary(const Mesh<Dim>& mesh, const Point<Dim>& point, double reach,
+                                                   std::optional<BoundaryCondition> kind = std::nullopt);
 
 }  // namespace undula

@@ -10,75 +10,76 @@
 namespace undula {
 
 template <int Dim>
-Survey<Dim> place_survey(const CaseDescription& description, const Mesh<Dim>& mesh) {
-  Survey<Dim> survey;
+LocatedPoints<Dim> locate_points(const Model& model, const Survey& survey, const Mesh<Dim>& mesh) {
+  LocatedPoints<Dim> located;
   const Box<Dim> box = box_around(mesh.vertices);
-  survey.rounding = relative_rounding * box.diameter();
+  located.rounding = relative_rounding * box.diameter();
   std::optional<Layers<Dim>> layers;
-  if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) layers.emplace(*domain);
+  if (const auto* domain = std::get_if<Domain>(&model.geometry)) layers.emplace(*domain);
 
   std::vector<Point<Dim>> points;
-  for_each_point(description, [&](const Position& position, const Place&, const auto&) {
+  for_each_point(survey, [&](const Position& position, const Place&, const auto&) {
     points.push_back(to_point<Dim>(position) - mesh.origin);
   });
-  auto found = locate(mesh, points, survey.rounding);
+  auto found = locate(mesh, points, located.rounding);
 
   std::vector<bool> moved(points.size());
   std::size_t next = 0;
-  for_each_point(description, [&](const Position& position, const Place& place, const auto& name) {
+  for_each_point(survey, [&](const Position& position, const Place& place, const auto& name) {
     const std::size_t i = next++;
     if (!found[i].empty() && found[i].front().barycentric.minCoeff() > -1e-12) return;
-    const auto wall = nearest_wall(mesh, points[i], std::numeric_limits<double>::infinity());
-    if (!wall) refuse(place, "{} at {} m is far outside the model", name(), to_text<Dim>(to_point<Dim>(position)));
-    if (wall->distance > survey.rounding && !(layers && layers->holds(to_point<Dim>(position), survey.rounding))) {
-      refuse_outside<Dim>(place, name(), to_point<Dim>(position), mesh.origin + wall->point,
+    const auto nearest = nearest_boundary(mesh, points[i], std::numeric_limits<double>::infinity());
+    if (!nearest) refuse(place, "{} at {} m is far outside the model", name(), to_text<Dim>(to_point<Dim>(position)));
+    if (nearest->distance > located.rounding && !(layers && layers->holds(to_point<Dim>(position), located.rounding))) {
+      refuse_outside<Dim>(place, name(), to_point<Dim>(position), mesh.origin + nearest->point,
                           layers ? layers->box() : Box<Dim>{mesh.origin + box.low, mesh.origin + box.high});
     }
-    points[i] = wall->point;
+    points[i] = nearest->point;
     moved[i] = true;
   });
-  if (std::count(moved.begin(), moved.end(), true) > 0) found = locate(mesh, points, survey.rounding);
+  if (std::count(moved.begin(), moved.end(), true) > 0) found = locate(mesh, points, located.rounding);
 
   for (std::size_t i = 0; i < points.size(); ++i) {
-    auto& list = i < description.sources.size() ? survey.sources : survey.receivers;
+    auto& list = i < survey.sources.size() ? located.sources : located.receivers;
     list.push_back({points[i], std::move(found[i]), moved[i]});
   }
-  return survey;
+  return located;
 }
 
 template <int Dim>
-CaseDescription buried_in_mesh(CaseDescription description, const Mesh<Dim>& mesh) {
+Survey buried_in_mesh(Survey survey, const Mesh<Dim>& mesh) {
   std::vector<Point<Dim>> places;
-  for_each_buried_point(description, [&](const Position& position, double, const Place&) {
+  for_each_buried_point(survey, [&](const Position& position, double, const Place&) {
     places.push_back(to_point<Dim>(position) - mesh.origin);
   });
-  if (places.empty()) return description;
+  if (places.empty()) return survey;
   const std::vector<std::optional<double>> heights = surface_heights(mesh, places);
   auto height = heights.begin();
-  for_each_buried_point(description, [&](Position& position, double depth, const Place& place) {
+  for_each_buried_point(survey, [&](Position& position, double depth, const Place& place) {
     if (!*height) {
       refuse(place, "no part of the model lies under {} m; move that point",
              to_text<Dim - 1>(to_point<Dim - 1>(position)));
     }
     position.back() = mesh.origin[Dim - 1] + **height++ - depth;
   });
-  return description;
+  return survey;
 }
 
 template <int Dim>
-void record_positions(const Survey<Dim>& survey, const Mesh<Dim>& mesh, CaseDescription& description) {
+Survey with_located_positions(Survey survey, const LocatedPoints<Dim>& located, const Mesh<Dim>& mesh) {
   std::size_t next = 0;
-  for_each_point(description, [&](Position& position, const Place&, const auto&) {
-    const PlacedPoint<Dim>& placed = survey.point(next++);
+  for_each_point(survey, [&](Position& position, const Place&, const auto&) {
+    const LocatedPoint<Dim>& placed = located.point(next++);
     if (placed.moved) Eigen::Map<Point<Dim>>(position.data()) = mesh.origin + placed.point;
   });
+  return survey;
 }
 
-template decltype(place_survey<2>) place_survey<2>;
-template decltype(place_survey<3>) place_survey<3>;
+template decltype(locate_points<2>) locate_points<2>;
+template decltype(locate_points<3>) locate_points<3>;
 template decltype(buried_in_mesh<2>) buried_in_mesh<2>;
 template decltype(buried_in_mesh<3>) buried_in_mesh<3>;
-template decltype(record_positions<2>) record_positions<2>;
-template decltype(record_positions<3>) record_positions<3>;
+template decltype(with_located_positions<2>) with_located_positions<2>;
+template decltype(with_located_positions<3>) with_located_positions<3>;
 
 }  // namespace undula

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "model/model.hpp"
 #include "model/point.hpp"
-#include "planning/case_description.hpp"
 
 namespace undula {
 
@@ -18,7 +18,7 @@ using Simplex = std::array<Index, Vertices>;
 template <int Dim>
 struct BoundaryFacet {
   Simplex<Dim> vertices;
-  Wall wall = Wall::free;
+  BoundaryCondition condition = BoundaryCondition::free;
 };
 
 /// A conforming mesh of triangles or tetrahedra. No cell is degenerate, and every vertex belongs to a cell.

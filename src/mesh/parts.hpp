@@ -7,17 +7,17 @@
 
 namespace undula {
 
-/// Those cells, which must ascend, with those walls. Vertices keep their order, and all materials stay.
+/// Those cells, which must ascend, with those boundary facets. Vertices keep their order, and all materials stay.
 template <int Dim>
-Mesh<Dim> part_of(const Mesh<Dim>& mesh, std::span<const Index> cells, std::span<const BoundaryFacet<Dim>> walls);
+Mesh<Dim> part_of(const Mesh<Dim>& mesh, std::span<const Index> cells, std::span<const BoundaryFacet<Dim>> facets);
 
-/// The cell of each of the mesh's walls.
+/// The cell of each of the mesh's boundary facets.
 template <int Dim>
-std::vector<Index> cells_of_walls(const Mesh<Dim>& mesh, const Entities<Dim>& facets);
+std::vector<Index> cells_of_boundary(const Mesh<Dim>& mesh, const Entities<Dim>& facets);
 
 /// Those that its cells have, solids first.
 template <int Dim>
-std::vector<Medium> media_of(const Mesh<Dim>& mesh);
+std::vector<Phase> phases_of(const Mesh<Dim>& mesh);
 
 /// A facet, as one of its cells has it.
 struct CellFacet {
@@ -25,13 +25,13 @@ struct CellFacet {
   int opposite = 0;  ///< the corner that is not on it
 };
 
-struct ContactFacet {
+struct CouplingFacet {
   CellFacet solid;
   CellFacet fluid;
 };
 
 /// In the order of the solid's cells and their facets.
 template <int Dim>
-std::vector<ContactFacet> contact_facets(const Mesh<Dim>& mesh, const Entities<Dim>& facets);
+std::vector<CouplingFacet> coupling_facets(const Mesh<Dim>& mesh, const Entities<Dim>& facets);
 
 }  // namespace undula

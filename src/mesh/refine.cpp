@@ -66,12 +66,12 @@ void split_boundary(const Mesh<Dim>& coarse, const Entities<2>& edges, Mesh<Dim>
     const auto edge = std::lower_bound(edges.vertices.begin(), edges.vertices.end(), Simplex<2>{a, b});
     return static_cast<Index>(coarse.vertices.size() + (edge - edges.vertices.begin()));
   };
-  for (const auto& [v, wall] : coarse.boundary) {
+  for (const auto& [v, condition] : coarse.boundary) {
     if constexpr (Dim == 2) {
-      for (const Index end : v) fine.boundary.push_back({{end, midpoint(v[0], v[1])}, wall});
+      for (const Index end : v) fine.boundary.push_back({{end, midpoint(v[0], v[1])}, condition});
     } else {
       const Simplex<3> midpoints{midpoint(v[0], v[1]), midpoint(v[0], v[2]), midpoint(v[1], v[2])};
-      for (const auto& child : split_triangle(v, midpoints)) fine.boundary.push_back({child, wall});
+      for (const auto& child : split_triangle(v, midpoints)) fine.boundary.push_back({child, condition});
     }
   }
 }

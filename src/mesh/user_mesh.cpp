@@ -14,7 +14,7 @@ namespace {
 constexpr std::string_view size_limit =
     "Mesh.MeshSizeMax = Min(Mesh.MeshSizeMax, {} / (Mesh.MeshSizeFactor * Mesh.ScalingFactor));\nMesh 1;";
 
-MshFile read_or_mesh(const MeshDescription& description, int dimension, std::optional<double> geo_size) {
+MshFile read_or_mesh(const MeshFile& description, int dimension, std::optional<double> geo_size) {
   const std::filesystem::path extension = description.file.extension();
   if (extension != ".geo" && extension != ".GEO") return read_msh(description.file);
   GmshJob job;
@@ -24,7 +24,7 @@ MshFile read_or_mesh(const MeshDescription& description, int dimension, std::opt
   return mesh_geo_file(description.file, job);
 }
 
-void check_dimension(const Source& source) {
+void check_dimension(const MeshSource& source) {
   int highest = 0;
   for (const MshBlock& block : source.file.blocks) highest = std::max(highest, block.dimension);
   if (highest > source.cell_dimension) {
@@ -43,7 +43,7 @@ void check_dimension(const Source& source) {
   }
 }
 
-void note_conversions(const Source& source, const Observer& observer) {
+void note_conversions(const MeshSource& source, const Observer& observer) {
   std::size_t high_order = 0;
   std::size_t quadrilaterals = 0;
   for (const MshBlock& block : source.file.blocks) {
@@ -61,7 +61,7 @@ void note_conversions(const Source& source, const Observer& observer) {
 }
 
 template <int Dim>
-Mesh<Dim> to_mesh(const Source& source, const MeshDescription& description, const BoundaryDescription& boundary,
+Mesh<Dim> to_mesh(const MeshSource& source, const MeshFile& description, const Boundaries& boundary,
                   const Observer& observer) {
   check_dimension(source);
   Mesh<Dim> mesh;
@@ -75,7 +75,7 @@ Mesh<Dim> to_mesh(const Source& source, const MeshDescription& description, cons
   check_neighbours(source, mesh, facets);
   const std::vector<OuterFacet<Dim>> outer = outer_facets(mesh, facets);
   warn_of_cracks(source, mesh, outer, observer);
-  mesh.boundary = assign_walls(source, mesh, outer, boundary, observer);
+  mesh.boundary = assign_conditions(source, mesh, outer, boundary, observer);
   return mesh;
 }
 
@@ -83,15 +83,14 @@ Mesh<Dim> to_mesh(const Source& source, const MeshDescription& description, cons
 }  // namespace user_mesh
 
 template <int Dim>
-Mesh<Dim> load_user_mesh(const MeshDescription& description, const BoundaryDescription& boundary,
-                         std::optional<double> geo_size, const Observer& observer) {
-  const user_mesh::Source source(user_mesh::read_or_mesh(description, Dim, geo_size), description.file.string(), Dim);
+Mesh<Dim> load_user_mesh(const MeshFile& description, const Boundaries& boundary, std::optional<double> geo_size,
+                         const Observer& observer) {
+  const user_mesh::MeshSource source(user_mesh::read_or_mesh(description, Dim, geo_size), description.file.string(),
+                                     Dim);
   return user_mesh::to_mesh<Dim>(source, description, boundary, observer);
 }
 
-template Mesh<2> load_user_mesh(const MeshDescription&, const BoundaryDescription&, std::optional<double>,
-                                const Observer&);
-template Mesh<3> load_user_mesh(const MeshDescription&, const BoundaryDescription&, std::optional<double>,
-                                const Observer&);
+template Mesh<2> load_user_mesh(const MeshFile&, const Boundaries&, std::optional<double>, const Observer&);
+template Mesh<3> load_user_mesh(const MeshFile&, const Boundaries&, std::optional<double>, const Observer&);
 
 }  // namespace undula

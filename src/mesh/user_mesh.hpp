@@ -6,9 +6,10 @@
 
 namespace undula {
 
-/// Reads an MSH file, or meshes a .geo with cells no larger than `geo_size` (m), and gives it its materials and walls.
+/// Reads an MSH file, or meshes a .geo with cells no larger than `geo_size` (m), and gives it its materials and
+/// boundaries.
 template <int Dim>
-Mesh<Dim> load_user_mesh(const MeshDescription& description, const BoundaryDescription& boundary,
-                         std::optional<double> geo_size, const Observer& observer);
+Mesh<Dim> load_user_mesh(const MeshFile& description, const Boundaries& boundary, std::optional<double> geo_size,
+                         const Observer& observer);
 
 }  // namespace undula

@@ -7,7 +7,7 @@
 #include <array>
 #include <complex>
 
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
 
 namespace undula {
 
@@ -51,7 +51,7 @@ struct BiotWaves {
 /// For a medium with pores.
 BiotWaves waves_of(const Biot& biot, std::complex<double> s);
 
-/// What turns velocities into the forces of waves that leave head-on through a wall. It leaves the drag out.
+/// What turns velocities into the forces of waves that leave head-on through a boundary. It leaves the drag out.
 struct BiotImpedance {
   std::array<std::array<double, 2>, 2> normal{};  ///< of u and w
   double tangential = 0;                          ///< of u

@@ -21,8 +21,8 @@ std::vector<double> clipped_heights(const std::vector<Surface<Dim>>& tops, doubl
   return heights;
 }
 
-inline bool has_level_layers(const DomainDescription& domain) {
-  return std::ranges::all_of(domain.layers, [](const LayerDescription& layer) {
+inline bool has_level_layers(const Domain& domain) {
+  return std::ranges::all_of(domain.layers, [](const Layer& layer) {
     if (!layer.top) return true;
     const auto* plane = std::get_if<Plane>(&layer.top->value);
     return plane != nullptr && std::ranges::count(plane->normal, 0.0) + 1 == std::ssize(plane->normal);
@@ -33,8 +33,8 @@ inline bool has_level_layers(const DomainDescription& domain) {
 template <int Dim>
 class Layers {
  public:
-  explicit Layers(const DomainDescription& domain) : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
-    for (const LayerDescription& layer : domain.layers) {
+  explicit Layers(const Domain& domain) : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
+    for (const Layer& layer : domain.layers) {
       tops_.push_back(layer.top ? Surface<Dim>(layer.top->value) : Surface<Dim>(Elevation<Dim>{high_[Dim - 1]}));
     }
   }
@@ -61,7 +61,7 @@ class Layers {
     return point[Dim - 1] <= tops_.front().height(point.template head<Dim - 1>()) + slack;
   }
 
-  /// Whether the point is on a wall or an interface, give or take `slack`.
+  /// Whether the point is on a boundary or an interface, give or take `slack`.
   [[nodiscard]] bool is_on_surface(const Point<Dim>& point, double slack) const {
     const std::vector<double> heights = heights_at(point.template head<Dim - 1>());
     return (point - low_).cwiseMin(high_ - point).minCoeff() <= slack ||

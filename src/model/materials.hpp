@@ -2,29 +2,29 @@
 
 #include <variant>
 
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
 
 namespace undula {
 
-/// Calls visit(material) for each layer or region. `Description` is CaseDescription, const or not.
-template <typename Description, typename Visit>
-void visit_materials(Description& description, Visit visit) {
-  if (auto* domain = std::get_if<DomainDescription>(&description.geometry)) {
+/// Calls visit(material) for each layer or region. `AnyModel` is Model, const or not.
+template <typename AnyModel, typename Visit>
+void visit_materials(AnyModel& model, Visit visit) {
+  if (auto* domain = std::get_if<Domain>(&model.geometry)) {
     for (auto& layer : domain->layers) visit(layer.material);
   } else {
-    for (auto& region : std::get<MeshDescription>(description.geometry).materials) visit(region.material);
+    for (auto& region : std::get<MeshFile>(model.geometry).materials) visit(region.material);
   }
 }
 
-inline bool has_medium(const CaseDescription& description, Medium medium) {
+inline bool has_phase(const Model& model, Phase phase) {
   bool found = false;
-  visit_materials(description, [&](const Material& material) { found = found || material.medium() == medium; });
+  visit_materials(model, [&](const Material& material) { found = found || material.phase() == phase; });
   return found;
 }
 
-inline bool is_porous(const CaseDescription& description) {
+inline bool is_porous(const Model& model) {
   bool found = false;
-  visit_materials(description, [&](const Material& material) { found = found || material.rock.has_value(); });
+  visit_materials(model, [&](const Material& material) { found = found || material.rock.has_value(); });
   return found;
 }
 

@@ -5,7 +5,7 @@
 #include <Eigen/Core>
 #include <string>
 
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
 
 namespace undula {
 

@@ -27,7 +27,7 @@ Elevation<2> Profile::at(const Point<1>& place) const {
 }
 
 template <int Dim>
-Surface<Dim>::Surface(const SurfaceDescription& description, const Point<Dim>& origin, double unit) {
+Surface<Dim>::Surface(const SurfaceShape& description, const Point<Dim>& origin, double unit) {
   const auto local = [&](const Position& position) { return Point<Dim>((to_point<Dim>(position) - origin) / unit); };
   if (const auto* plane = std::get_if<Plane>(&description)) {
     const Point<Dim> normal = to_point<Dim>(plane->normal) / plane->normal.back();

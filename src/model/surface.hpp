@@ -31,8 +31,7 @@ class Surface {
   explicit Surface(const Elevation<Dim>& plane) : shape_(plane) {}
 
   /// Its coordinates are (user's - origin) / unit.
-  explicit Surface(const SurfaceDescription& description, const Point<Dim>& origin = Point<Dim>::Zero(),
-                   double unit = 1);
+  explicit Surface(const SurfaceShape& description, const Point<Dim>& origin = Point<Dim>::Zero(), double unit = 1);
 
   [[nodiscard]] Elevation<Dim> at(const Point<Dim - 1>& place) const;
   [[nodiscard]] double height(const Point<Dim - 1>& place) const { return at(place).height; }

@@ -22,7 +22,7 @@ void check_speeds(double vp, double vs, const std::string& where, const Place& p
 
 }  // namespace
 
-void check_solid(const Material& material, const DomainDescription* domain, const Place& place) {
+void check_solid(const Material& material, const Domain* domain, const Place& place) {
   if (material.vs.most() < largest_share * material.vp.least()) return;
   if (!material.vp.varies() && !material.vs.varies()) check_speeds(material.vp.least(), material.vs.least(), "", place);
   for (const PropertyGrid* grid : {material.vp.grid(), material.vs.grid()}) {

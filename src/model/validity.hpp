@@ -1,11 +1,11 @@
 #pragma once
 
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
 
 namespace undula {
 
 /// Refuses speeds that no solid can have; within the corners of the domain, if there is one. `place` is that of vs.
-void check_solid(const Material& material, const DomainDescription* domain, const Place& place);
+void check_solid(const Material& material, const Domain* domain, const Place& place);
 
 /// Whether its grid of vs had zeros, which were filled.
 bool had_water(const Material& material);

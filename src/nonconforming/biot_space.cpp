@@ -16,14 +16,16 @@ BiotSpace::BiotSpace(const Ground& ground, Mode mode)
       axes_(axis_numbers(Quantity::displacement, ground.mesh.shape->dimension, mode)) {
   for (const Material& material : ground.mesh.materials) media_.push_back(biot_of(material));
   const auto next = [&](bool exists, int count) { return exists ? std::exchange(size_, size_ + count) : absent; };
-  for (const Face& face : ground.faces) first_solid_.push_back(next(face.wall != Wall::rigid, components()));
+  for (const Face& face : ground.faces)
+    first_solid_.push_back(next(face.condition != BoundaryCondition::rigid, components()));
   solid_unknowns_ = size_;
   if (across_) {
     for (Index cell = 0; cell < ground.mesh.size(); ++cell) fluid_.push_back(next(medium(cell).has_pores(), 1));
     return;
   }
   for (const Face& face : ground.faces) {
-    const bool leads_on = face.is_wall() ? face.wall != Wall::rigid : medium(face.outer.cell).has_pores();
+    const bool leads_on =
+        face.is_boundary() ? face.condition != BoundaryCondition::rigid : medium(face.outer.cell).has_pores();
     fluid_.push_back(next(leads_on && medium(face.inner.cell).has_pores(), 1));
   }
 }
@@ -129,7 +131,7 @@ void BiotSpace::add_inertia(Index number, const Cell& cell, SparseSum& mass, Spa
     add(inertia, weight, u, biot.rho * u + biot.rho_f * w);
     add(inertia, weight, w, biot.rho_f * u + biot.inertia * w);
     add(drag, weight * biot.drag, w, w);
-    if (ground_.face(number, face).wall != Wall::absorbing) continue;
+    if (ground_.face(number, face).condition != BoundaryCondition::absorbing) continue;
 
     const auto [normal, tangential] = impedance_of(biot);
     const std::array<MatrixXd, 2> outward{cell.normal(face).transpose().lazyProduct(u),
@@ -142,9 +144,9 @@ void BiotSpace::add_inertia(Index number, const Cell& cell, SparseSum& mass, Spa
   damping.add(unknowns(number), drag);
 }
 
-// G / h times the integral of the squared jump, after Hansbo and Larson (2003). Beyond a rigid wall all is at rest.
+// G / h times the integral of the squared jump, after Hansbo and Larson (2003). Beyond a rigid boundary all is at rest.
 void BiotSpace::add_jump(const Face& face, SparseSum& stiffness) const {
-  const Index other = face.is_wall() ? face.inner.cell : face.outer.cell;
+  const Index other = face.is_boundary() ? face.inner.cell : face.outer.cell;
   const Cell inner = ground_.mesh.cell(face.inner.cell);
   const Cell outer = ground_.mesh.cell(other);
   const double shear = 2 / (1 / medium(face.inner.cell).shear + 1 / medium(other).shear);
@@ -154,8 +156,8 @@ void BiotSpace::add_jump(const Face& face, SparseSum& stiffness) const {
   MatrixXd jumps = MatrixXd::Zero(2 * count, std::ssize(rule));
   for (int q = 0; q < jumps.cols(); ++q) {
     jumps.col(q).head(count) = inner.solid_functions(rule[q].point);
-    if (!face.is_wall()) jumps.col(q).tail(count) = -outer.solid_functions(rule[q].point);
-    if (!face.is_wall()) jumps(face.inner.local, q) += std::exchange(jumps(count + face.outer.local, q), 0);
+    if (!face.is_boundary()) jumps.col(q).tail(count) = -outer.solid_functions(rule[q].point);
+    if (!face.is_boundary()) jumps(face.inner.local, q) += std::exchange(jumps(count + face.outer.local, q), 0);
     jumps.col(q) *= std::sqrt(shear / length * rule[q].weight);
   }
   // The face's own function may be the same on both sides.
@@ -180,7 +182,7 @@ BiotMatrices BiotSpace::assemble(Jumps jumps) const {
   }
   // One component alone has no rotations to mistake.
   for (const Face& face : ground_.faces) {
-    if (jumps == Jumps::penalised && !across_ && (!face.is_wall() || face.wall == Wall::rigid))
+    if (jumps == Jumps::penalised && !across_ && (!face.is_boundary() || face.condition == BoundaryCondition::rigid))
       add_jump(face, stiffness);
   }
   return {mass.take(), damping.take(), stiffness.take(), solid_unknowns_, components()};

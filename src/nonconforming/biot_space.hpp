@@ -5,6 +5,7 @@
 #include "model/biot.hpp"
 #include "nonconforming/cell_mesh.hpp"
 #include "nonconforming/sparse.hpp"
+#include "survey/survey.hpp"
 
 namespace undula::nonconforming {
 

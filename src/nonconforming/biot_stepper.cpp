@@ -34,9 +34,9 @@ BiotStepper::BiotStepper(const BiotMatrices& matrices, const Sparse& loads, cons
       force_(2 * v_),
       rest_(3 * v_),
       iterates_(rest_ + fluid_),
-      amplitudes_(iterates_ + 2 * Slot{fluid_}),
-      records_(amplitudes_ + Slot{rows} * sources_),
-      fields_(make_sparse_fields(records_ + Slot{rows} * channels_)),
+      amplitudes_(iterates_ + 2 * DofIndex{fluid_}),
+      records_(amplitudes_ + DofIndex{rows} * sources_),
+      fields_(make_sparse_fields(records_ + DofIndex{rows} * channels_)),
       stiffness_(upload(matrices.stiffness)),
       damping_(upload(matrices.damping)),
       loads_(upload(loads)),
@@ -76,7 +76,7 @@ void BiotStepper::prepare_fluid_solve(const Sparse& matrix, double accuracy) {
   iteration_ = upload(combination(1, diagonal_matrix(VectorXd::Ones(fluid_)), -1, product(scaling, matrix)));
 }
 
-VectorXd BiotStepper::read(Slot first, Index count) {
+VectorXd BiotStepper::read(DofIndex first, Index count) {
   VectorXd values(count);
   fields_->read(first, std::span(values.data(), count));
   return values;
@@ -84,17 +84,17 @@ VectorXd BiotStepper::read(Slot first, Index count) {
 
 void BiotStepper::move(int row) {
   fields_->apply({.out = x_, .rows = solid_ + fluid_, .out_factor = 1, .factor = dt_, .base = v_});
-  fields_->apply({.out = records_ + Slot{row} * channels_, .rows = channels_, .matrix = sampling_, .in = x_});
+  fields_->apply({.out = records_ + DofIndex{row} * channels_, .rows = channels_, .matrix = sampling_, .in = x_});
 }
 
-Slot BiotStepper::solve_fluid() {
-  const Slot first = force_ + solid_;  // the first iterate is also the scaled load
+DofIndex BiotStepper::solve_fluid() {
+  const DofIndex first = force_ + solid_;  // the first iterate is also the scaled load
   fields_->apply({.out = first, .rows = fluid_, .matrix = scaling_, .in = rest_});
-  Slot latest = first;
+  DofIndex latest = first;
   double weight = 2;
   for (int k = 2; k <= iterations_; ++k) {
     weight = 1 / (1 - contraction_ * contraction_ * weight / 4);
-    const Slot next = iterates_ + k % 2 * Slot{fluid_};
+    const DofIndex next = iterates_ + k % 2 * DofIndex{fluid_};
     if (k == 3) fields_->apply({.out = next, .rows = fluid_, .base = first});
     fields_->apply({next, fluid_, k == 2 ? 0 : 1 - weight, weight, iteration_, latest, first});
     latest = next;
@@ -104,18 +104,18 @@ Slot BiotStepper::solve_fluid() {
 
 void BiotStepper::accelerate(std::optional<int> row, const VectorXd* fluid_load) {
   const Index all = solid_ + fluid_;
-  const auto add = [&](Slot out, Index count, double factor, int matrix, Slot in) {
+  const auto add = [&](DofIndex out, Index count, double factor, int matrix, DofIndex in) {
     fields_->apply({out, count, 1, factor, matrix, in});
   };
   fields_->apply({.out = force_, .rows = all, .factor = -1, .matrix = stiffness_, .in = x_});
   add(force_, all, -1, damping_, v_);
-  if (row) add(force_, all, 1, loads_, amplitudes_ + Slot{*row} * sources_);
+  if (row) add(force_, all, 1, loads_, amplitudes_ + DofIndex{*row} * sources_);
   add(v_, solid_, dt_, solid_inverse_, force_);
   if (fluid_ == 0) return;
 
   if (fluid_load != nullptr) fields_->write(rest_, std::span(fluid_load->data(), fluid_));
   fields_->apply({rest_, fluid_, fluid_load != nullptr ? 1.0 : 0.0, 1, to_fluid_, force_, force_ + solid_});
-  const Slot change = solve_fluid();
+  const DofIndex change = solve_fluid();
   // A change that is too small adds inertia, which is harmless. Under a stiff drag one too large would be unstable.
   const double factor = dt_ / (1 + overshoot_);
   add(v_, solid_, factor, to_solid_, change);

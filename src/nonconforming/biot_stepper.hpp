@@ -37,10 +37,10 @@ class BiotStepper {
 
  private:
   [[nodiscard]] int upload(const Sparse& matrix);
-  [[nodiscard]] VectorXd read(Slot first, Index count);
+  [[nodiscard]] VectorXd read(DofIndex first, Index count);
   void prepare_fluid_solve(const Sparse& matrix, double accuracy);
-  /// From `rest_`. Returns the slot of the solution.
-  Slot solve_fluid();
+  /// From `rest_`. Returns the dof of the solution.
+  DofIndex solve_fluid();
 
   double dt_;
   Index solid_;
@@ -49,7 +49,7 @@ class BiotStepper {
   Index channels_;
 
   // The vectors. x and v lie together.
-  Slot x_, v_, force_, rest_, iterates_, amplitudes_, records_;
+  DofIndex x_, v_, force_, rest_, iterates_, amplitudes_, records_;
   std::unique_ptr<SparseFields> fields_;
 
   // The matrices, where A is the one above, u its solid part and w its fluid part.

@@ -89,14 +89,14 @@ Ground ground_of(const Mesh<Dim>& mesh, bool boxes) {
 
   Parts numbers = number_parts(cells, cells.shape->faces);
   std::vector<Face> faces = faces_of(numbers);
-  std::map<Simplex<Dim>, Wall> walls;
-  for (const auto& [vertices, wall] : mesh.boundary) walls[vertices] = wall;
+  std::map<Simplex<Dim>, BoundaryCondition> conditions;
+  for (const auto& [vertices, condition] : mesh.boundary) conditions[vertices] = condition;
   for (Face& face : faces) {
-    if (!face.is_wall()) continue;
+    if (!face.is_boundary()) continue;
     const std::vector<int>& local = cells.shape->faces[face.inner.local];
     Simplex<Dim> facet{};  // of a brick's face, one half
     for (int i = 0; i < Dim; ++i) facet[i] = cells.corners_of(face.inner.cell)[i + 1 < Dim ? local[i] : local.back()];
-    face.wall = walls.at(facet);
+    face.condition = conditions.at(facet);
   }
   return {std::move(cells), std::move(numbers), std::move(faces)};
 }

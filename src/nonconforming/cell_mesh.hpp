@@ -46,12 +46,12 @@ struct CellFace {
 struct Face {
   CellFace inner;  ///< its normal points out of this one
   CellFace outer;  ///< none on the boundary
-  Wall wall = Wall::free;
+  BoundaryCondition condition = BoundaryCondition::free;
 
-  [[nodiscard]] bool is_wall() const { return outer.cell < 0; }
+  [[nodiscard]] bool is_boundary() const { return outer.cell < 0; }
 };
 
-/// With free walls.
+/// With free boundaries.
 std::vector<Face> faces_of(const Parts& numbers);
 
 /// The solid part of a model.
@@ -71,7 +71,7 @@ Vector3d in_space(const Point<Dim>& point) {
 constexpr int simplices_in_box(int dimension) { return dimension == 2 ? 2 : 6; }
 
 /// The boxes between those lines, with x running fastest and each cut into simplices along its diagonal. All are of
-/// material 0, and all walls are free.
+/// material 0, and all boundaries are free.
 template <int Dim>
 Mesh<Dim> grid_mesh(const std::array<std::vector<double>, Dim>& lines);
 

@@ -17,11 +17,11 @@ Padding padding_for(const GroundCase& meshed, const ErrorBudget& budget) {
   const CaseDescription& description = meshed.description;
   const double diameter = meshed.rounding / relative_rounding;
   const double root = std::sqrt(budget.tolerance());
-  if (description.dimension == 3) return {2 * diameter, std::clamp(1 + 10 * root, 1.5, 2.5)};
+  if (description.model.dimension == 3) return {2 * diameter, std::clamp(1 + 10 * root, 1.5, 2.5)};
   Padding padding{2 * diameter / root, std::min(1 + 3 * root, 1.6)};
-  if (description.mode != Mode::shte) return padding;
+  if (description.survey.mode != Mode::shte) return padding;
   const std::complex<double> s(0, budget.typical_omega());
-  visit_materials(description, [&](const Material& material) {
+  visit_materials(description.model, [&](const Material& material) {
     const auto admittivity =
         material.electrics->conductivity + s * vacuum_permittivity * material.electrics->permittivity;
     padding.reach = std::max(padding.reach, 2 / root / std::sqrt(std::abs(s * vacuum_permeability * admittivity)));
@@ -35,7 +35,7 @@ double factor_entries(int dimension, double edges) {
 }
 
 void warn_about_coupling(const CaseDescription& description, double tolerance, const Observer& observer) {
-  visit_materials(description, [&](const Material& material) {
+  visit_materials(description.model, [&](const Material& material) {
     const double feedback =
         std::pow(material.electrics->coupling, 2) * biot_of(material).drag / material.electrics->conductivity;
     if (feedback <= tolerance) return;
@@ -49,17 +49,19 @@ void warn_about_coupling(const CaseDescription& description, double tolerance, c
 
 MaxwellSpace make_maxwell_space(const GroundCase& meshed, const ErrorBudget& budget, const Observer& observer) {
   const CaseDescription& description = meshed.description;
-  const ElectricWalls& walls = description.electric_walls;
-  const auto open_sides = std::ranges::count(walls.sides, ElectricWall::open) - (description.dimension == 2 ? 2 : 0);
+  const ElectricBoundaries& conditions = description.model.electric_boundaries;
+  const auto open_sides =
+      std::ranges::count(conditions.sides, ElectricCondition::open) - (description.model.dimension == 2 ? 2 : 0);
   if (open_sides > 0 && !can_be_padded(meshed.ground)) {
     refuse(description.place,
            "the fields go on beyond an open side only if the model is a box, with at most its top uneven; under "
            R"([electromagnetic_boundary], set default = "insulating" or "conducting")");
   }
   warn_about_coupling(description, budget.tolerance(), observer);
-  MaxwellSpace space(padded(meshed.ground.mesh, walls, padding_for(meshed, budget)), walls, description.mode);
+  MaxwellSpace space(padded(meshed.ground.mesh, conditions, padding_for(meshed, budget)), conditions,
+                     description.survey.mode);
 
-  const double entries = factor_entries(description.dimension, space.edges());
+  const double entries = factor_entries(description.model.dimension, space.edges());
   const std::string job = fmt::format("Maxwell's equations on {} edges", space.edges());
   check_job_size(description, job,
                  12 * entries + memory_needed(description, *meshed.ground.mesh.shape, meshed.ground.mesh.size()));
@@ -72,12 +74,12 @@ MaxwellSpace make_maxwell_space(const GroundCase& meshed, const ErrorBudget& bud
 Electromagnetics::Electromagnetics(const GroundCase& meshed, const BiotSpace& biot, const MaxwellSpace& space,
                                    double dt)
     : size_(space.size()),
-      is_recorded_(records_fields(meshed.description)),
+      is_recorded_(records_fields(meshed.description.survey)),
       stations_(station_matrices(meshed, space)),
       coupling_(coupling_matrix(meshed.ground, biot, space)),
       streaming_load_(-transposed(coupling_)),
       stepper_(space.assemble(), dt) {
-  restart(meshed.description.sources);
+  restart(meshed.description.survey.sources);
 }
 
 VectorXd Electromagnetics::step_currents(std::span<const double> amplitudes) {
@@ -96,8 +98,8 @@ void Electromagnetics::add_records(std::span<double> row) const {
   }
 }
 
-void Electromagnetics::restart(std::span<const SourceDescription> firing) {
-  const auto currents = std::ranges::count_if(firing, is_electric, &SourceDescription::type);
+void Electromagnetics::restart(std::span<const Source> firing) {
+  const auto currents = std::ranges::count_if(firing, is_electric, &Source::type);
   driven_ = MaxwellState(currents > 0 ? size_ : 0);
   streaming_ = MaxwellState(is_recorded_ && currents < std::ssize(firing) ? size_ : 0);
 }

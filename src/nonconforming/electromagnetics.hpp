@@ -25,7 +25,7 @@ class Electromagnetics {
   void add_records(std::span<double> row) const;
 
   /// With only the fields that those sources make, and that anything needs.
-  void restart(std::span<const SourceDescription> firing);
+  void restart(std::span<const Source> firing);
   void visit_state(const StateVisitor& visit);
 
  private:

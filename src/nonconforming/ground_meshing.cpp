@@ -21,16 +21,16 @@ namespace undula::nonconforming {
 namespace {
 
 const Shape& choose_shape(const CaseDescription& description) {
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
   const bool boxes_fit = domain != nullptr && has_level_layers(*domain);
-  const auto& element = description.solver.element;
-  if (!element) return shape_of(description.dimension, boxes_fit);
-  const Shape& simplex = shape_of(description.dimension, false);
-  const Shape& box = shape_of(description.dimension, true);
+  const auto& element = description.options.element;
+  if (!element) return shape_of(description.model.dimension, boxes_fit);
+  const Shape& simplex = shape_of(description.model.dimension, false);
+  const Shape& box = shape_of(description.model.dimension, true);
   if (element->value == simplex.name) return simplex;
   if (element->value != box.name) {
     refuse(element->place, R"(the method "nonconforming" has no element {} in {}D; choose "{}" or "{}")",
-           in_quotes(element->value), description.dimension, simplex.name, box.name);
+           in_quotes(element->value), description.model.dimension, simplex.name, box.name);
   }
   if (!boxes_fit)
     refuse(element->place, R"({} fit only a [domain] of level layers; choose "{}")", box.plural, simplex.name);
@@ -40,10 +40,10 @@ const Shape& choose_shape(const CaseDescription& description) {
 /// The error of cells that the slowest wave crosses in that time. The constants are fitted to exact solutions.
 double error_of_crossing(const CaseDescription& description, const ErrorBudget& budget, const Shape& shape,
                          double crossing) {
-  const double lag = description.mode == Mode::shte ? 1 : surface_wave_lag(description);
+  const double lag = description.survey.mode == Mode::shte ? 1 : surface_wave_lag(description);
   const double of_simplices = (shape.dimension == 2 ? 1 : 2) * (lag > 1 ? 0.045 : 0.008);
   const double phase = shape.is_box ? (shape.dimension == 2 ? 0.022 : 0.04) : of_simplices;
-  const auto [moment, compression] = find_slopes(description, [](std::size_t) { return false; });
+  const auto [moment, compression] = find_gradient_ends(description, [](std::size_t) { return false; });
   const double local = (moment || compression) && lag > 1 ? 1.5 : 0.1;
   const double shortened = lag * crossing;
   return budget.pulse_error(
@@ -52,23 +52,23 @@ double error_of_crossing(const CaseDescription& description, const ErrorBudget& 
 
 /// Of the field around a source, in cells of that size over its distance. Converted waves have none.
 double error_of_nearness(const CaseDescription& description, double nearness) {
-  const bool matters = std::ranges::any_of(description.sources, [&](const SourceDescription& source) {
-    return !is_electric(source.type) || (source.type == SourceType::current && records_fields(description));
+  const bool matters = std::ranges::any_of(description.survey.sources, [&](const Source& source) {
+    return !is_electric(source.type) || (source.type == SourceType::current && records_fields(description.survey));
   });
-  return matters ? (description.dimension == 2 ? 1 : 5) * nearness * nearness : 0;
+  return matters ? (description.model.dimension == 2 ? 1 : 5) * nearness * nearness : 0;
 }
 
 double wanted_crossing(const CaseDescription& description, const ErrorBudget& budget, const Shape& shape,
                        double slowest) {
-  if (description.solver.size) return description.solver.size->value / slowest;
+  if (description.options.size) return description.options.size->value / slowest;
   const auto error = [&](double crossing) { return error_of_crossing(description, budget, shape, crossing); };
-  return largest_within(error, budget.space_share() + budget.rounding_share() + budget.echo_share(),
+  return largest_within(error, budget.space_share() + budget.rounding_share() + budget.reflection_share(),
                         1 / budget.typical_omega());
 }
 
 /// Of the stiffness, for each cell.
 double entries_of(const CaseDescription& description, const Shape& shape) {
-  if (description.mode == Mode::shte) return 20;
+  if (description.survey.mode == Mode::shte) return 20;
   return shape.dimension == 2 ? (shape.is_box ? 200 : 110) : (shape.is_box ? 1100 : 400);
 }
 
@@ -88,7 +88,7 @@ std::vector<double> evenly(double from, double to, double size) {
 /// Boxes are as wide as the slowest layer needs, and as high as their own does, up to twice that.
 template <int Dim>
 Mesh<Dim> mesh_boxes(const CaseDescription& description, double crossing, double size) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const auto& domain = std::get<Domain>(description.model.geometry);
   const Layers<Dim> layers(domain);
   const Point<Dim> origin = layers.box().low;
   const std::vector<double> heights = layers.heights_at(origin.template head<Dim - 1>());
@@ -107,14 +107,15 @@ Mesh<Dim> mesh_boxes(const CaseDescription& description, double crossing, double
 
   Mesh<Dim> mesh = grid_mesh<Dim>(lines);
   mesh.origin = origin;
-  for (const LayerDescription& layer : domain.layers) mesh.materials.push_back(layer.material);
+  for (const Layer& layer : domain.layers) mesh.materials.push_back(layer.material);
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell)
     mesh.cell_material[cell] = static_cast<Index>(layers.layer_at(origin + centroid(mesh, cell)));
   for (std::size_t i = 0; const OuterFacet<Dim>& facet : outer_facets(mesh)) {
     const Point<Dim> normal = outward_normal(mesh, facet);
     int axis = 0;
     normal.cwiseAbs().maxCoeff(&axis);
-    mesh.boundary[i++].wall = wall_of_side(description.boundary, side_name(Dim, axis, normal[axis] > 0));
+    mesh.boundary[i++].condition =
+        condition_of_side(description.model.boundary, side_name(Dim, axis, normal[axis] > 0));
   }
   return mesh;
 }
@@ -140,7 +141,7 @@ Mesh<Dim> with_sorted_cells(const Mesh<Dim>& mesh) {
 template <int Dim>
 Mesh<Dim> mesh_of_domain(const CaseDescription& description, const Shape& shape, double crossing, double size,
                          const Observer& observer) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const auto& domain = std::get<Domain>(description.model.geometry);
   double cells = 0;
   for (const auto& [layer, point, volume] : Layers<Dim>(domain).parts()) {
     const double edge = shape.is_box ? size : crossing * domain.layers[layer].material.slowest().least();
@@ -148,30 +149,30 @@ Mesh<Dim> mesh_of_domain(const CaseDescription& description, const Shape& shape,
   }
   check_cells(description, shape, cells);
   if (shape.is_box) return mesh_boxes<Dim>(description, crossing, size);
-  return with_sorted_cells(mesh_domain<Dim>(domain, description.boundary, {crossing, {}, 0.01}, observer));
+  return with_sorted_cells(mesh_domain<Dim>(domain, description.model.boundary, {crossing, {}, 0.01}, observer));
 }
 
 /// Halved until it has about the given size, or meets the tolerance.
 template <int Dim>
 Mesh<Dim> mesh_of_file(const CaseDescription& description, const Shape& shape, double crossing, double size,
                        const Observer& observer) {
-  const auto& file = std::get<MeshDescription>(description.geometry);
-  MeshedCase<Dim> coarse = survey_mesh(description, load_user_mesh<Dim>(file, description.boundary, size, observer));
-  const double excess = std::log2(coarse.resolution.path_crossing / crossing) - (description.solver.size ? 0.5 : 0.15);
+  const auto& file = std::get<MeshFile>(description.model.geometry);
+  FemPlan<Dim> coarse = survey_mesh(description, load_user_mesh<Dim>(file, description.model.boundary, size, observer));
+  const double excess = std::log2(coarse.resolution.path_crossing / crossing) - (description.options.size ? 0.5 : 0.15);
   const int halvings = static_cast<int>(std::max(std::ceil(excess), 0.0));
   const double parts = std::ldexp(1.0, Dim * halvings);
   check_cells(description, shape, parts * coarse.mesh.cells.size());
   if (halvings > 0)
     note(observer, "{}: each cell is divided into {}, to reach the {}", file.place, parts,
-         description.solver.size ? "size" : "tolerance");
+         description.options.size ? "size" : "tolerance");
   for (int i = 0; i < halvings; ++i) coarse.mesh = subdivide(coarse.mesh);
   return with_sorted_cells(coarse.mesh);
 }
 
 template <int Dim>
-std::vector<Station> stations_of(const std::vector<PlacedPoint<Dim>>& points, const Shape& shape) {
+std::vector<Station> stations_of(const std::vector<LocatedPoint<Dim>>& points, const Shape& shape) {
   std::vector<Station> stations;
-  for (const PlacedPoint<Dim>& placed : points) {
+  for (const LocatedPoint<Dim>& placed : points) {
     std::vector<Index>& cells = stations.emplace_back(Station{in_space<Dim>(placed.point), {}}).cells;
     for (const CellPoint<Dim>& touched : placed.cells) {
       const Index cell = touched.cell / (shape.is_box ? simplices_in_box(Dim) : 1);
@@ -185,20 +186,20 @@ template <int Dim>
 GroundCase mesh_ground_in(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
   const Shape& shape = choose_shape(description);
   double slowest = HUGE_VAL;
-  visit_materials(description, [&](const Material& one) { slowest = std::min(slowest, one.slowest().least()); });
+  visit_materials(description.model, [&](const Material& one) { slowest = std::min(slowest, one.slowest().least()); });
   const double crossing = wanted_crossing(description, budget, shape, slowest);
-  const double size = description.solver.size ? description.solver.size->value : crossing * slowest;
+  const double size = description.options.size ? description.options.size->value : crossing * slowest;
   const auto mesher =
-      std::holds_alternative<DomainDescription>(description.geometry) ? mesh_of_domain<Dim> : mesh_of_file<Dim>;
-  const MeshedCase<Dim> surveyed = survey_mesh(description, mesher(description, shape, crossing, size, observer));
+      std::holds_alternative<Domain>(description.model.geometry) ? mesh_of_domain<Dim> : mesh_of_file<Dim>;
+  const FemPlan<Dim> surveyed = survey_mesh(description, mesher(description, shape, crossing, size, observer));
 
   GroundCase meshed{surveyed.description, ground_of(surveyed.mesh, shape.is_box),
                     stations_of(surveyed.survey.sources, shape), stations_of(surveyed.survey.receivers, shape),
                     surveyed.survey.rounding};
-  record_positions(surveyed.survey, surveyed.mesh, meshed.description);
+  meshed.description.survey = with_located_positions(meshed.description.survey, surveyed.survey, surveyed.mesh);
   warn_about_survey(surveyed, meshed.description, observer);
-  meshed.description.solver.element = {std::string(shape.name), {}};
-  meshed.description.solver.size = {size, {}};
+  meshed.description.options.element = {std::string(shape.name), {}};
+  meshed.description.options.size = {size, {}};
   meshed.space_error =
       error_of_crossing(description, budget, shape, shape.is_box ? crossing : surveyed.resolution.path_crossing);
   meshed.space_error = std::max(meshed.space_error, error_of_nearness(description, surveyed.resolution.nearness));
@@ -213,7 +214,7 @@ double memory_needed(const CaseDescription& description, const Shape& shape, dou
 }
 
 GroundCase mesh_ground(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
-  return (description.dimension == 2 ? mesh_ground_in<2> : mesh_ground_in<3>)(description, budget, observer);
+  return (description.model.dimension == 2 ? mesh_ground_in<2> : mesh_ground_in<3>)(description, budget, observer);
 }
 
 }  // namespace undula::nonconforming

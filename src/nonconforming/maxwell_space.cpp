@@ -8,13 +8,13 @@
 
 namespace undula::nonconforming {
 
-MaxwellSpace::MaxwellSpace(CellMesh mesh, const ElectricWalls& walls, Mode mode)
+MaxwellSpace::MaxwellSpace(CellMesh mesh, const ElectricBoundaries& conditions, Mode mode)
     : mesh_(std::move(mesh)),
-      walls_(walls),
+      conditions_(conditions),
       across_(mode == Mode::shte),
       edges_(number_parts(mesh_, mesh_.shape->edges)) {
   for (const Face& face : faces_of(number_parts(mesh_, mesh_.shape->faces))) {
-    if (face.is_wall()) boundary_.push_back(face.inner);
+    if (face.is_boundary()) boundary_.push_back(face.inner);
   }
   const double gauss = std::sqrt(1.0 / 12);
   if (mesh_.shape->dimension == 2) {
@@ -39,11 +39,11 @@ MaxwellSpace::Coefficients MaxwellSpace::coefficients(Index cell, bool on_edges)
   return {electrics.permittivity * vacuum_permittivity, electrics.conductivity};
 }
 
-// A wall on which X vanishes has a huge ratio, which costs a Cholesky factor no accuracy.
-double MaxwellSpace::wall_ratio(Index cell, ElectricWall wall) const {
+// A boundary on which X vanishes has a huge ratio, which costs a Cholesky factor no accuracy.
+double MaxwellSpace::boundary_ratio(Index cell, ElectricCondition condition) const {
   const double of_wave = std::sqrt(coefficients(cell, true).inertia / coefficients(cell, false).inertia);
-  if (wall == ElectricWall::open) return of_wave;
-  return (wall == ElectricWall::insulating) == across_ ? 1e14 * of_wave : 0;
+  if (condition == ElectricCondition::open) return of_wave;
+  return (condition == ElectricCondition::insulating) == across_ ? 1e14 * of_wave : 0;
 }
 
 Matrix3Xd MaxwellSpace::oriented(Index cell, Matrix3Xd functions) const {
@@ -112,7 +112,7 @@ MaxwellMatrices MaxwellSpace::assemble() const {
   }
   for (const CellFace& face : boundary_) {
     const Cell cell = mesh_.cell(face.cell);
-    const double ratio = wall_ratio(face.cell, walls_.sides[side_facing(cell.normal(face.local))]);
+    const double ratio = boundary_ratio(face.cell, conditions_.sides[side_facing(cell.normal(face.local))]);
     const auto along = [&](const Vector3d& point) { return traces(face, cell, point); };
     loss.add(edges_.of_cell(face.cell),
              ratio * integral_of_squares(cell.face_rule(face.local, Exactness::linear), along));
@@ -120,14 +120,15 @@ MaxwellMatrices MaxwellSpace::assemble() const {
   return {inertia.take(), loss.take(), curl.take(), cell_inertia, cell_loss};
 }
 
-// Beyond the wall H is zero, so under the sheet it is  normal x current.
+// Beyond the boundary H is zero, so under the sheet it is  normal x current.
 void MaxwellSpace::add_sheet(const Vector3d& current, Index source, SparseSum& loads) const {
   for (const CellFace& face : boundary_) {
     const Cell cell = mesh_.cell(face.cell);
     const Vector3d normal = cell.normal(face.local);
     if (side_facing(normal) != top_side) continue;
-    const Vector3d load = across_ ? Vector3d(wall_ratio(face.cell, ElectricWall::insulating) * normal.cross(current))
-                                  : Vector3d(-current);
+    const Vector3d load =
+        across_ ? Vector3d(boundary_ratio(face.cell, ElectricCondition::insulating) * normal.cross(current))
+                : Vector3d(-current);
     for (const auto& [point, weight] : cell.face_rule(face.local, Exactness::linear))
       loads.add(edges_.of_cell(face.cell), {&source, 1},
                 weight * traces(face, cell, point).transpose().lazyProduct(load));

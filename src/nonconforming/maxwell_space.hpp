@@ -21,8 +21,8 @@ struct MaxwellMatrices {
 
 class MaxwellSpace {
  public:
-  /// Every material has its electrics. An open wall absorbs.
-  MaxwellSpace(CellMesh mesh, const ElectricWalls& walls, Mode mode);
+  /// Every material has its electrics. An open boundary absorbs.
+  MaxwellSpace(CellMesh mesh, const ElectricBoundaries& conditions, Mode mode);
 
   [[nodiscard]] Index cells() const { return mesh_.size(); }
   [[nodiscard]] Index edges() const { return edges_.count; }
@@ -51,15 +51,15 @@ class MaxwellSpace {
   };
 
   [[nodiscard]] Coefficients coefficients(Index cell, bool on_edges) const;
-  /// Of X along a wall, for the Y beside it.
-  [[nodiscard]] double wall_ratio(Index cell, ElectricWall wall) const;
+  /// Of X along a boundary, for the Y beside it.
+  [[nodiscard]] double boundary_ratio(Index cell, ElectricCondition condition) const;
   [[nodiscard]] Matrix3Xd oriented(Index cell, Matrix3Xd functions) const;
   [[nodiscard]] MatrixXd field(Index number, const Vector3d& point, bool on_edges) const;
   /// The parts along a face of its cell's edge functions.
   [[nodiscard]] Matrix3Xd traces(const CellFace& face, const Cell& cell, const Vector3d& point) const;
 
   CellMesh mesh_;
-  ElectricWalls walls_;
+  ElectricBoundaries conditions_;
   bool across_;
   Parts edges_;
   std::vector<CellFace> boundary_;

@@ -44,7 +44,7 @@ class NonconformingMethod final : public Method {
 
   Frame snapshot() override {
     const VectorXd values = times(picture_, mechanics_.displacements());
-    const auto middle = values.begin() + values.size() / (1 + plan().resolved.dimension);
+    const auto middle = values.begin() + values.size() / (1 + plan().resolved.model.dimension);
     return {{values.begin(), middle}, {middle, values.end()}};
   }
 
@@ -52,7 +52,7 @@ class NonconformingMethod final : public Method {
     only_source_ = only_source;
     step_ = 0;
     mechanics_.restart();
-    const std::span<const SourceDescription> sources = plan().resolved.sources;
+    const std::span<const Source> sources = plan().resolved.survey.sources;
     if (fields_) fields_->restart(only_source ? sources.subspan(*only_source, 1) : sources);
   }
 
@@ -90,24 +90,26 @@ class NonconformingMethod final : public Method {
   std::int64_t step_ = 0;
 };
 
-void check_walls(const GroundCase& meshed, const BiotSpace& space, const Observer& observer) {
+void check_boundaries(const GroundCase& meshed, const BiotSpace& space, const Observer& observer) {
   const CaseDescription& description = meshed.description;
   if (space.solid_unknowns() == 0)
-    refuse(description.place, "every face of the mesh is on a rigid wall; use smaller cells");
+    refuse(description.place, "every face of the mesh is on a rigid boundary; use smaller cells");
   for (std::size_t i = 0; i < meshed.sources.size(); ++i) {
-    if (description.sources[i].type != SourceType::sheet) continue;
+    if (description.survey.sources[i].type != SourceType::sheet) continue;
     const auto is_top = [&](const Face& face) {
-      if (!face.is_wall() || std::ranges::count(meshed.sources[i].cells, face.inner.cell) == 0) return false;
+      if (!face.is_boundary() || std::ranges::count(meshed.sources[i].cells, face.inner.cell) == 0) return false;
       const Cell cell = meshed.ground.mesh.cell(face.inner.cell);
       return side_facing(cell.normal(face.inner.local)) == top_side &&
              cell.distance_to_face(face.inner.local, meshed.sources[i].point) <= meshed.rounding;
     };
     if (std::ranges::none_of(meshed.ground.faces, is_top))
-      refuse(description.sources[i].place, "source {} is a sheet, which covers the top; give a position there", i + 1);
+      refuse(description.survey.sources[i].place, "source {} is a sheet, which covers the top; give a position there",
+             i + 1);
   }
-  if (std::ranges::count(meshed.ground.faces, Wall::absorbing, &Face::wall) == 0) return;
+  if (std::ranges::count(meshed.ground.faces, BoundaryCondition::absorbing, &Face::condition) == 0) return;
   note(observer,
-       "{}: with this method absorbing walls are of first order, and the tolerance does not cover their echoes",
+       "{}: with this method absorbing boundaries are of first order, and the tolerance does not cover their "
+       "reflections",
        description.place);
 }
 
@@ -115,8 +117,8 @@ Plan make_plan(GroundCase& meshed, const ErrorBudget& budget, const BiotMatrices
   constexpr double margin = 1.02;  // Lanczos's method comes from below
   const double omega = std::sqrt(spectral_range(matrices.stiffness, matrices.mass).most);
   CaseDescription resolved = meshed.description;
-  resolved.solver.time_order = {2, {}};
-  resolved.solver.precision = {Precision::double_, {}};
+  resolved.options.time_order = {2, {}};
+  resolved.options.precision = {Precision::double_, {}};
   const TimeScheme scheme = choose_time_scheme(resolved, budget, {omega, margin * omega});
   const CellMesh& mesh = meshed.ground.mesh;
   Plan plan{.resolved = resolved,
@@ -127,10 +129,10 @@ Plan make_plan(GroundCase& meshed, const ErrorBudget& budget, const BiotMatrices
             .bytes = memory_needed(resolved, *mesh.shape, mesh.size()),
             .backend = device_description()};
   plan.report = {
-      {"method", resolved.mode == Mode::shte ? "nonconforming elements, mode SHTE" : "nonconforming elements"},
+      {"method", resolved.survey.mode == Mode::shte ? "nonconforming elements, mode SHTE" : "nonconforming elements"},
       {"mesh", fmt::format("{} {} of size {:.4g} m in the slowest material", mesh.size(), mesh.shape->plural,
-                           resolved.solver.size->value)}};
-  if (!resolved.output.snapshot_times.empty()) plan.snapshot_geometry = meshed.model.geometry;
+                           resolved.options.size->value)}};
+  if (!resolved.options.output.snapshot_times.empty()) plan.snapshot_geometry = meshed.model.geometry;
   if (keeps_mesh(resolved, meshed.model.vp.size())) plan.mesh = std::move(meshed.model);
   return plan;
 }
@@ -138,16 +140,16 @@ Plan make_plan(GroundCase& meshed, const ErrorBudget& budget, const BiotMatrices
 std::unique_ptr<Method> set_up(const CaseDescription& description, const Observer& observer) {
   const ErrorBudget budget(description);
   GroundCase meshed = mesh_ground(description, budget, observer);
-  const BiotSpace biot(meshed.ground, description.mode);
-  check_walls(meshed, biot, observer);
+  const BiotSpace biot(meshed.ground, description.survey.mode);
+  check_boundaries(meshed, biot, observer);
   std::optional<MaxwellSpace> maxwell;
-  if (is_electromagnetic(description)) maxwell = make_maxwell_space(meshed, budget, observer);
+  if (is_electromagnetic(description.survey)) maxwell = make_maxwell_space(meshed, budget, observer);
 
   const BiotMatrices matrices = biot.assemble();
   Plan plan = make_plan(meshed, budget, matrices);
   const StationMatrices stations = station_matrices(meshed, biot);
   // An error in the fluid's inertia shifts the phase of a slow wave all along its way.
-  const double accuracy = budget.rounding_share() / (2 + budget.typical_omega() * description.time.end);
+  const double accuracy = budget.rounding_share() / (2 + budget.typical_omega() * description.survey.time.end);
   BiotStepper mechanics(matrices, stations.loads, stations.sampling, plan.scheme.dt(), accuracy);
   if (mechanics.iterations() > 0)
     plan.report.emplace_back("fluid's mass", fmt::format("{} iterations a step", mechanics.iterations()));
@@ -161,7 +163,8 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Observe
                              fmt::format("{} edges in {} cells with air and padding, on the host; a factor of {}",
                                          maxwell->edges(), maxwell->cells(), bytes_to_text(fields->bytes())));
   }
-  const Sparse picture = description.output.snapshot_times.empty() ? Sparse() : snapshot_matrix(meshed.ground, biot);
+  const Sparse picture =
+      description.options.output.snapshot_times.empty() ? Sparse() : snapshot_matrix(meshed.ground, biot);
   return std::make_unique<NonconformingMethod>(std::move(plan), std::move(mechanics), std::move(fields), picture);
 }
 

@@ -29,14 +29,14 @@ void add_prism(CellMesh& mesh, int side, const std::vector<Index>& near, const s
 }
 
 void extrude(CellMesh& mesh, int side, Padding padding, Index air) {
-  std::vector<CellFace> walls;
+  std::vector<CellFace> facets;
   std::vector<Index> vertices;
   double thickness = HUGE_VAL;
   for (const Face& face : faces_of(number_parts(mesh, mesh.shape->faces))) {
-    if (!face.is_wall()) continue;
+    if (!face.is_boundary()) continue;
     const Cell cell = mesh.cell(face.inner.cell);
     if (side_facing(cell.normal(face.inner.local)) != side) continue;
-    walls.push_back(face.inner);
+    facets.push_back(face.inner);
     thickness = std::min(thickness, cell.lengths()[side / 2]);
     for (const int corner : mesh.shape->faces[face.inner.local])
       vertices.push_back(mesh.corners_of(face.inner.cell)[corner]);
@@ -55,7 +55,7 @@ void extrude(CellMesh& mesh, int side, Padding padding, Index air) {
       mesh.vertices.push_back(moved);
     }
   }
-  for (const auto& [cell, local] : walls) {
+  for (const auto& [cell, local] : facets) {
     std::vector<Index> near;
     for (const int corner : mesh.shape->faces[local]) near.push_back(mesh.corners_of(cell)[corner]);
     if (!mesh.shape->is_box) std::ranges::sort(near);
@@ -79,7 +79,7 @@ int side_facing(const Vector3d& normal) {
 bool can_be_padded(const Ground& ground) {
   const Box<3> box = box_around(ground.mesh.vertices);
   return std::ranges::all_of(ground.faces, [&](const Face& face) {
-    if (!face.is_wall()) return true;
+    if (!face.is_boundary()) return true;
     const Cell cell = ground.mesh.cell(face.inner.cell);
     const int side = side_facing(cell.normal(face.inner.local));
     const double gap = cell.face_centre(face.inner.local)[side / 2] - (side % 2 == 0 ? box.low : box.high)[side / 2];
@@ -87,11 +87,11 @@ bool can_be_padded(const Ground& ground) {
   });
 }
 
-CellMesh padded(CellMesh mesh, const ElectricWalls& walls, Padding padding) {
+CellMesh padded(CellMesh mesh, const ElectricBoundaries& conditions, Padding padding) {
   const auto air = static_cast<Index>(mesh.materials.size());
   mesh.materials.push_back({.vp = 0, .place = {}, .electrics = Electrics{}});
   for (int side = top_side; side >= 0; --side) {
-    if (walls.sides[side] == ElectricWall::open && (mesh.shape->dimension == 3 || side / 2 != 1))
+    if (conditions.sides[side] == ElectricCondition::open && (mesh.shape->dimension == 3 || side / 2 != 1))
       extrude(mesh, side, padding, air);
   }
   return mesh;

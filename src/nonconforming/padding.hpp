@@ -7,7 +7,7 @@ namespace undula::nonconforming {
 
 inline constexpr int top_side = 5;
 
-/// In the order of ElectricWalls::sides. A wall that faces along no axis counts as the top or the bottom.
+/// In the order of ElectricBoundaries::sides. A boundary that faces along no axis counts as the top or the bottom.
 int side_facing(const Vector3d& normal);
 
 struct Padding {
@@ -18,7 +18,7 @@ struct Padding {
 /// Whether the mesh is a box, apart from a top without overhangs.
 bool can_be_padded(const Ground& ground);
 
-/// The ground's cells keep their numbers. Above it there is air, and elsewhere each wall's material goes on.
-CellMesh padded(CellMesh mesh, const ElectricWalls& walls, Padding padding);
+/// The ground's cells keep their numbers. Above it there is air, and elsewhere each boundary's material goes on.
+CellMesh padded(CellMesh mesh, const ElectricBoundaries& conditions, Padding padding);
 
 }  // namespace undula::nonconforming

@@ -42,12 +42,13 @@ std::vector<Sample> Recovery::at_point(const Station& station) {
   return samples;
 }
 
-bool Recovery::is_on_free_wall(const Station& station) const {
+bool Recovery::is_on_free_boundary(const Station& station) const {
   return std::ranges::any_of(station.cells, [&](Index number) {
     const Cell cell = ground_.mesh.cell(number);
     for (int local = 0; local < cell.faces(); ++local) {
       const Face& face = ground_.face(number, local);
-      if (face.is_wall() && face.wall == Wall::free && cell.distance_to_face(local, station.point) <= rounding_)
+      if (face.is_boundary() && face.condition == BoundaryCondition::free &&
+          cell.distance_to_face(local, station.point) <= rounding_)
         return true;
     }
     return false;
@@ -56,7 +57,8 @@ bool Recovery::is_on_free_wall(const Station& station) const {
 
 bool Recovery::bounds_material(Index cell, int face) const {
   const Face& both = ground_.face(cell, face);
-  return both.is_wall() || ground_.mesh.cell_material[both.inner.cell] != ground_.mesh.cell_material[both.outer.cell];
+  return both.is_boundary() ||
+         ground_.mesh.cell_material[both.inner.cell] != ground_.mesh.cell_material[both.outer.cell];
 }
 
 std::optional<Vector3d> Recovery::surface_at(const std::vector<Index>& cells, const Vector3d& point) const {

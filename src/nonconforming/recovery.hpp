@@ -26,13 +26,13 @@ class Recovery {
 
   [[nodiscard]] static std::vector<Sample> at_point(const Station& station);
   [[nodiscard]] std::vector<Sample> from_cells(const Station& station) const { return fitted(station, false); }
-  /// The same, but from the faces if the station lies on a wall or an interface. Darcy's drag makes the flow and the
-  /// electric field change there within far less than a cell.
+  /// The same, but from the faces if the station lies on a boundary or an interface. Darcy's drag makes the flow and
+  /// the electric field change there within far less than a cell.
   [[nodiscard]] std::vector<Sample> from_cells_or_surface(const Station& station) const {
     return fitted(station, true);
   }
 
-  [[nodiscard]] bool is_on_free_wall(const Station& station) const;
+  [[nodiscard]] bool is_on_free_boundary(const Station& station) const;
 
  private:
   [[nodiscard]] std::vector<Sample> fitted(const Station& station, bool on_surfaces) const;

@@ -11,7 +11,7 @@ namespace undula::nonconforming {
 
 using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor, Index>;
 
-/// Stands for an unknown that a cell does not have, or that a wall holds at zero.
+/// Stands for an unknown that a cell does not have, or that a boundary holds at zero.
 inline constexpr Index absent = -1;
 
 class SparseSum {

@@ -17,16 +17,16 @@ void add_row(const Space& space, const std::vector<Sample>& samples, const Readi
     rows.add({&row, 1}, space.unknowns(cell), weight * read(cell, point));
 }
 
-Vector3d direction_of(const SourceDescription& source, const CaseDescription& description) {
+Vector3d direction_of(const Source& source, const CaseDescription& description) {
   Vector3d direction = Vector3d::Zero();
   for (std::size_t i = 0;
-       const int axis : axis_numbers(Quantity::displacement, description.dimension, description.mode))
+       const int axis : axis_numbers(Quantity::displacement, description.model.dimension, description.survey.mode))
     direction[axis] = source.pattern[i++];
   return direction;
 }
 
 /// To go with BiotSpace::displacement_gradient.
-RowVectorXd moment_of(const SourceDescription& source, int dimension) {
+RowVectorXd moment_of(const Source& source, int dimension) {
   const std::vector<int> axes = axis_numbers(Quantity::displacement, dimension, Mode::psvtm);
   RowVectorXd moment = RowVectorXd::Zero(9);
   for (int i = 0; i < dimension * dimension; ++i)
@@ -35,7 +35,7 @@ RowVectorXd moment_of(const SourceDescription& source, int dimension) {
 }
 
 int axis_of(const Channel& channel, const CaseDescription& description) {
-  return axis_numbers(channel.quantity, description.dimension, description.mode)[channel.component];
+  return axis_numbers(channel.quantity, description.model.dimension, description.survey.mode)[channel.component];
 }
 
 void add_channel(const GroundCase& meshed, const BiotSpace& space, const Recovery& recovery, const Channel& channel,
@@ -50,10 +50,11 @@ void add_channel(const GroundCase& meshed, const BiotSpace& space, const Recover
   if (channel.quantity == Quantity::pressure) {
     add(recovery.from_cells(station), [&](Index cell, const Vector3d&) { return space.pressure(cell); });
   } else if (channel.quantity == Quantity::pore_pressure) {
-    if (recovery.is_on_free_wall(station)) return;
+    if (recovery.is_on_free_boundary(station)) return;
     add(recovery.from_cells(station), [&](Index cell, const Vector3d&) { return space.pore_pressure(cell); });
   } else if (needs_pores(channel.quantity)) {
-    add(meshed.description.mode == Mode::shte ? recovery.from_cells(station) : recovery.from_cells_or_surface(station),
+    add(meshed.description.survey.mode == Mode::shte ? recovery.from_cells(station)
+                                                     : recovery.from_cells_or_surface(station),
         [&](Index cell, const Vector3d& point) { return MatrixXd(space.flow(cell, point).row(axis)); });
   } else {
     add(Recovery::at_point(station),
@@ -68,11 +69,11 @@ StationMatrices station_matrices(const GroundCase& meshed, const BiotSpace& spac
   const Recovery recovery(meshed.ground, meshed.rounding);
   SparseSum work(std::ssize(meshed.sources), space.size());
   for (Index i = 0; i < std::ssize(meshed.sources); ++i) {
-    const SourceDescription& source = description.sources[i];
+    const Source& source = description.survey.sources[i];
     if (is_electric(source.type)) continue;
     const bool force = source.type == SourceType::force;
     const RowVectorXd pattern =
-        force ? direction_of(source, description).transpose() : moment_of(source, description.dimension);
+        force ? direction_of(source, description).transpose() : moment_of(source, description.model.dimension);
     const auto read = [&](Index cell, const Vector3d& point) {
       return MatrixXd(
           pattern.lazyProduct(force ? space.displacement(cell, point) : space.displacement_gradient(cell, point)));
@@ -80,7 +81,7 @@ StationMatrices station_matrices(const GroundCase& meshed, const BiotSpace& spac
     add_row(space, force ? Recovery::at_point(meshed.sources[i]) : recovery.from_cells(meshed.sources[i]), read, i,
             work);
   }
-  const std::vector<Channel> channels = channels_of(description);
+  const std::vector<Channel> channels = channels_of(description.survey, description.model.dimension);
   SparseSum sampling(std::ssize(channels), space.size());
   for (Index i = 0; i < std::ssize(channels); ++i) {
     if (!is_electromagnetic(channels[i].quantity)) add_channel(meshed, space, recovery, channels[i], i, sampling);
@@ -93,7 +94,7 @@ StationMatrices station_matrices(const GroundCase& meshed, const MaxwellSpace& s
   const Recovery recovery(meshed.ground, meshed.rounding);
   const auto add_field = [&](const Station& station, bool electric, const Vector3d& direction, Index row,
                              SparseSum& rows) {
-    const bool on_edges = electric == (description.mode != Mode::shte);
+    const bool on_edges = electric == (description.survey.mode != Mode::shte);
     const auto read = [&](Index cell, const Vector3d& point) {
       return MatrixXd(
           direction.transpose().lazyProduct(electric ? space.electric(cell, point) : space.magnetic(cell, point)));
@@ -104,12 +105,12 @@ StationMatrices station_matrices(const GroundCase& meshed, const MaxwellSpace& s
   SparseSum work(std::ssize(meshed.sources), space.size());
   SparseSum sheets(space.size(), std::ssize(meshed.sources));
   for (Index i = 0; i < std::ssize(meshed.sources); ++i) {
-    const SourceDescription& source = description.sources[i];
+    const Source& source = description.survey.sources[i];
     if (source.type == SourceType::current)
       add_field(meshed.sources[i], true, -direction_of(source, description), i, work);
     if (source.type == SourceType::sheet) space.add_sheet(direction_of(source, description), i, sheets);
   }
-  const std::vector<Channel> channels = channels_of(description);
+  const std::vector<Channel> channels = channels_of(description.survey, description.model.dimension);
   SparseSum sampling(std::ssize(channels), space.size());
   for (Index i = 0; i < std::ssize(channels); ++i) {
     if (!is_electromagnetic(channels[i].quantity)) continue;

@@ -1,4 +1,4 @@
-# Only the command links this. The library needs no more than crew.hpp.
+# Only the command links this. The library needs no more than communicator.hpp.
 if(UNDULA_MPI)
   undula_stage(cluster SOURCES mpi_communicator.cpp with_mpi.cpp USES MPI::MPI_C METIS::METIS)
   target_compile_definitions(undula_cluster PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

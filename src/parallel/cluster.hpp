@@ -1,4 +1,4 @@
-// All the processes that mpirun or srun has started: how they form crews, and how they end together.
+// All the processes that mpirun or srun has started: how they form communicators, and how they end together.
 #pragma once
 
 #include <cstdlib>
@@ -8,7 +8,7 @@ namespace undula::cluster {
 
 /// What rank 0 decides for all.
 struct Roles {
-  int crews = 0;    ///< zero if rank 0 needs no help
+  int groups = 0;   ///< zero if rank 0 needs no help
   int threads = 0;  ///< a rank; zero for the default
 };
 
@@ -17,8 +17,8 @@ struct Membership {
   int ranks = 1;
   int rank_on_machine = 0;
   int ranks_on_machine = 1;
-  int crew = 0;
-  int crews = 0;  ///< zero until they are formed
+  int group = 0;
+  int groups = 0;  ///< zero until they are formed
 };
 
 struct Ending {
@@ -32,8 +32,8 @@ void start();
 
 const Membership& membership();
 
-/// All ranks call it once, and get the roles that rank 0 gives. Afterwards crew() is this rank's.
-Roles form_crews(Roles roles);
+/// All ranks call it once, and get the roles that rank 0 gives. Afterwards communicator() is this rank's.
+Roles form_groups(Roles roles);
 
 /// Waits for all ranks and returns the worst status. Of those that failed, the first prints its error. If others still
 /// work two seconds after a failure, it ends them all at once.

@@ -1,4 +1,4 @@
-// The ranks that share one run. Its leader, rank 0, runs the program as if it were alone, and gives orders to the
+// The ranks that share one run. Its root, rank 0, runs the program as if it were alone, and gives commands to the
 // others.
 #pragma once
 
@@ -13,7 +13,7 @@
 
 namespace undula {
 
-struct Order {
+struct RankCommand {
   std::int64_t subject = 0;  ///< not negative
   Bytes body{};
 };
@@ -31,25 +31,25 @@ struct Graph {
   std::vector<std::int32_t> weights;
 };
 
-/// This class is the crew of one, which has nobody to talk to.
-class Crew {
+/// This class is the communicator of one, which has nobody to talk to.
+class Communicator {
  public:
-  virtual ~Crew() = default;
+  virtual ~Communicator() = default;
 
   [[nodiscard]] virtual int rank() const { return 0; }
   [[nodiscard]] virtual int size() const { return 1; }
-  /// Of all crews.
+  /// Of all communicators.
   [[nodiscard]] virtual int ranks_on_machine() const { return 1; }
 
-  /// From the leader to all. An order without a body never waits for them.
-  virtual void give(Order& /*order*/) {}
-  /// The next order, or none once the leader has ended.
-  virtual std::optional<Order> listen() { return std::nullopt; }
+  /// From the root to all. A command without a body never waits for them.
+  virtual void give(RankCommand& /*command*/) {}
+  /// The next command, or none once the root has ended.
+  virtual std::optional<RankCommand> listen() { return std::nullopt; }
 
   virtual void send(int /*rank*/, const Bytes& /*bytes*/) {}
   virtual Bytes receive(int /*rank*/) { return {}; }
 
-  /// All ranks call it, and the leader's values become the sums.
+  /// All ranks call it, and the root's values become the sums.
   virtual void sum(std::span<double> /*values*/) {}
 
   /// Null without neighbours.
@@ -59,12 +59,12 @@ class Crew {
   virtual std::vector<std::int32_t> divide(Graph&& graph) { return std::vector<std::int32_t>(graph.starts.size() - 1); }
 };
 
-/// The crew of this process.
-inline std::unique_ptr<Crew>& own_crew() {
-  static auto crew = std::make_unique<Crew>();
-  return crew;
+/// The communicator of this process.
+inline std::unique_ptr<Communicator>& own_communicator() {
+  static auto communicator = std::make_unique<Communicator>();
+  return communicator;
 }
 
-inline Crew& crew() { return *own_crew(); }
+inline Communicator& communicator() { return *own_communicator(); }
 
 }  // namespace undula

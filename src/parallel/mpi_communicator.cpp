@@ -80,7 +80,7 @@ class MpiExchange final : public Exchange {
   std::vector<MPI_Request> sendings_;
 };
 
-/// The subject and the length of an order go to each rank on its own: so short a message waits for nobody.
+/// The subject and the length of an command go to each rank on its own: so short a message waits for nobody.
 using Heading = std::array<std::int64_t, 2>;
 
 void announce(Heading heading, MPI_Comm ranks) {
@@ -89,9 +89,9 @@ void announce(Heading heading, MPI_Comm ranks) {
   for (int rank = 1; rank < size; ++rank) MPI_Send(heading.data(), 2, MPI_INT64_T, rank, order_tag, ranks);
 }
 
-class MpiCrew final : public Crew {
+class MpiCommunicator final : public Communicator {
  public:
-  MpiCrew(MPI_Comm ranks, int ranks_on_machine) : ranks_(ranks), ranks_on_machine_(ranks_on_machine) {
+  MpiCommunicator(MPI_Comm ranks, int ranks_on_machine) : ranks_(ranks), ranks_on_machine_(ranks_on_machine) {
     MPI_Comm_rank(ranks, &rank_);
     MPI_Comm_size(ranks, &size_);
   }
@@ -100,19 +100,19 @@ class MpiCrew final : public Crew {
   [[nodiscard]] int size() const override { return size_; }
   [[nodiscard]] int ranks_on_machine() const override { return ranks_on_machine_; }
 
-  void give(Order& order) override {
-    announce({order.subject, std::ssize(order.body)}, ranks_);
-    broadcast(order.body);
+  void give(RankCommand& command) override {
+    announce({command.subject, std::ssize(command.body)}, ranks_);
+    broadcast(command.body);
   }
 
-  std::optional<Order> listen() override {
+  std::optional<RankCommand> listen() override {
     wait_until([&] { return has_message(0, order_tag, ranks_); });
     Heading heading{};
     MPI_Recv(heading.data(), 2, MPI_INT64_T, 0, order_tag, ranks_, MPI_STATUS_IGNORE);
     if (heading[0] < 0) return std::nullopt;
-    Order order{heading[0], Bytes(heading[1])};
-    broadcast(order.body);
-    return order;
+    RankCommand command{heading[0], Bytes(heading[1])};
+    broadcast(command.body);
+    return command;
   }
 
   void send(int rank, const Bytes& bytes) override {
@@ -149,7 +149,7 @@ class MpiCrew final : public Crew {
     auto vertices = static_cast<idx_t>(graph.starts.size() - 1);
     // METIS fails on parts of only a few vertices, and nothing is gained by them.
     idx_t parts = std::clamp<idx_t>(vertices / 8, 1, size_);
-    if (parts == 1) return Crew::divide(std::move(graph));
+    if (parts == 1) return Communicator::divide(std::move(graph));
     const auto converted = [](std::vector<std::int32_t> list) { return std::vector<idx_t>(list.begin(), list.end()); };
     std::vector<idx_t> starts = converted(std::move(graph.starts));
     std::vector<idx_t> neighbours = converted(std::move(graph.neighbours));
@@ -182,8 +182,8 @@ class MpiCrew final : public Crew {
 
 }  // namespace
 
-std::unique_ptr<Crew> make_mpi_crew(MPI_Comm ranks, int ranks_on_machine) {
-  return std::make_unique<MpiCrew>(ranks, ranks_on_machine);
+std::unique_ptr<Communicator> make_mpi_communicator(MPI_Comm ranks, int ranks_on_machine) {
+  return std::make_unique<MpiCommunicator>(ranks, ranks_on_machine);
 }
 
 void dismiss(MPI_Comm ranks) { announce({-1, 0}, ranks); }

@@ -10,13 +10,13 @@
 
 namespace undula::cluster {
 
-/// The communicator must outlive the crew and its exchanges.
-std::unique_ptr<Crew> make_mpi_crew(MPI_Comm ranks, int ranks_on_machine);
+/// The communicator must outlive the communicator and its exchanges.
+std::unique_ptr<Communicator> make_mpi_communicator(MPI_Comm ranks, int ranks_on_machine);
 
 /// Makes `listen` return nothing on the other ranks. It never waits for them.
 void dismiss(MPI_Comm ranks);
 
-/// Asks until `done`, but no longer than that. MPI's own waits would keep a core busy, which the leader may need.
+/// Asks until `done`, but no longer than that. MPI's own waits would keep a core busy, which the root may need.
 template <typename Done>
 bool wait_until(const Done& done, double seconds = 1e30) {
   for (const Stopwatch clock; !done();) {

@@ -13,7 +13,7 @@ struct World {
   bool started = false;
   bool has_roles = false;
   Membership membership;
-  MPI_Comm crew = MPI_COMM_NULL;
+  MPI_Comm group = MPI_COMM_NULL;
   MPI_Comm closing = MPI_COMM_NULL;  ///< its one collective call cannot be mistaken for another
 };
 
@@ -67,7 +67,7 @@ void start() {
 
 const Membership& membership() { return world().membership; }
 
-Roles form_crews(Roles roles) {
+Roles form_groups(Roles roles) {
   Membership& own = world().membership;
   world().has_roles = true;
   if (own.rank == 0) {
@@ -77,11 +77,11 @@ Roles form_crews(Roles roles) {
     wait_until([] { return has_message(0, roles_tag, MPI_COMM_WORLD); });
     MPI_Recv(&roles, sizeof roles, MPI_BYTE, 0, roles_tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   }
-  own.crews = roles.crews;
-  if (roles.crews == 0 || !world().started) return roles;
-  own.crew = static_cast<int>(std::int64_t{own.rank} * roles.crews / own.ranks);
-  MPI_Comm_split(MPI_COMM_WORLD, own.crew, own.rank, &world().crew);
-  own_crew() = make_mpi_crew(world().crew, own.ranks_on_machine);
+  own.groups = roles.groups;
+  if (roles.groups == 0 || !world().started) return roles;
+  own.group = static_cast<int>(std::int64_t{own.rank} * roles.groups / own.ranks);
+  MPI_Comm_split(MPI_COMM_WORLD, own.group, own.rank, &world().group);
+  own_communicator() = make_mpi_communicator(world().group, own.ranks_on_machine);
   return roles;
 }
 
@@ -91,8 +91,8 @@ int finish(const Ending& ending) {
     return ending.status;
   }
   const Membership& own = membership();
-  if (own.rank == 0 && !world().has_roles) form_crews({});
-  if (world().crew != MPI_COMM_NULL && crew().rank() == 0) dismiss(world().crew);
+  if (own.rank == 0 && !world().has_roles) form_groups({});
+  if (world().group != MPI_COMM_NULL && communicator().rank() == 0) dismiss(world().group);
 
   const bool failed = !ending.error.empty();
   const std::array<int, 2> mine{failed ? own.rank : own.ranks, -ending.status};

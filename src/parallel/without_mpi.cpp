@@ -24,11 +24,11 @@ void start() {
 }
 
 const Membership& membership() {
-  static const Membership alone{.crews = 1};
+  static const Membership alone{.groups = 1};
   return alone;
 }
 
-Roles form_crews(Roles roles) { return roles; }
+Roles form_groups(Roles roles) { return roles; }
 
 int finish(const Ending& ending) {
   if (!ending.error.empty()) std::fprintf(stderr, "error: %s\n", ending.error.c_str());

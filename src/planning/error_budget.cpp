@@ -14,14 +14,12 @@ namespace {
 
 /// The velocity and the pressure of a solid are derivatives of its displacement.
 bool records_derivatives(const CaseDescription& description) {
-  const auto derived = [](const ReceiverGroupDescription& group) {
-    return group.record != std::vector{Quantity::displacement};
-  };
-  return has_medium(description, Medium::solid) && std::ranges::any_of(description.receivers, derived);
+  const auto derived = [](const Receivers& group) { return group.record != std::vector{Quantity::displacement}; };
+  return has_phase(description.model, Phase::solid) && std::ranges::any_of(description.survey.receivers, derived);
 }
 
 /// How often, at most, the traces of a source's far field are derivatives of its wavelet.
-int derivatives_of(const SourceDescription& source, bool differentiates) {
+int derivatives_of(const Source& source, bool differentiates) {
   return (source.type == SourceType::moment || is_electric(source.type) ? 1 : 0) +
          (source.type != SourceType::pressure && differentiates ? 1 : 0);
 }
@@ -32,8 +30,8 @@ std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, i
   for (int i = 0; i < count; ++i) weights[i] = wavelet.spectrum((i + 1) * step, step);
   // Frequencies that do not peak together may still err together.
   const double spread = step * std::accumulate(weights.begin(), weights.end(), 0.0);
-  // Far from a line source the spectrum falls by a square root of the frequency. The echo of a free wall cancels the
-  // lowest frequencies, so a wavelet that is strongest there, as the Gaussian is, counts as its derivative.
+  // Far from a line source the spectrum falls by a square root of the frequency. The reflection of a free boundary
+  // cancels the lowest frequencies, so a wavelet that is strongest there, as the Gaussian is, counts as its derivative.
   const double tilt = std::min(1.0, wavelet.spectrum(0) / std::ranges::max(weights)) - (dimension == 2 ? 0.5 : 0);
   for (int i = 0; i < count; ++i) weights[i] *= std::pow(i + 1, tilt + derivatives);
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
@@ -44,22 +42,21 @@ std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, i
 }  // namespace
 
 ErrorBudget::ErrorBudget(const CaseDescription& description)
-    : tolerance_(description.solver.tolerance ? description.solver.tolerance->value
-                                              : SolverDescription::default_tolerance),
+    : tolerance_(description.options.tolerance ? description.options.tolerance->value : Options::default_tolerance),
       differentiates_(records_derivatives(description)) {
   std::map<std::vector<double>, std::size_t> known;
   const std::vector<Wavelet> wavelets = wavelets_of(description);
   std::size_t index = 0;
   for (std::size_t source = 0; source < wavelets.size(); ++source) {
     const Wavelet& wavelet = wavelets[source];
-    const SourceDescription& given = description.sources[source];
+    const Source& given = description.survey.sources[source];
     if (source == 0 || !wavelet.has_shape_of(wavelets[source - 1]) ||
-        given.type != description.sources[source - 1].type) {
+        given.type != description.survey.sources[source - 1].type) {
       const int frequencies = wavelet.is_analytic() ? 64 : 256;
       const double step = wavelet.highest_omega() / frequencies;
       Pulse pulse{.seconds = 0,
                   .omega_step = step,
-                  .weights = weights_of(wavelet, frequencies, step, description.dimension,
+                  .weights = weights_of(wavelet, frequencies, step, description.model.dimension,
                                         derivatives_of(given, differentiates_))};
       std::vector<double> key = pulse.weights;
       key.push_back(step);
@@ -68,7 +65,8 @@ ErrorBudget::ErrorBudget(const CaseDescription& description)
     }
     // Of many sources with one spectrum only the earliest counts. However late it is, a pulse lasts for a period.
     const double shortest = std::min(wavelet.half_length() / 2, 37 / wavelet.highest_omega());
-    pulses_[index].seconds = std::max({pulses_[index].seconds, description.time.end - wavelet.onset_time(), shortest});
+    pulses_[index].seconds =
+        std::max({pulses_[index].seconds, description.survey.time.end - wavelet.onset_time(), shortest});
   }
 }
 
@@ -98,11 +96,11 @@ double ErrorBudget::accurate_time_step(int order) const {
   return largest_within([&](double dt) { return time_error({order, dt}); }, time_share(), 1 / typical_omega());
 }
 
-double ErrorBudget::single_precision_error(double dt, double wall_gap) const {
-  // Near a free wall a wave and its echo almost cancel, and the noise does not.
+double ErrorBudget::single_precision_error(double dt, double boundary_gap) const {
+  // Near a free boundary a wave and its reflection almost cancel, and the noise does not.
   // A derivative brings out the noise in the fastest modes.
   const double noise =
-      3 * (1 + 3 / (typical_omega() * wall_gap)) * (differentiates_ ? 1 + 0.3 / (typical_omega() * dt) : 1);
+      3 * (1 + 3 / (typical_omega() * boundary_gap)) * (differentiates_ ? 1 + 0.3 / (typical_omega() * dt) : 1);
   return pulse_error(
       [&](double omega, double seconds) { return 6e-8 * (omega * seconds + noise * std::sqrt(seconds / dt)); });
 }

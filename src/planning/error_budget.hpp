@@ -23,11 +23,11 @@ class ErrorBudget {
   explicit ErrorBudget(const CaseDescription& description);
 
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  /// The parts of the tolerance that space, time, rounding and absorbing walls may take. They leave a reserve.
+  /// The parts of the tolerance that space, time, rounding and absorbing boundaries may take. They leave a reserve.
   [[nodiscard]] double space_share() const { return 0.55 * tolerance_; }
   [[nodiscard]] double time_share() const { return 0.15 * tolerance_; }
   [[nodiscard]] double rounding_share() const { return 0.1 * tolerance_; }
-  [[nodiscard]] double echo_share() const { return 0.1 * tolerance_; }
+  [[nodiscard]] double reflection_share() const { return 0.1 * tolerance_; }
 
   /// The largest over the sources.
   [[nodiscard]] double pulse_error(const WaveError& error) const;
@@ -35,12 +35,13 @@ class ErrorBudget {
   /// The longest step of that order whose error stays within its share.
   [[nodiscard]] double accurate_time_step(int order) const;
 
-  /// What rounding adds in single precision. `wall_gap` is as `smallest_wall_gap` gives it.
-  [[nodiscard]] double single_precision_error(double dt, double wall_gap) const;
+  /// What rounding adds in single precision. `boundary_gap` is as `smallest_boundary_gap` gives it.
+  [[nodiscard]] double single_precision_error(double dt, double boundary_gap) const;
 
   /// All but the error of space.
-  [[nodiscard]] double stepping_error(const TimeScheme& scheme, Precision precision, double wall_gap) const {
-    return time_error(scheme) + (precision == Precision::single ? single_precision_error(scheme.dt(), wall_gap) : 0);
+  [[nodiscard]] double stepping_error(const TimeScheme& scheme, Precision precision, double boundary_gap) const {
+    return time_error(scheme) +
+           (precision == Precision::single ? single_precision_error(scheme.dt(), boundary_gap) : 0);
   }
 
   /// The mean angular frequency of the shortest pulse.

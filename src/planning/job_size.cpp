@@ -9,23 +9,24 @@ namespace undula {
 double output_bytes(const CaseDescription& description, double snapshot_points) {
   constexpr double copies = 3;  // the result, and two of the file's image
   double bytes = 4e7;
-  const int components = has_medium(description, Medium::solid) ? description.dimension : 0;
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  const int components = has_phase(description.model, Phase::solid) ? description.model.dimension : 0;
+  for (const Receivers& group : description.survey.receivers) {
     int traces = group.record.empty() ? 1 + components : 0;
-    for (const Quantity quantity : group.record) traces += components_of(quantity, description);
-    bytes += traces * group.positions.size() * (copies * 8 * description.time.samples + 4000);
+    for (const Quantity quantity : group.record)
+      traces += components_of(quantity, description.model.dimension, description.survey.mode);
+    bytes += traces * group.positions.size() * (copies * 8 * description.survey.time.samples + 4000);
   }
-  const auto snapshots = static_cast<double>(description.output.snapshot_times.size());
-  const double geometry = description.dimension == 2 ? 40 : 120;
+  const auto snapshots = static_cast<double>(description.options.output.snapshot_times.size());
+  const double geometry = description.model.dimension == 2 ? 40 : 120;
   return bytes + (snapshots > 0 ? copies * snapshot_points * (4 * (1 + components) * snapshots + geometry) : 0);
 }
 
 void check_job_size(const CaseDescription& description, const std::string& job, double bytes) {
   if (bytes <= usable_memory()) return;
-  const auto& size = description.solver.size;
+  const auto& size = description.options.size;
   refuse(size ? size->place : description.place, "{} need {} of memory, and there is {}; {}{}", job,
          bytes_to_text(bytes), bytes_to_text(usable_memory()),
-         description.output.snapshot_times.empty() ? "" : "take fewer snapshots, or ",
+         description.options.output.snapshot_times.empty() ? "" : "take fewer snapshots, or ",
          size ? "raise size, or shrink the model"
               : "check the units, or raise the tolerance, lower the frequency or shrink the model");
 }

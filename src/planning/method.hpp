@@ -28,8 +28,8 @@ struct Plan {
   std::string backend{};
   ModelMesh mesh{};
   Geometry snapshot_geometry{};
-  Report report{};    ///< of what only this method has
-  Bytes blueprint{};  ///< its mesh and choices, from which any later version can set up the same run; may be empty
+  Report report{};     ///< of what only this method has
+  Bytes saved_plan{};  ///< its mesh and choices, from which any later version can set up the same run; may be empty
   /// Whether the records of a velocity are those of the displacement, which are still to be differentiated.
   bool differentiates = true;
   std::vector<double> initial_records{};  ///< a row for t = 0; empty if all is at rest then
@@ -75,12 +75,12 @@ class Method {
 /// A method that steps a wave equation with one of Dablain's schemes.
 class SteppedMethod final : public Method {
  public:
-  /// Turns the values in all slots into those at the points of the snapshots.
+  /// Turns the values in all dofs into those at the points of the snapshots.
   using Picture = std::function<Frame(const std::vector<double>&)>;
 
   SteppedMethod(Plan plan, std::unique_ptr<WaveFields> fields, Units units, Picture picture)
       : Method(std::move(plan)),
-        stepper_(std::move(fields), units, this->plan().resolved, this->plan().scheme),
+        stepper_(std::move(fields), units, excitation_of(this->plan().resolved), this->plan().scheme),
         picture_(std::move(picture)) {}
 
   void advance(int steps, std::span<double> records) override { stepper_.advance(steps, records); }
@@ -96,7 +96,7 @@ class SteppedMethod final : public Method {
 
 /// Whether the result is to hold a mesh of that many cells, or a grid of that many points.
 inline bool keeps_mesh(const CaseDescription& description, double cells) {
-  return description.output.mesh.value_or(cells <= 2e6);
+  return description.options.output.mesh.value_or(cells <= 2e6);
 }
 
 }  // namespace undula

@@ -14,7 +14,7 @@ namespace {
 /// Under a stronger drag the slow wave only diffuses, within a layer far thinner than any seismic wavelength.
 bool slow_wave_travels(const Biot& biot, double omega) { return biot.drag <= 10 * omega * biot.inertia; }
 
-/// A matched layer multiplies the eddies of a fluid with little drag by e in about 30 radians.
+/// A PML multiplies the eddies of a fluid with little drag by e in about 30 radians.
 bool eddies_can_grow(const Biot& biot, double omega, double seconds) {
   return biot.drag < omega * biot.inertia / 2 && omega * seconds > 80;
 }
@@ -22,13 +22,13 @@ bool eddies_can_grow(const Biot& biot, double omega, double seconds) {
 }  // namespace
 
 CaseDescription with_porous_waves(CaseDescription description) {
-  if (!is_porous(description)) return description;
+  if (!is_porous(description.model)) return description;
   const double omega = ErrorBudget(description).typical_omega();
-  visit_materials(description, [&](Material& material) {
+  visit_materials(description.model, [&](Material& material) {
     if (!material.rock) return;
     const Biot biot = biot_of(material);
-    if (biot.drag > 0) description.solver.time_order = {2, description.place};
-    material.rock->flows_freely = eddies_can_grow(biot, omega, description.time.end);
+    if (biot.drag > 0) description.options.time_order = {2, description.place};
+    material.rock->flows_freely = eddies_can_grow(biot, omega, description.survey.time.end);
     if (!slow_wave_travels(biot, omega)) return;
     const double speed = 1 / waves_of(without_drag(biot), 1).slow.g.real();
     if (speed < material.vs.least()) material.slow_wave = speed;
@@ -37,14 +37,14 @@ CaseDescription with_porous_waves(CaseDescription description) {
 }
 
 Report describe_rocks(const CaseDescription& description) {
-  if (description.sources.empty()) return {};
+  if (description.survey.sources.empty()) return {};
   const double typical = ErrorBudget(description).typical_omega();
-  const double given = description.sources.front().frequency;
+  const double given = description.survey.sources.front().frequency;
   const double omega = given > 0 ? 2 * std::numbers::pi * given : typical;
-  const char* const kind = std::holds_alternative<DomainDescription>(description.geometry) ? "layer" : "material";
+  const char* const kind = std::holds_alternative<Domain>(description.model.geometry) ? "layer" : "material";
   Report report;
   int number = 0;
-  visit_materials(description, [&](const Material& material) {
+  visit_materials(description.model, [&](const Material& material) {
     std::string label = fmt::format("{} {}", kind, ++number);
     const auto add = [&](std::string line) { report.emplace_back(std::exchange(label, ""), std::move(line)); };
     if (material.rock) {

@@ -23,15 +23,17 @@ double surface_wave_lag(const CaseDescription& description) {
   std::vector<Material> solids;
   double slowest_fluid = HUGE_VAL;
   double densest_fluid = 0;
-  visit_materials(description, [&](const Material& material) {
-    if (material.medium() == Medium::solid) return solids.push_back(material);
+  visit_materials(description.model, [&](const Material& material) {
+    if (material.phase() == Phase::solid) return solids.push_back(material);
     slowest_fluid = std::min(slowest_fluid, material.vp.least());
     densest_fluid = std::max(densest_fluid, material.rho.most());
   });
-  const BoundaryDescription& boundary = description.boundary;
-  const bool free_wall = wall_of_side(boundary, "top") == Wall::free || boundary.fallback == Wall::free ||
-                         std::ranges::find(boundary.walls, Wall::free, &NamedWall::wall) != boundary.walls.end();
-  if (!free_wall && densest_fluid == 0 && solids.size() == 1) return 1;
+  const Boundaries& boundary = description.model.boundary;
+  const bool free_boundary = condition_of_side(boundary, "top") == BoundaryCondition::free ||
+                             boundary.fallback == BoundaryCondition::free ||
+                             std::ranges::find(boundary.conditions, BoundaryCondition::free,
+                                               &NamedBoundary::condition) != boundary.conditions.end();
+  if (!free_boundary && densest_fluid == 0 && solids.size() == 1) return 1;
 
   double lag = 1;
   for (const Material& solid : solids) {

@@ -1,4 +1,4 @@
-// Waves that run along the walls and interfaces of solids, more slowly than any body wave beside them.
+// Waves that run along the boundaries and interfaces of solids, more slowly than any body wave beside them.
 #pragma once
 
 #include "planning/case_description.hpp"

@@ -11,14 +11,14 @@ namespace {
 
 constexpr double most_steps = 1e9;
 
-std::vector<int> allowed_orders(const SolverDescription& solver) {
+std::vector<int> allowed_orders(const Options& solver) {
   if (solver.time_order) return {solver.time_order->value};
   return {time_orders.begin(), time_orders.end()};
 }
 
 double cost(const TimeScheme& scheme, double surcharge = 0) { return (scheme.stages() + surcharge) / scheme.dt(); }
 
-TimeScheme cheapest_scheme(const SolverDescription& solver, const ErrorBudget& budget, double highest_omega,
+TimeScheme cheapest_scheme(const Options& solver, const ErrorBudget& budget, double highest_omega,
                            double surcharge = 0) {
   std::vector<TimeScheme> schemes;
   for (const int order : allowed_orders(solver)) {
@@ -35,7 +35,7 @@ double rounded_down(double value) {
 }
 
 /// The lowest stable order that is accurate enough, or else the highest stable one.
-TimeScheme scheme_for_step(const SolverDescription& solver, const ErrorBudget& budget, double highest_omega) {
+TimeScheme scheme_for_step(const Options& solver, const ErrorBudget& budget, double highest_omega) {
   const double dt = solver.dt->value;
   std::optional<TimeScheme> chosen;
   for (const int order : allowed_orders(solver)) {
@@ -45,34 +45,47 @@ TimeScheme scheme_for_step(const SolverDescription& solver, const ErrorBudget& b
   }
   if (chosen) return *chosen;
   const int order = solver.time_order ? solver.time_order->value : 4;
-  refuse(solver.dt->place, "dt = {} s is unstable: the limit is {:.4g} s at time order {}; lower dt, or leave it out",
-         dt, rounded_down(stable_time_step(order, highest_omega)), order);
+  refuse(solver.dt->place,
+         "dt = {} s is unstable: the CFL limit is {:.4g} s at time order {}; lower dt, or leave it out", dt,
+         rounded_down(stable_time_step(order, highest_omega)), order);
 }
 
 /// The field around a moment tensor, and with it the rounding, is far above the waves that it sends out. And a soft
 /// solid's noise is loud in a fluid, beside the faint pressure of its slow waves.
 double noise_gain(const CaseDescription& description, double radians_a_step) {
-  const bool moment = std::ranges::count(description.sources, SourceType::moment, &SourceDescription::type) > 0;
+  const bool moment = std::ranges::count(description.survey.sources, SourceType::moment, &Source::type) > 0;
   double fluid = 0;
   double softest = HUGE_VAL;
-  visit_materials(description, [&](const Material& material) {
-    if (material.medium() == Medium::fluid) fluid = std::max(fluid, material.vp.most());
-    if (material.medium() == Medium::solid) softest = std::min(softest, material.vs.least());
+  visit_materials(description.model, [&](const Material& material) {
+    if (material.phase() == Phase::fluid) fluid = std::max(fluid, material.vp.most());
+    if (material.phase() == Phase::solid) softest = std::min(softest, material.vs.least());
   });
   return (moment ? 1 + 0.3 / radians_a_step : 1) * std::max(std::pow(fluid / softest, 2), 1.0);
 }
 
 }  // namespace
 
+// A thorough search pays in a long run, where it buys 2% of the step, and for a given step that is near the limit.
+HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, const CaseDescription& description) {
+  const HighestOmega quick = find_highest_omega(fields, search, Effort::quick);
+  const auto& dt = description.options.dt;
+  const auto near_limit = [&](int order) {
+    return dt->value > stable_time_step(order, quick.bound) && dt->value <= stable_time_step(order, quick.estimate);
+  };
+  const bool doubtful = dt ? std::any_of(time_orders.begin(), time_orders.end(), near_limit)
+                           : description.survey.time.end * quick.bound > 5e4;
+  return doubtful ? find_highest_omega(fields, search, Effort::thorough) : quick;
+}
+
 TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBudget& budget, HighestOmega omega,
                               double surcharge) {
-  const SolverDescription& solver = description.solver;
+  const Options& solver = description.options;
   const TimeScheme scheme = solver.dt ? scheme_for_step(solver, budget, omega.estimate)
                                       : cheapest_scheme(solver, budget, omega.bound, surcharge);
-  const double steps = steps_needed(description.time, scheme.dt());
+  const double steps = steps_needed(description.survey.time, scheme.dt());
   if (!(steps <= most_steps)) {
-    refuse(solver.dt ? solver.dt->place : description.time.place,
-           "{} s in steps of {:.3g} s take {:.3g} steps, and the limit is {:.0e}; {}", description.time.end,
+    refuse(solver.dt ? solver.dt->place : description.survey.time.place,
+           "{} s in steps of {:.3g} s take {:.3g} steps, and the CFL limit is {:.0e}; {}", description.survey.time.end,
            scheme.dt(), steps, most_steps,
            solver.dt ? "raise dt, or leave it out" : "check the units, and look for very small cells");
   }
@@ -80,16 +93,16 @@ TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBud
 }
 
 Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega,
-                           double wall_gap) {
-  if (description.solver.precision) return description.solver.precision->value;
-  const double dt = description.solver.dt ? description.solver.dt->value
-                                          : std::min(stable_time_step(4, highest_omega), budget.accurate_time_step(4));
+                           double boundary_gap) {
+  if (description.options.precision) return description.options.precision->value;
+  const double dt = description.options.dt ? description.options.dt->value
+                                           : std::min(stable_time_step(4, highest_omega), budget.accurate_time_step(4));
   const double error =
-      budget.single_precision_error(dt, wall_gap) * noise_gain(description, budget.typical_omega() * dt);
+      budget.single_precision_error(dt, boundary_gap) * noise_gain(description, budget.typical_omega() * dt);
   return error <= budget.rounding_share() ? Precision::single : Precision::double_;
 }
 
-double applications_per_second(const SolverDescription& solver, const ErrorBudget& budget, double highest_omega) {
+double applications_per_second(const Options& solver, const ErrorBudget& budget, double highest_omega) {
   return cost(cheapest_scheme(solver, budget, highest_omega));
 }
 

@@ -16,7 +16,7 @@ double lanczos(WaveFields& fields, int iterations, double assumed_omega) {
   int other = 1;
   double norm = std::sqrt(fields.dot(current, current, mass));
   double other_norm = 1;
-  if (norm == 0) return 0;  // every node is on a free wall
+  if (norm == 0) return 0;  // every node is on a free boundary
 
   Tridiagonal matrix;
   for (int iteration = 0; iteration < iterations; ++iteration) {
@@ -59,18 +59,6 @@ HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search
   // In k iterations a mode faster by a fraction e than those found gains on them by exp(2 k sqrt(2 e)) / 2. With these
   // margins that is 80,000 or more, so no such mode stays hidden in the start.
   return {.estimate = 1.0005 * omega, .bound = (effort == Effort::quick ? 1.02 : 1.001) * omega};
-}
-
-// A thorough search pays in a long run, where it buys 2% of the step, and for a given step that is near the limit.
-HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, const CaseDescription& description) {
-  const HighestOmega quick = find_highest_omega(fields, search, Effort::quick);
-  const auto& dt = description.solver.dt;
-  const auto near_limit = [&](int order) {
-    return dt->value > stable_time_step(order, quick.bound) && dt->value <= stable_time_step(order, quick.estimate);
-  };
-  const bool doubtful =
-      dt ? std::any_of(time_orders.begin(), time_orders.end(), near_limit) : description.time.end * quick.bound > 5e4;
-  return doubtful ? find_highest_omega(fields, search, Effort::thorough) : quick;
 }
 
 }  // namespace undula

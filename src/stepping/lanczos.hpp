@@ -3,10 +3,15 @@
 
 #include <functional>
 
-#include "planning/time_choice.hpp"
 #include "stepping/wave_fields.hpp"
 
 namespace undula {
+
+/// What is known of the angular frequency of an operator's fastest mode.
+struct HighestOmega {
+  double estimate = 0;  ///< steps that are unstable with this are refused
+  double bound = 0;     ///< steps that we choose are stable with this
+};
 
 /// What Lanczos's method needs beside the fields.
 struct SpectrumSearch {
@@ -20,8 +25,5 @@ enum class Effort { quick, thorough };
 
 /// Lanczos's method on the very operator that is stepped. It leaves the fields at zero.
 HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, Effort effort);
-
-/// With the effort that pays for this case.
-HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, const CaseDescription& description);
 
 }  // namespace undula

@@ -7,15 +7,18 @@
 
 namespace undula {
 
-Stepper::Stepper(std::unique_ptr<WaveFields> fields, Units units, const CaseDescription& description, TimeScheme scheme)
-    : fields_(std::move(fields)), wavelets_(wavelets_of(description)), scheme_(scheme), time_unit_(units.time) {
+Stepper::Stepper(std::unique_ptr<WaveFields> fields, Units units, const Excitation& excitation, TimeScheme scheme)
+    : fields_(std::move(fields)),
+      wavelets_(wavelets_of(excitation.sources, excitation.tolerance)),
+      scheme_(scheme),
+      time_unit_(units.time) {
   double loudest = 0;
-  const auto strength = [&](std::size_t source) { return strength_of(description.sources[source], units.length); };
+  const auto strength = [&](std::size_t source) { return strength_of(excitation.sources[source], units.length); };
   for (std::size_t i = 0; i < wavelets_.size(); ++i)
     loudest = std::max(loudest, strength(i) * std::abs(wavelets_[i].peak()));
   if (loudest == 0) loudest = 1;
   for (std::size_t i = 0; i < wavelets_.size(); ++i) wavelets_[i] = wavelets_[i].in_units_of(loudest / strength(i));
-  pressure_unit_ = loudest / std::pow(units.length, description.dimension - 2);
+  pressure_unit_ = loudest / std::pow(units.length, excitation.dimension - 2);
 }
 
 std::vector<double> Stepper::amplitudes(int steps) const {
@@ -79,7 +82,7 @@ void Stepper::visit_state(const StateVisitor& visit) {
 }
 
 std::vector<double> Stepper::field(int steps_back) {
-  std::vector<double> values(fields_->slots());
+  std::vector<double> values(fields_->dofs());
   fields_->fetch(steps_back == 0 ? current_ : previous_, values);
   for (double& value : values) value *= pressure_unit_;
   return values;

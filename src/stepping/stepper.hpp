@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "stepping/excitation.hpp"
 #include "stepping/time_scheme.hpp"
 #include "stepping/wave_fields.hpp"
 
@@ -12,7 +13,7 @@ namespace undula {
 /// Queues the stages of a time scheme on the fields, and converts between their units and SI.
 class Stepper {
  public:
-  Stepper(std::unique_ptr<WaveFields> fields, Units units, const CaseDescription& description, TimeScheme scheme);
+  Stepper(std::unique_ptr<WaveFields> fields, Units units, const Excitation& excitation, TimeScheme scheme);
 
   /// Takes up to WaveFields::record_rows steps. After each it fills a row of `records` with the receivers' values.
   void advance(int steps, std::span<double> records);
@@ -22,7 +23,7 @@ class Stepper {
   void restart(std::optional<std::size_t> only_source);
   void visit_state(const StateVisitor& visit);
 
-  /// Every slot after the last step, or the one before: in Pa, or in Units::displacement.
+  /// Every dof after the last step, or the one before: in Pa, or in Units::displacement.
   [[nodiscard]] std::vector<double> field(int steps_back = 0);
 
  private:

@@ -13,7 +13,7 @@
 namespace undula {
 
 /// A position in a field.
-using Slot = std::int64_t;
+using DofIndex = std::int64_t;
 
 /// A matrix by compressed rows.
 struct SparseRows {
@@ -34,8 +34,8 @@ struct SparseRows {
   }
 };
 
-/// M^-1 f, by slot and source. Any one copy of a node serves.
-using SourceWeights = std::map<Slot, std::map<std::size_t, double>>;
+/// M^-1 f, by dof and source. Any one copy of a node serves.
+using SourceWeights = std::map<DofIndex, std::map<std::size_t, double>>;
 
 /// Where sources enter a field and receivers read it.
 struct PointOperators {
@@ -44,9 +44,9 @@ struct PointOperators {
   PointOperators(std::size_t source_count, const SourceWeights& weights);
 
   std::size_t sources = 0;
-  std::vector<Slot> source_slots;
-  SparseRows injection;  ///< M^-1 f: a row for each of those slots, a column for each source
-  SparseRows sampling;   ///< a row for each receiver, a column for each slot
+  std::vector<DofIndex> source_dofs;
+  SparseRows injection;  ///< M^-1 f: a row for each of those dofs, a column for each source
+  SparseRows sampling;   ///< a row for each receiver, a column for each dof
 };
 
 /// The units that fields compute in. They are those of a cell, so that models of any scale fit single precision.
@@ -70,7 +70,7 @@ struct Update {
   std::optional<int> source_row = std::nullopt;  ///< the amplitudes that make f; without it f = 0
 
   /// For the last stage of a time step, with `base` the present field and `operator_factor` the squared step.
-  /// Absorbing walls act only in this stage, and their memory moves on by a step.
+  /// Absorbing boundaries act only in this stage, and their memory moves on by a step.
   bool ends_step = false;
 
   /// If positive, fluids and solids are coupled as in a motion of this angular frequency, which makes A symmetric.
@@ -94,7 +94,7 @@ class WaveFields {
 
   virtual ~WaveFields() = default;
 
-  [[nodiscard]] virtual Slot slots() const = 0;
+  [[nodiscard]] virtual DofIndex dofs() const = 0;
 
   virtual void update(const Update& update) = 0;
 
@@ -120,7 +120,7 @@ class WaveFields {
   virtual void clear(int field) = 0;
   /// field += factor other
   virtual void add(int field, double factor, int other) = 0;
-  /// The sum of a b weight over all slots, in an order that does not depend on the threads.
+  /// The sum of a b weight over all dofs, in an order that does not depend on the threads.
   virtual double dot(int a, int b, int weight) = 0;
   /// False if a value is larger than `limit` in magnitude, or is NaN.
   virtual bool is_bounded(int field, double limit) = 0;

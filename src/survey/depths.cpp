@@ -8,9 +8,9 @@ namespace undula {
 namespace {
 
 template <int Dim>
-void bury_under_layers(CaseDescription& description, const DomainDescription& domain) {
+void bury_under_layers(Survey& survey, const Domain& domain) {
   std::optional<Layers<Dim>> layers;
-  for_each_buried_point(description, [&](Position& position, double depth, const Place&) {
+  for_each_buried_point(survey, [&](Position& position, double depth, const Place&) {
     if (!layers) layers.emplace(domain);
     position.back() = layers->heights_at(to_point<Dim - 1>(position)).front() - depth;
   });
@@ -18,17 +18,17 @@ void bury_under_layers(CaseDescription& description, const DomainDescription& do
 
 }  // namespace
 
-CaseDescription buried_in_domain(CaseDescription description) {
-  if (const auto* domain = std::get_if<DomainDescription>(&description.geometry)) {
-    (description.dimension == 2 ? bury_under_layers<2> : bury_under_layers<3>)(description, *domain);
+Survey buried_in_domain(Survey survey, const Model& model) {
+  if (const auto* domain = std::get_if<Domain>(&model.geometry)) {
+    (model.dimension == 2 ? bury_under_layers<2> : bury_under_layers<3>)(survey, *domain);
   }
-  return description;
+  return survey;
 }
 
-CaseDescription without_depths(CaseDescription description) {
-  for (SourceDescription& source : description.sources) source.depth.reset();
-  for (ReceiverGroupDescription& group : description.receivers) group.depth.reset();
-  return description;
+Survey without_depths(Survey survey) {
+  for (Source& source : survey.sources) source.depth.reset();
+  for (Receivers& group : survey.receivers) group.depth.reset();
+  return survey;
 }
 
 }  // namespace undula

@@ -3,17 +3,18 @@
 
 #include <vector>
 
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 
 /// Calls visit(position, depth, place) for each such point.
 template <typename Visit>
-void for_each_buried_point(CaseDescription& description, Visit visit) {
-  for (SourceDescription& source : description.sources) {
+void for_each_buried_point(Survey& survey, Visit visit) {
+  for (Source& source : survey.sources) {
     if (source.depth) visit(source.position, *source.depth, source.place);
   }
-  for (ReceiverGroupDescription& group : description.receivers) {
+  for (Receivers& group : survey.receivers) {
     for (std::size_t i = 0; group.depth && i < group.positions.size(); ++i) {
       visit(group.positions[i], *group.depth, group.place);
     }
@@ -21,9 +22,9 @@ void for_each_buried_point(CaseDescription& description, Visit visit) {
 }
 
 /// Sets their heights from the surface of a [domain], as it is described. A [mesh] is left as it is.
-CaseDescription buried_in_domain(CaseDescription description);
+Survey buried_in_domain(Survey survey, const Model& model);
 
 /// Makes them points like any other, once their heights are final.
-CaseDescription without_depths(CaseDescription description);
+Survey without_depths(Survey survey);
 
 }  // namespace undula

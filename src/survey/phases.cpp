@@ -8,8 +8,8 @@
 namespace undula {
 namespace {
 
-void check_source(const SourceDescription& source, std::size_t number, const Touches& touches) {
-  if (touches(number, medium_of(source.type))) return;
+void check_source(const Source& source, std::size_t number, const Touches& touches) {
+  if (touches(number, phase_of(source.type))) return;
   if (source.type == SourceType::pressure) {
     refuse(source.place,
            R"(source {} is in a solid, which has no pressure of its own to drive; set type = "force", or for an )"
@@ -23,17 +23,17 @@ void check_source(const SourceDescription& source, std::size_t number, const Tou
 }
 
 /// The first of a group's receivers that the medium does not touch.
-std::optional<std::size_t> first_outside(Medium medium, const ReceiverGroupDescription& group, std::size_t first,
+std::optional<std::size_t> first_outside(Phase phase, const Receivers& group, std::size_t first,
                                          const Touches& touches) {
   for (std::size_t i = 0; i < group.positions.size(); ++i) {
-    if (!touches(first + i, medium)) return i;
+    if (!touches(first + i, phase)) return i;
   }
   return std::nullopt;
 }
 
-void settle_group(ReceiverGroupDescription& group, std::size_t first, bool fluids_move, const Touches& touches) {
-  const auto in_solid = first_outside(Medium::fluid, group, first, touches);
-  const auto in_fluid = first_outside(Medium::solid, group, first, touches);
+void settle_group(Receivers& group, std::size_t first, bool fluids_move, const Touches& touches) {
+  const auto in_solid = first_outside(Phase::fluid, group, first, touches);
+  const auto in_fluid = first_outside(Phase::solid, group, first, touches);
   if (group.record.empty()) {
     if (in_solid && in_fluid) {
       refuse(group.place,
@@ -54,19 +54,20 @@ void settle_group(ReceiverGroupDescription& group, std::size_t first, bool fluid
 
 }  // namespace
 
-Medium medium_of(SourceType type) { return type == SourceType::pressure ? Medium::fluid : Medium::solid; }
+Phase phase_of(SourceType type) { return type == SourceType::pressure ? Phase::fluid : Phase::solid; }
 
-void settle_media(CaseDescription& description, const Touches& touches) {
+Survey with_default_quantities(Survey survey, bool fluids_move, const Touches& touches) {
   std::size_t point = 0;
-  for (const SourceDescription& source : description.sources) check_source(source, point++, touches);
-  for (ReceiverGroupDescription& group : description.receivers) {
-    settle_group(group, point, description.solver.method.value == MethodName::trefftz, touches);
+  for (const Source& source : survey.sources) check_source(source, point++, touches);
+  for (Receivers& group : survey.receivers) {
+    settle_group(group, point, fluids_move, touches);
     point += group.positions.size();
   }
+  return survey;
 }
 
-void check_pore_receivers(const CaseDescription& description, const std::function<bool(std::size_t)>& is_in_pores) {
-  for (std::size_t receiver = 0; const ReceiverGroupDescription& group : description.receivers) {
+void check_pore_receivers(const Survey& survey, const std::function<bool(std::size_t)>& is_in_pores) {
+  for (std::size_t receiver = 0; const Receivers& group : survey.receivers) {
     const auto quantity = std::ranges::find_if(group.record, needs_pores);
     for (std::size_t i = 0; i < group.positions.size(); ++i, ++receiver) {
       if (quantity == group.record.end() || is_in_pores(receiver)) continue;
@@ -76,7 +77,7 @@ void check_pore_receivers(const CaseDescription& description, const std::functio
   }
 }
 
-double strength_of(const SourceDescription& source, double distance) {
+double strength_of(const Source& source, double distance) {
   if (source.type == SourceType::pressure) return 1;
   double norm = 0;
   for (const double entry : source.pattern) norm = std::hypot(norm, entry);

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "planning/case_description.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "planning/case_description.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 
@@ -37,14 +37,14 @@ constexpr bool needs_pores(Quantity quantity) {
   return quantity >= Quantity::pore_pressure && !is_electromagnetic(quantity);
 }
 
-inline bool records_fields(const CaseDescription& description) {
-  return std::ranges::any_of(description.receivers, [](const ReceiverGroupDescription& group) {
+inline bool records_fields(const Survey& survey) {
+  return std::ranges::any_of(survey.receivers, [](const Receivers& group) {
     return !group.record.empty() && is_electromagnetic(group.record.back());
   });
 }
 
-inline bool is_electromagnetic(const CaseDescription& description) {
-  return records_fields(description) || std::ranges::any_of(description.sources, is_electric, &SourceDescription::type);
+inline bool is_electromagnetic(const Survey& survey) {
+  return records_fields(survey) || std::ranges::any_of(survey.sources, is_electric, &Source::type);
 }
 
 /// A letter for each component of a vector.
@@ -53,12 +53,12 @@ inline std::string_view axes_of(Quantity quantity, int dimension, Mode mode) {
   return (mode == Mode::shte) == (quantity == Quantity::magnetic_field) ? "xz" : "y";
 }
 
-inline int components_of(Quantity quantity, const CaseDescription& description) {
+inline int components_of(Quantity quantity, int dimension, Mode mode) {
   if (!traits_of(quantity).is_vector) return 1;
-  return static_cast<int>(axes_of(quantity, description.dimension, description.mode).size());
+  return static_cast<int>(axes_of(quantity, dimension, mode).size());
 }
 
-inline std::vector<Quantity> recorded_by(const ReceiverGroupDescription& group) {
+inline std::vector<Quantity> recorded_by(const Receivers& group) {
   return group.record.empty() ? std::vector{Quantity::pressure} : group.record;
 }
 
@@ -70,12 +70,12 @@ struct Channel {
 };
 
 /// In the order of a method's records: by group, quantity, receiver and component.
-inline std::vector<Channel> channels_of(const CaseDescription& description) {
+inline std::vector<Channel> channels_of(const Survey& survey, int dimension) {
   std::vector<Channel> channels;
   std::size_t first = 0;
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  for (const Receivers& group : survey.receivers) {
     for (const Quantity quantity : recorded_by(group)) {
-      const int components = components_of(quantity, description);
+      const int components = components_of(quantity, dimension, survey.mode);
       for (std::size_t i = 0; i < group.positions.size() * components; ++i) {
         channels.push_back({first + i / components, quantity, static_cast<int>(i % components)});
       }

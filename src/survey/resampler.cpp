@@ -37,8 +37,7 @@ double lagrange_slope(int j, double x) {
 // Midway between the middle points the remainder is (1/2 3/2 5/2 7/2)^2 / 8! times the eighth derivative.
 double Resampler::error(double radians) { return 35.0 / 32768 * std::pow(radians, points); }
 
-Resampler::Resampler(std::vector<std::span<double>> traces, const TimeDescription& time, double dt,
-                     std::vector<bool> rates)
+Resampler::Resampler(std::vector<std::span<double>> traces, const TimeAxis& time, double dt, std::vector<bool> rates)
     : traces_(std::move(traces)),
       rates_(std::move(rates)),
       samples_(time.samples),
@@ -85,7 +84,7 @@ void Resampler::visit_state(const StateVisitor& visit) {
   visit("recent records", std::as_writable_bytes(std::span(recent_)));
 }
 
-double steps_needed(const TimeDescription& time, double dt) {
+double steps_needed(const TimeAxis& time, double dt) {
   return std::max(last_step_for((time.samples - 1) * (time.sample_interval / dt)), points - 1.0);
 }
 

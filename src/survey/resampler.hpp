@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "planning/case_description.hpp"
 #include "stepping/wave_fields.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 
@@ -19,8 +19,7 @@ class Resampler {
   static double error(double radians);
 
   /// Each of `traces` is one channel's samples, to be filled in. Those marked in `rates` get the derivative in time.
-  Resampler(std::vector<std::span<double>> traces, const TimeDescription& time, double dt,
-            std::vector<bool> rates = {});
+  Resampler(std::vector<std::span<double>> traces, const TimeAxis& time, double dt, std::vector<bool> rates = {});
 
   /// Before the first push, for a field that is not at rest at t = 0. Samples then use no step before it.
   void start_from(std::span<const double> row);
@@ -44,6 +43,6 @@ class Resampler {
 };
 
 /// The steps that the last sample needs, which go a little past it. A double, because it may be absurdly large.
-double steps_needed(const TimeDescription& time, double dt);
+double steps_needed(const TimeAxis& time, double dt);
 
 }  // namespace undula

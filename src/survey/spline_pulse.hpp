@@ -3,7 +3,7 @@
 #include <complex>
 #include <vector>
 
-#include "planning/case_description.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 

@@ -19,18 +19,18 @@ std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, con
   return distances;
 }
 
-double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
-                         const std::vector<double>& receiver_gaps) {
+double smallest_boundary_gap(const Survey& survey, const std::vector<double>& source_gaps,
+                             const std::vector<double>& receiver_gaps) {
   double smallest = std::numeric_limits<double>::infinity();
   const auto include = [&](auto first, std::size_t count) {
     const double gap = *std::max_element(first, first + count);
     if (gap > 0) smallest = std::min(smallest, gap);
     return first + count;
   };
-  const std::size_t together = description.survey.separate_shots ? 1 : source_gaps.size();
+  const std::size_t together = survey.separate_shots ? 1 : source_gaps.size();
   for (auto shot = source_gaps.begin(); shot != source_gaps.end();) shot = include(shot, together);
   auto next = receiver_gaps.begin();
-  for (const ReceiverGroupDescription& group : description.receivers) next = include(next, group.positions.size());
+  for (const Receivers& group : survey.receivers) next = include(next, group.positions.size());
   return smallest;
 }
 
@@ -45,18 +45,19 @@ void refuse_outside(const Place& place, const std::string& name, const Point<Dim
 }
 
 template <int Dim>
-void warn_about_stations(const CaseDescription& description, double rounding,
-                         const std::function<std::optional<Medium>(const Point<Dim>&)>& silent_in,
+void warn_about_stations(const Survey& survey, double rounding,
+                         const std::function<std::optional<Phase>(const Point<Dim>&)>& silent_in,
                          const Observer& observer) {
-  const auto wall_of = [](Medium medium) {
-    return medium == Medium::fluid ? "a free wall, where the pressure is zero" : "a rigid wall, which does not move";
+  const auto condition_of = [](Phase phase) {
+    return phase == Phase::fluid ? "a free boundary, where the pressure is zero"
+                                 : "a rigid boundary, which does not move";
   };
-  const Stations<Dim> stations(description);
+  const Stations<Dim> stations(survey);
   for (std::size_t i = 0; i < stations.sources.size(); ++i) {
-    const std::optional<Medium> medium = silent_in(stations.sources[i]);
-    if (!medium || description.sources[i].type == SourceType::moment) continue;
-    warn(observer, "{}: source {} is on {}, so it is silent; move it inside", description.sources[i].place, i + 1,
-         wall_of(*medium));
+    const std::optional<Phase> phase = silent_in(stations.sources[i]);
+    if (!phase || survey.sources[i].type == SourceType::moment) continue;
+    warn(observer, "{}: source {} is on {}, so it is silent; move it inside", survey.sources[i].place, i + 1,
+         condition_of(*phase));
   }
 
   const auto at_source = [&](const Point<Dim>& receiver) {
@@ -64,12 +65,12 @@ void warn_about_stations(const CaseDescription& description, double rounding,
                        [&](const Point<Dim>& source) { return (source - receiver).norm() <= rounding; });
   };
   auto first = stations.receivers.begin();
-  for (const ReceiverGroupDescription& group : description.receivers) {
+  for (const Receivers& group : survey.receivers) {
     const auto last = first + group.positions.size();
-    const Medium medium = recorded_by(group).back() == Quantity::pressure ? Medium::fluid : Medium::solid;
-    if (std::all_of(first, last, [&](const Point<Dim>& point) { return silent_in(point) == medium; })) {
+    const Phase phase = recorded_by(group).back() == Quantity::pressure ? Phase::fluid : Phase::solid;
+    if (std::all_of(first, last, [&](const Point<Dim>& point) { return silent_in(point) == phase; })) {
       warn(observer, "{}: the receivers of {} are on {}; move them inside", group.place, in_quotes(group.name),
-           wall_of(medium));
+           condition_of(phase));
     }
     if (const auto found = std::find_if(first, last, at_source); found != last) {
       warn(observer,

@@ -7,21 +7,23 @@
 
 #include "base/text.hpp"
 #include "model/box.hpp"
+#include "model/material.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 
-/// Nearer than this share of the model's diameter to a wall or an interface counts as on it: a millimetre in a
+/// Nearer than this share of the model's diameter to a boundary or an interface counts as on it: a millimetre in a
 /// kilometre.
 inline constexpr double relative_rounding = 1e-6;
 
 /// Calls visit(position, place, name) for the sources and then the receivers. `name()` is for messages.
-template <typename Description, typename Visit>
-void for_each_point(Description& description, Visit visit) {
-  for (std::size_t i = 0; i < description.sources.size(); ++i) {
-    auto& source = description.sources[i];
+template <typename AnySurvey, typename Visit>
+void for_each_point(AnySurvey& survey, Visit visit) {
+  for (std::size_t i = 0; i < survey.sources.size(); ++i) {
+    auto& source = survey.sources[i];
     visit(source.position, source.place, [&] { return fmt::format("source {}", i + 1); });
   }
-  for (auto& group : description.receivers) {
+  for (auto& group : survey.receivers) {
     for (std::size_t i = 0; i < group.positions.size(); ++i) {
       visit(group.positions[i], group.place,
             [&] { return fmt::format("receiver {} of {}", i + 1, in_quotes(group.name)); });
@@ -31,9 +33,9 @@ void for_each_point(Description& description, Visit visit) {
 
 template <int Dim>
 struct Stations {
-  explicit Stations(const CaseDescription& description) {
-    for_each_point(description, [&](const Position& position, const Place&, const auto&) {
-      (sources.size() < description.sources.size() ? sources : receivers).push_back(to_point<Dim>(position));
+  explicit Stations(const Survey& survey) {
+    for_each_point(survey, [&](const Position& position, const Place&, const auto&) {
+      (sources.size() < survey.sources.size() ? sources : receivers).push_back(to_point<Dim>(position));
     });
   }
 
@@ -46,10 +48,11 @@ template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
                                       double rounding);
 
-/// The least of the gaps to the free walls, in s, of each shot and of each receiver group. Each counts with its point
-/// furthest from the wall, which sets the scale of its errors. A gap of zero means silence, and does not count.
-double smallest_wall_gap(const CaseDescription& description, const std::vector<double>& source_gaps,
-                         const std::vector<double>& receiver_gaps);
+/// The least of the gaps to the free boundaries, in s, of each shot and of each receiver group. Each counts with its
+/// point furthest from the boundary, which sets the scale of its errors. A gap of zero means silence, and does not
+/// count.
+double smallest_boundary_gap(const Survey& survey, const std::vector<double>& source_gaps,
+                             const std::vector<double>& receiver_gaps);
 
 /// All in the user's coordinates.
 template <int Dim>
@@ -57,10 +60,10 @@ template <int Dim>
                                  const Point<Dim>& nearest, const Box<Dim>& model);
 
 /// Warns of sources and receivers that cannot give what is expected of them. `silent_in` gives the medium of a point
-/// that lies where a wall holds that medium at rest.
+/// that lies where a boundary holds that medium at rest.
 template <int Dim>
-void warn_about_stations(const CaseDescription& description, double rounding,
-                         const std::function<std::optional<Medium>(const Point<Dim>&)>& silent_in,
+void warn_about_stations(const Survey& survey, double rounding,
+                         const std::function<std::optional<Phase>(const Point<Dim>&)>& silent_in,
                          const Observer& observer);
 
 }  // namespace undula

@@ -21,7 +21,7 @@ namespace {
 constexpr std::array<double, 3> gaussian_scales = {1, 1.165821990798562, -0.5};
 
 /// The last few are remembered, since a line of sources asks for the same one again and again.
-std::shared_ptr<const SplinePulse> spline_of(const SourceDescription& source, double tolerance) {
+std::shared_ptr<const SplinePulse> spline_of(const Source& source, double tolerance) {
   struct Known {
     std::array<double, 4> corners;
     std::shared_ptr<const WaveletSamples> samples;
@@ -45,7 +45,7 @@ std::shared_ptr<const SplinePulse> spline_of(const SourceDescription& source, do
 
 }  // namespace
 
-Wavelet::Wavelet(const SourceDescription& source, double tolerance)
+Wavelet::Wavelet(const Source& source, double tolerance)
     : frequency_(source.frequency),
       delay_(source.delay),
       amplitude_(source.amplitude),
@@ -117,13 +117,10 @@ double Wavelet::cut_off() const {
   return largest / std::abs(peak());
 }
 
-std::vector<Wavelet> wavelets_of(const CaseDescription& description) {
-  const std::optional<Given<double>>& tolerance = description.solver.tolerance;
+std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources, double tolerance) {
   std::vector<Wavelet> wavelets;
-  wavelets.reserve(description.sources.size());
-  for (const SourceDescription& source : description.sources) {
-    wavelets.emplace_back(source, tolerance ? tolerance->value : SolverDescription::default_tolerance);
-  }
+  wavelets.reserve(sources.size());
+  for (const Source& source : sources) wavelets.emplace_back(source, tolerance);
   return wavelets;
 }
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "planning/case_description.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 
@@ -15,7 +15,7 @@ class SplinePulse;
 class Wavelet {
  public:
   /// Given a tolerance, samples lose the highest frequencies, as far as that stays well within it.
-  explicit Wavelet(const SourceDescription& source, double tolerance = 0);
+  explicit Wavelet(const Source& source, double tolerance = 0);
 
   /// The time derivative of that order, up to 4; order 0 is the wavelet itself. Exactly 0 far from the peak.
   [[nodiscard]] double derivative(int order, double time) const;
@@ -63,11 +63,9 @@ class Wavelet {
   double sufficient_delay_;
 };
 
-inline std::vector<Wavelet> wavelets_of(const std::vector<SourceDescription>& sources) {
-  return {sources.begin(), sources.end()};
-}
+inline std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources) { return {sources.begin(), sources.end()}; }
 
 /// As a run fires them. Noise far above the band that its time step resolves would swamp their derivatives.
-std::vector<Wavelet> wavelets_of(const CaseDescription& description);
+std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources, double tolerance);
 
 }  // namespace undula

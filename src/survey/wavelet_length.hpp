@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
-#include "planning/case_description.hpp"
+#include "survey/survey.hpp"
 
 namespace undula {
 
 /// Seconds. Ormsby's wavelet rings for longer the steeper its spectrum's flanks are, and is tapered off by this time.
-inline double lead_time(const SourceDescription& source) {
+inline double lead_time(const Source& source) {
   if (source.wavelet == WaveletShape::samples) return std::max(0.0, -source.samples->start);
   if (source.wavelet != WaveletShape::ormsby) return 1.5 / source.frequency;
   const std::array<double, 4>& f = source.corners;

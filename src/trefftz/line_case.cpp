@@ -23,7 +23,7 @@ struct Stretch {
 };
 
 /// From the bottom up.
-std::vector<Stretch> layers_of(const DomainDescription& domain, double rounding, const Observer& observer) {
+std::vector<Stretch> layers_of(const Domain& domain, double rounding, const Observer& observer) {
   const auto top_of = [&](std::size_t layer) {
     if (layer == domain.layers.size()) return 0.0;
     const auto& top = domain.layers[layer].top;
@@ -75,8 +75,9 @@ void check_pulse(const InitialPulse& pulse, const std::vector<Stretch>& layers, 
   }
 }
 
-void place_on_line(const std::vector<double>& ends, std::array<Wall, 2> walls, double rounding, SlabCase& meshed) {
-  for_each_point(meshed.description, [&](const Position& position, const Place& place, const auto& name) {
+void place_on_line(const std::vector<double>& ends, std::array<BoundaryCondition, 2> conditions, double rounding,
+                   SlabCase& meshed) {
+  for_each_point(meshed.description.survey, [&](const Position& position, const Place& place, const auto& name) {
     const double z = position[0] - meshed.origin;
     if (z < ends.front() - rounding || z > ends.back() + rounding) {
       refuse(place, "{} at {:.9g} m is outside the model, which spans {:.9g} to {:.9g} m; move it inside", name(),
@@ -85,9 +86,9 @@ void place_on_line(const std::vector<double>& ends, std::array<Wall, 2> walls, d
     Station station{VectorXd::Constant(1, std::clamp(z, ends.front(), ends.back())), {}};
     auto cell = static_cast<Index>(std::lower_bound(ends.begin() + 1, ends.end(), z - rounding) - ends.begin() - 1);
     for (; cell + 1 < std::ssize(ends) && ends[cell] <= z + rounding; ++cell) station.cells.push_back(cell);
-    if ((walls[0] == Wall::free && z <= ends.front() + rounding) ||
-        (walls[1] == Wall::free && z >= ends.back() - rounding)) {
-      station.held = Medium::fluid;
+    if ((conditions[0] == BoundaryCondition::free && z <= ends.front() + rounding) ||
+        (conditions[1] == BoundaryCondition::free && z >= ends.back() - rounding)) {
+      station.held = Phase::fluid;
     }
     meshed.stations.push_back(std::move(station));
   });
@@ -116,29 +117,29 @@ void add_pictures(const std::vector<double>& ends, SlabCase& meshed) {
     meshed.model.geometry = canvas_along(ends, 1, meshed.origin).geometry;
     for (const Cell& cell : meshed.mesh.cells) meshed.model.vp.push_back(static_cast<float>(cell.medium.vp));
   }
-  if (meshed.description.output.snapshot_times.empty()) return;
+  if (meshed.description.options.output.snapshot_times.empty()) return;
   meshed.canvas = canvas_along(ends, 2 * meshed.degree + 1, meshed.origin);
 }
 
 }  // namespace
 
 SlabCase mesh_line(const CaseDescription& description, const Observer& observer) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const auto& domain = std::get<Domain>(description.model.geometry);
   const double length = domain.max[0] - domain.min[0];
   const double rounding = relative_rounding * length;
   const SlabChoice choice(description, {});
   std::vector<Stretch> stretches = layers_of(domain, rounding, observer);
-  for (const InitialPulse& pulse : description.initial) {
+  for (const InitialPulse& pulse : description.survey.initial) {
     check_pulse(pulse, stretches, domain.min[0], choice.budget().tolerance(), observer);
   }
-  for (const SourceDescription& source : description.sources) {
+  for (const Source& source : description.survey.sources) {
     split_at(source.position[0] - domain.min[0], rounding, stretches);
   }
   double slowest = HUGE_VAL;
   for (const Stretch& stretch : stretches) slowest = std::min(slowest, stretch.medium.vp);
 
   SlabCase meshed{.description = description, .degree = choice.degrees().back(), .origin = domain.min[0]};
-  const auto& given = description.solver.size;
+  const auto& given = description.options.size;
   const double size =
       given ? given->value : slowest * choice.accurate_crossings(meshed.degree, length / slowest).points;
   meshed.size = size;
@@ -153,13 +154,14 @@ SlabCase mesh_line(const CaseDescription& description, const Observer& observer)
     for (int i = 1; i <= cells; ++i) ends.push_back(std::lerp(stretch.low, stretch.high, i / cells));
     media.resize(ends.size() - 1, stretch.medium);
   }
-  const std::array walls{wall_of_side(description.boundary, "bottom"), wall_of_side(description.boundary, "top")};
-  meshed.mesh = line_mesh(ends, media, walls);
-  place_on_line(ends, walls, rounding, meshed);
+  const std::array conditions{condition_of_side(description.model.boundary, "bottom"),
+                              condition_of_side(description.model.boundary, "top")};
+  meshed.mesh = line_mesh(ends, media, conditions);
+  place_on_line(ends, conditions, rounding, meshed);
   add_pictures(ends, meshed);
-  for (std::size_t i = 0; i < description.sources.size(); ++i) {
+  for (std::size_t i = 0; i < description.survey.sources.size(); ++i) {
     if (!meshed.stations[i].held) continue;
-    warn(observer, "{}: source {} is on a free end, and so silent; move it inside", description.sources[i].place,
+    warn(observer, "{}: source {} is on a free end, and so silent; move it inside", description.survey.sources[i].place,
          i + 1);
   }
   return meshed;

@@ -55,7 +55,7 @@ struct CellEquations {
   MatrixXd inlets;
 
   /// One component on one face, from the traces v = sqrt(Z) velocity and t = traction / sqrt(Z). `share` is
-  /// Z / (Z + Z across): 1 at a free wall, and 0 at a rigid one.
+  /// Z / (Z + Z across): 1 at a free boundary, and 0 at a rigid one.
   void add(const MatrixXd& v, const MatrixXd& t, double share, Flux flux, bool has_ports) {
     const MatrixXd traction = (1 - share) * (t - 2 * flux.alpha * v);
     const MatrixXd velocity = share * (v - 2 * flux.beta * t);
@@ -94,7 +94,7 @@ int SlabSpace::modes(Index cell) const {
 }
 
 int SlabSpace::ports(const Face& face) const {
-  if (face.is_wall()) return 0;
+  if (face.is_boundary()) return 0;
   const bool welded = mesh_.cells[face.cells[0]].medium.is_solid() && mesh_.cells[face.cells[1]].medium.is_solid();
   return (welded ? mesh_.dimension : 1) * (flux_.is_upwind() ? 1 : 2) * face_modes();
 }
@@ -137,14 +137,14 @@ Scattering SlabSpace::scattering(Index cell, bool with_mean_velocity) const {
       const double z = impedance_of(medium, component);
       const MatrixXd v = trace(restriction, in_time, std::sqrt(z) * waves.velocity(face.frame.col(component)));
       const MatrixXd t = trace(restriction, in_time, waves.traction(normal, face.frame.col(component)) / std::sqrt(z));
-      if (!face.is_wall()) {
+      if (!face.is_boundary()) {
         const double across = impedance_of(mesh_.cells[face.across_from(cell)].medium, component);
         equations.add(v, t, z / (z + across), flux_, across > 0);
-      } else if (face.wall == Wall::absorbing) {
+      } else if (face.condition == BoundaryCondition::absorbing) {
         equations.add(v, t, 0.5, {}, false);
         append_rows(equations.inlets, (v + t) / 2);
       } else {
-        equations.add(v, t, face.wall == Wall::free ? 1 : 0, flux_, false);
+        equations.add(v, t, face.condition == BoundaryCondition::free ? 1 : 0, flux_, false);
       }
     }
   }
@@ -165,7 +165,7 @@ VectorXd SlabSpace::incident_waves(Index cell, const Solution& incident, double 
   std::vector<double> waves;
   for (const Index number : mesh_.cells[cell].faces) {
     const Face& face = mesh_.faces[number];
-    if (!face.is_wall() || face.wall != Wall::absorbing) continue;
+    if (!face.is_boundary() || face.condition != BoundaryCondition::absorbing) continue;
     const MatrixXd points = face.corners * face_rule_.points;
     for (int component = 0; component < (medium.is_solid() ? mesh_.dimension : 1); ++component) {
       const double z = impedance_of(medium, component);

@@ -45,7 +45,7 @@ class SlabSpace {
 
   [[nodiscard]] Scattering scattering(Index cell, bool with_mean_velocity) const;
 
-  /// The part of a field that comes in through the cell's absorbing walls, in the slab that starts then.
+  /// The part of a field that comes in through the cell's absorbing boundaries, in the slab that starts then.
   [[nodiscard]] VectorXd incident_waves(Index cell, const Solution& incident, double start) const;
 
  private:

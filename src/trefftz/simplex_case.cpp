@@ -58,16 +58,16 @@ SlabMesh slab_mesh_of(const Mesh<Dim>& mesh) {
   for (Index cell = 0; cell < std::ssize(media); ++cell) {
     media[cell] = averaged_medium(material_of(mesh, cell), user_corners(mesh, cell), rule);
   }
-  std::map<std::vector<Index>, Wall> walls;
-  for (const auto& [vertices, wall] : mesh.boundary) walls[{vertices.begin(), vertices.end()}] = wall;
+  std::map<std::vector<Index>, BoundaryCondition> conditions;
+  for (const auto& [vertices, condition] : mesh.boundary) conditions[{vertices.begin(), vertices.end()}] = condition;
   return connect_simplices(vertices_of(mesh), geometry_of(mesh).cells, media, [&](std::span<const Index> facet) {
-    return walls.at({facet.begin(), facet.end()});
+    return conditions.at({facet.begin(), facet.end()});
   });
 }
 
 /// `in_fluid` takes the number of a receiver, counted through all groups.
 bool records_solid_pressure(const CaseDescription& description, const std::function<bool(std::size_t)>& in_fluid) {
-  for (std::size_t receiver = 0; const ReceiverGroupDescription& group : description.receivers) {
+  for (std::size_t receiver = 0; const Receivers& group : description.survey.receivers) {
     const bool pressure = std::ranges::count(group.record, Quantity::pressure) > 0;
     for (std::size_t i = 0; i < group.positions.size(); ++i, ++receiver) {
       if (pressure && !in_fluid(receiver)) return true;
@@ -78,33 +78,34 @@ bool records_solid_pressure(const CaseDescription& description, const std::funct
 
 template <int Dim>
 Weakness weakness_in_layers(const CaseDescription& description) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
+  const auto& domain = std::get<Domain>(description.model.geometry);
   const Layers<Dim> layers(domain);
-  const Stations<Dim> stations(description);
+  const Stations<Dim> stations(description.survey);
   const auto in_fluid = [&](std::size_t receiver) {
-    return domain.layers[layers.layer_at(stations.receivers[receiver])].material.medium() == Medium::fluid;
+    return domain.layers[layers.layer_at(stations.receivers[receiver])].material.phase() == Phase::fluid;
   };
-  return {free_wall_gap<Dim>(description), records_solid_pressure(description, in_fluid)};
+  return {free_boundary_gap<Dim>(description.model, description.survey), records_solid_pressure(description, in_fluid)};
 }
 
 /// Places the sources and receivers. The degree is left open.
 template <int Dim>
 SlabCase survey_simplices(const CaseDescription& description, const Mesh<Dim>& mesh) {
-  SlabCase meshed{without_depths(buried_in_mesh(description, mesh)), slab_mesh_of(mesh)};
-  const Survey<Dim> survey = place_survey(meshed.description, mesh);
-  record_positions(survey, mesh, meshed.description);
-  const auto add_stations = [&](const std::vector<PlacedPoint<Dim>>& points) {
+  SlabCase meshed{description, slab_mesh_of(mesh)};
+  meshed.description.survey = without_depths(buried_in_mesh(description.survey, mesh));
+  const LocatedPoints<Dim> survey = locate_points(meshed.description.model, meshed.description.survey, mesh);
+  meshed.description.survey = with_located_positions(meshed.description.survey, survey, mesh);
+  const auto add_stations = [&](const std::vector<LocatedPoint<Dim>>& points) {
     std::vector<double> gaps;
-    for (const PlacedPoint<Dim>& placed : points) {
+    for (const LocatedPoint<Dim>& placed : points) {
       Station station{placed.point, {}};
       for (const CellPoint<Dim>& touched : placed.cells) station.cells.push_back(touched.cell);
       double gap = HUGE_VAL;
-      for (const Medium medium : {Medium::solid, Medium::fluid}) {
+      for (const Phase medium : {Phase::solid, Phase::fluid}) {
         if (!placed.touches(mesh, medium)) continue;
-        const auto wall = nearest_wall<Dim>(mesh, placed.point, HUGE_VAL, holding_wall(medium));
-        if (!wall) continue;
-        if (wall->distance <= survey.rounding) station.held = medium;
-        gap = std::min(gap, wall->distance / meshed.mesh.cells[station.cells.front()].medium.slowest());
+        const auto condition = nearest_boundary<Dim>(mesh, placed.point, HUGE_VAL, dirichlet_condition(medium));
+        if (!condition) continue;
+        if (condition->distance <= survey.rounding) station.held = medium;
+        gap = std::min(gap, condition->distance / meshed.mesh.cells[station.cells.front()].medium.slowest());
       }
       gaps.push_back(station.held ? 0 : gap);
       meshed.stations.push_back(std::move(station));
@@ -112,10 +113,10 @@ SlabCase survey_simplices(const CaseDescription& description, const Mesh<Dim>& m
     return gaps;
   };
   const std::vector<double> source_gaps = add_stations(survey.sources);
-  const double wall_gap = smallest_wall_gap(description, source_gaps, add_stations(survey.receivers));
+  const double boundary_gap = smallest_boundary_gap(description.survey, source_gaps, add_stations(survey.receivers));
   settle_stations(meshed);
-  const auto in_fluid = [&](std::size_t receiver) { return survey.receivers[receiver].touches(mesh, Medium::fluid); };
-  meshed.weakness = {wall_gap, records_solid_pressure(description, in_fluid)};
+  const auto in_fluid = [&](std::size_t receiver) { return survey.receivers[receiver].touches(mesh, Phase::fluid); };
+  meshed.weakness = {boundary_gap, records_solid_pressure(description, in_fluid)};
   return meshed;
 }
 
@@ -133,11 +134,10 @@ class LayersPlanner {
  public:
   LayersPlanner(const CaseDescription& description, const SlabChoice& choice)
       : description_(description),
-        domain_(std::get<DomainDescription>(description.geometry)),
+        domain_(std::get<Domain>(description.model.geometry)),
         choice_(choice),
         layers_(domain_) {
-    for (const LayerDescription& layer : domain_.layers)
-      slowest_ = std::min(slowest_, layer.material.slowest().least());
+    for (const Layer& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.slowest().least());
   }
 
   [[nodiscard]] double slowest() const { return slowest_; }
@@ -145,7 +145,7 @@ class LayersPlanner {
   [[nodiscard]] LayersPlan<Dim> plan_for(int degree) const {
     LayersPlan<Dim> plan{degree};
     const Crossings wanted = choice_.accurate_crossings(degree, layers_.box().diameter() / 6 / slowest_);
-    const auto& size = description_.solver.size;
+    const auto& size = description_.options.size;
     const double crossing = size ? size->value / slowest_ : std::min(wanted.path, 4 * wanted.points);
     plan.sizing.crossing_seconds = crossing;
     plan.sizing.geometric_tolerance =
@@ -155,7 +155,7 @@ class LayersPlanner {
       count_in(layer, plan) += volume / std::pow(edge, Dim) * (Dim == 2 ? 2.31 : 8.49);
     }
     if (size) return plan;
-    const auto [sources, receivers] = Stations<Dim>(description_);
+    const auto [sources, receivers] = Stations<Dim>(description_.survey);
     add_spots(sources, receivers, wanted, plan);
     add_spots(receivers, sources, wanted, plan);
     return plan;
@@ -163,7 +163,7 @@ class LayersPlanner {
 
  private:
   [[nodiscard]] double& count_in(std::size_t layer, LayersPlan<Dim>& plan) const {
-    return domain_.layers[layer].material.medium() == Medium::solid ? plan.cells.solid : plan.cells.fluid;
+    return domain_.layers[layer].material.phase() == Phase::solid ? plan.cells.solid : plan.cells.fluid;
   }
 
   void add_spots(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others, const Crossings& wanted,
@@ -186,7 +186,7 @@ class LayersPlanner {
   }
 
   const CaseDescription& description_;
-  const DomainDescription& domain_;
+  const Domain& domain_;
   const SlabChoice& choice_;
   Layers<Dim> layers_;
   double slowest_ = HUGE_VAL;
@@ -203,7 +203,7 @@ template <int Dim>
 SlabCase mesh_layers(const CaseDescription& description, const Observer& observer, Mesh<Dim>& mesh) {
   const SlabChoice choice(description, weakness_in_layers<Dim>(description));
   const LayersPlanner<Dim> planner(description, choice);
-  const auto& size = description.solver.size;
+  const auto& size = description.options.size;
   std::vector<LayersPlan<Dim>> plans;
   for (const int degree : choice.degrees()) plans.push_back(planner.plan_for(degree));
   const LayersPlan<Dim> plan = std::ranges::min(plans, {}, [&](const LayersPlan<Dim>& one) {
@@ -213,7 +213,7 @@ SlabCase mesh_layers(const CaseDescription& description, const Observer& observe
   });
   choice.check_memory(plan.degree, plan.cells, choice.likely_precision(plan.sizing.crossing_seconds));
 
-  mesh = mesh_domain(std::get<DomainDescription>(description.geometry), description.boundary, plan.sizing, observer);
+  mesh = mesh_domain(std::get<Domain>(description.model.geometry), description.model.boundary, plan.sizing, observer);
   SlabCase meshed = survey_simplices(description, mesh);
   meshed.degree = plan.degree;
   if (plan.sizing.fine_spots.empty())
@@ -238,7 +238,7 @@ double slowest_cells_size(const SlabMesh& mesh) {
 /// To reach a given size, or until the highest degree meets the tolerance. With a given degree the mesh is taken as it
 /// is, and a receiver far closer to a source than its cells is worth only one more halving.
 int halvings_for(const SlabCase& meshed, const SlabChoice& choice) {
-  const SolverDescription& solver = meshed.description.solver;
+  const Options& solver = meshed.description.options;
   if (solver.size) {
     return std::max(0, static_cast<int>(std::lround(std::log2(slowest_cells_size(meshed.mesh) / solver.size->value))));
   }
@@ -257,10 +257,10 @@ int halvings_for(const SlabCase& meshed, const SlabChoice& choice) {
 
 template <int Dim>
 SlabCase load_simplices(const CaseDescription& description, const Observer& observer, Mesh<Dim>& mesh) {
-  const auto& file = std::get<MeshDescription>(description.geometry);
-  const auto& given = description.solver.size;
+  const auto& file = std::get<MeshFile>(description.model.geometry);
+  const auto& given = description.options.size;
   const std::optional<double> size = given ? std::optional(given->value) : std::nullopt;
-  mesh = load_user_mesh<Dim>(file, description.boundary, size, observer);
+  mesh = load_user_mesh<Dim>(file, description.model.boundary, size, observer);
   SlabCase meshed = survey_simplices(description, mesh);
 
   const SlabChoice choice(description, meshed.weakness);
@@ -299,7 +299,7 @@ Canvas canvas_over(Mesh<Dim> mesh, int degree) {
 template <int Dim>
 SlabCase mesh_in(const CaseDescription& description, const Observer& observer) {
   Mesh<Dim> mesh;
-  SlabCase meshed = std::holds_alternative<DomainDescription>(description.geometry)
+  SlabCase meshed = std::holds_alternative<Domain>(description.model.geometry)
                         ? mesh_layers<Dim>(description, observer, mesh)
                         : load_simplices<Dim>(description, observer, mesh);
   const double rounding = relative_rounding * box_around(mesh.vertices).diameter();
@@ -309,7 +309,7 @@ SlabCase mesh_in(const CaseDescription& description, const Observer& observer) {
     });
     return found == meshed.stations.end() ? std::nullopt : found->held;
   };
-  warn_about_stations<Dim>(meshed.description, rounding, silent_in, observer);
+  warn_about_stations<Dim>(meshed.description.survey, rounding, silent_in, observer);
 
   if (keeps_mesh(description, mesh.cells.size())) {
     meshed.model.geometry = geometry_of(mesh);
@@ -317,16 +317,16 @@ SlabCase mesh_in(const CaseDescription& description, const Observer& observer) {
       meshed.model.vp.push_back(static_cast<float>(cell.medium.vp));
       meshed.model.vs.push_back(static_cast<float>(cell.medium.vs));
     }
-    if (!has_medium(description, Medium::solid)) meshed.model.vs.clear();
+    if (!has_phase(description.model, Phase::solid)) meshed.model.vs.clear();
   }
-  if (!description.output.snapshot_times.empty()) meshed.canvas = canvas_over(std::move(mesh), meshed.degree);
+  if (!description.options.output.snapshot_times.empty()) meshed.canvas = canvas_over(std::move(mesh), meshed.degree);
   return meshed;
 }
 
 }  // namespace
 
 SlabCase mesh_simplices(const CaseDescription& description, const Observer& observer) {
-  return (description.dimension == 2 ? mesh_in<2> : mesh_in<3>)(description, observer);
+  return (description.model.dimension == 2 ? mesh_in<2> : mesh_in<3>)(description, observer);
 }
 
 }  // namespace undula::trefftz

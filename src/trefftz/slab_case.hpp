@@ -7,9 +7,9 @@
 namespace undula::trefftz {
 
 struct Station {
-  VectorXd point;                ///< in the mesh's coordinates
-  std::vector<Index> cells;      ///< all that touch it
-  std::optional<Medium> held{};  ///< the medium that a wall holds at rest there
+  VectorXd point;               ///< in the mesh's coordinates
+  std::vector<Index> cells;     ///< all that touch it
+  std::optional<Phase> held{};  ///< the medium that a boundary holds at rest there
 };
 
 /// The points of the snapshots.

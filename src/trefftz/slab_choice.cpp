@@ -37,20 +37,21 @@ double damping_per_radian(int degree, double radians) {
 /// The case with a source for each initial pulse, whose wavelet has at least that pulse's frequencies.
 CaseDescription with_pulses_as_sources(CaseDescription description) {
   double fastest = 0;
-  visit_materials(description, [&](const Material& material) { fastest = std::max(fastest, material.vp.most()); });
-  for (const InitialPulse& pulse : description.initial) {
+  visit_materials(description.model,
+                  [&](const Material& material) { fastest = std::max(fastest, material.vp.most()); });
+  for (const InitialPulse& pulse : description.survey.initial) {
     const bool gaussian = pulse.shape == InitialPulse::Shape::gaussian;
-    description.sources.push_back({.position = {pulse.centre},
-                                   .frequency = fastest / pulse.width / (gaussian ? std::numbers::pi : 1),
-                                   .place = pulse.place,
-                                   .wavelet = gaussian ? WaveletShape::gaussian : WaveletShape::ricker});
+    description.survey.sources.push_back({.position = {pulse.centre},
+                                          .frequency = fastest / pulse.width / (gaussian ? std::numbers::pi : 1),
+                                          .place = pulse.place,
+                                          .wavelet = gaussian ? WaveletShape::gaussian : WaveletShape::ricker});
   }
   return description;
 }
 
 }  // namespace
 
-Flux flux_of(const SolverDescription& solver) {
+Flux flux_of(const Options& solver) {
   Flux flux;
   if (solver.flux_alpha) flux.alpha = solver.flux_alpha->value;
   if (solver.flux_beta) flux.beta = solver.flux_beta->value;
@@ -61,26 +62,27 @@ SlabChoice::SlabChoice(const CaseDescription& description, Weakness weakness)
     : description_(description),
       budget_(with_pulses_as_sources(description)),
       weakness_(weakness),
-      has_solid_(has_medium(description, Medium::solid)),
-      has_moment_(std::ranges::count(description.sources, SourceType::moment, &SourceDescription::type) > 0) {}
+      has_solid_(has_phase(description.model, Phase::solid)),
+      has_moment_(std::ranges::count(description.survey.sources, SourceType::moment, &Source::type) > 0) {}
 
 std::vector<int> SlabChoice::degrees() const {
-  if (description_.solver.degree) return {description_.solver.degree->value};
+  if (description_.options.degree) return {description_.options.degree->value};
   return {2, 3, 4};
 }
 
 double SlabChoice::path_error(int degree, double crossing) const {
-  const double length =
-      path_length[description_.dimension] * (has_solid_ ? solid_path : 1) * (has_moment_ ? moment_path : 1) * crossing;
+  const double length = path_length[description_.model.dimension] * (has_solid_ ? solid_path : 1) *
+                        (has_moment_ ? moment_path : 1) * crossing;
   return budget_.pulse_error(
       [&](double omega, double seconds) { return omega * seconds * damping_per_radian(degree, omega * length); });
 }
 
 double SlabChoice::point_error(int degree, double crossing) const {
-  const double length = point_length[description_.dimension] * (has_solid_ ? solid_point : 1) * crossing;
+  const double length = point_length[description_.model.dimension] * (has_solid_ ? solid_point : 1) * crossing;
   return budget_.pulse_error([&](double omega, double) {
-    // Near a free wall a wave and its echo almost cancel, and their errors do not. A moment acts on a derivative.
-    const double ghost = 1 + 0.5 / (omega * weakness_.wall_gap);
+    // Near a free boundary a wave and its reflection almost cancel, and their errors do not. A moment acts on a
+    // derivative.
+    const double ghost = 1 + 0.5 / (omega * weakness_.boundary_gap);
     const double derivative = has_moment_ ? degree * (degree + 1) / (omega * length) : 0;
     return (weakness_.solid_pressure ? 5 : 1) * (ghost + derivative) * radau_constant(degree) *
            std::pow(omega * length, degree + 1);
@@ -114,13 +116,13 @@ Crossings SlabChoice::accurate_crossings(int degree, double longest) const {
 }
 
 double SlabChoice::longest_step(const Crossings& crossings) const {
-  if (description_.dimension == 1) return crossings.path;
+  if (description_.model.dimension == 1) return crossings.path;
   // Longer slabs save little, as they take more sweeps. In one that is tall for its cell, a point's error grows fast.
   return std::min(0.2 * crossings.path, 0.75 * crossings.quickest);
 }
 
 double SlabChoice::time_step(int degree, const Crossings& crossings, double allowed_error, double shortest) const {
-  const auto& given = description_.solver.dt;
+  const auto& given = description_.options.dt;
   // The basis grows by about (4 dt / shortest)^degree across a slab, and double precision must hold the square of that.
   const double limit = 20 * shortest;
   if (given && given->value > 1.001 * limit) {
@@ -132,8 +134,8 @@ double SlabChoice::time_step(int degree, const Crossings& crossings, double allo
   const auto error = [&](double x) { return time_error(degree, crossings, x); };
   const double dt =
       given ? given->value : largest_within(error, allowed_error, std::min(longest_step(crossings), limit / 5));
-  if (const double steps = steps_needed(description_.time, dt); !(steps <= 1e9)) {
-    refuse(given ? given->place : description_.time.place,
+  if (const double steps = steps_needed(description_.survey.time, dt); !(steps <= 1e9)) {
+    refuse(given ? given->place : description_.survey.time.place,
            "the run would take {:.3g} slabs of {:.3g} s, and the limit is 1e+09; check the units, or raise dt, size or "
            "the tolerance",
            steps, dt);
@@ -142,26 +144,27 @@ double SlabChoice::time_step(int degree, const Crossings& crossings, double allo
 }
 
 double SlabChoice::sweep_gain(double dt) const {
-  return 2 + 2 / (weakness_.wall_gap * budget_.typical_omega()) + 0.01 * steps_needed(description_.time, dt);
+  return 2 + 2 / (weakness_.boundary_gap * budget_.typical_omega()) + 0.01 * steps_needed(description_.survey.time, dt);
 }
 
 Precision SlabChoice::precision(double dt) const {
-  if (description_.solver.precision) return description_.solver.precision->value;
-  const bool single = description_.dimension > 1 && single_accuracy * sweep_gain(dt) <= budget_.rounding_share();
+  if (description_.options.precision) return description_.options.precision->value;
+  const bool single = description_.model.dimension > 1 && single_accuracy * sweep_gain(dt) <= budget_.rounding_share();
   return single ? Precision::single : Precision::double_;
 }
 
 Stepping SlabChoice::stepping(int degree, const Crossings& crossings, double shortest) const {
   // The other errors keep below that of a given size, however loose the tolerance.
-  const double aim = description_.solver.size
+  const double aim = description_.options.size
                          ? std::min(budget_.tolerance(), space_error(degree, {crossings.path, crossings.path}))
                          : budget_.tolerance();
   const double dt = time_step(degree, crossings, 0.2 * aim, shortest);
   const Precision chosen = precision(dt);
   const double finest = chosen == Precision::single ? single_accuracy : 1e-15;
-  const double accuracy = description_.dimension == 1 ? finest : std::clamp(0.03 * aim / sweep_gain(dt), finest, 3e-5);
-  const double ghost = std::min(weakness_.wall_gap * budget_.typical_omega(), 1.0);
-  const double quiet = (description_.dimension == 3 ? 1e-4 : 1e-3) * ghost * ghost * accuracy;
+  const double accuracy =
+      description_.model.dimension == 1 ? finest : std::clamp(0.03 * aim / sweep_gain(dt), finest, 3e-5);
+  const double ghost = std::min(weakness_.boundary_gap * budget_.typical_omega(), 1.0);
+  const double quiet = (description_.model.dimension == 3 ? 1e-4 : 1e-3) * ghost * ghost * accuracy;
   return {dt,
           chosen,
           {.accuracy = accuracy, .quiet = quiet},
@@ -169,9 +172,9 @@ Stepping SlabChoice::stepping(int degree, const Crossings& crossings, double sho
 }
 
 double SlabChoice::matrix_entries(int degree, CellCounts cells) const {
-  const int dimension = description_.dimension;
+  const int dimension = description_.model.dimension;
   const auto of_cell = [&](bool solid) {
-    const int waves = (dimension + 1) * (solid ? dimension : 1) * (flux_of(description_.solver).is_upwind() ? 1 : 2);
+    const int waves = (dimension + 1) * (solid ? dimension : 1) * (flux_of(description_.options).is_upwind() ? 1 : 2);
     const double columns = (WaveSystem::field_count(dimension, solid) + waves) * polynomial_count(dimension, degree);
     return columns * (columns + 16);  // rows are padded
   };
@@ -180,8 +183,8 @@ double SlabChoice::matrix_entries(int degree, CellCounts cells) const {
 
 double SlabChoice::bytes(int degree, CellCounts cells, Precision precision) const {
   const double count = cells.fluid + cells.solid;
-  const double polynomials = polynomial_count(description_.dimension, degree);
-  const double margin = description_.output.snapshot_times.empty() ? 1.05 : 1.25;
+  const double polynomials = polynomial_count(description_.model.dimension, degree);
+  const double margin = description_.options.output.snapshot_times.empty() ? 1.05 : 1.25;
   return output_bytes(description_, polynomials * count) + (1000 + 200 * polynomials) * count +
          margin * matrix_entries(degree, cells) * bytes_of(precision);
 }

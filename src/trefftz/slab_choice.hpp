@@ -32,7 +32,7 @@ struct CellCounts {
 
 /// What makes traces weak beside the waves whose errors they share.
 struct Weakness {
-  double wall_gap = HUGE_VAL;   ///< as `smallest_wall_gap` gives it
+  double boundary_gap = HUGE_VAL;  ///< as `smallest_boundary_gap` gives it
   bool solid_pressure = false;  ///< whether a receiver records that, to which shear waves add nothing but their error
 };
 
@@ -43,7 +43,7 @@ struct Stepping {
   double error = 0;      ///< expected of all these
 };
 
-Flux flux_of(const SolverDescription& solver);
+Flux flux_of(const Options& solver);
 
 class SlabChoice {
  public:

@@ -50,7 +50,7 @@ double SlabMesh::shortest_crossing() const {
 
 SlabMesh connect_simplices(const MatrixXd& vertices, std::span<const Index> simplices,
                            const std::vector<CellMedium>& media,
-                           const std::function<Wall(std::span<const Index>)>& wall_of) {
+                           const std::function<BoundaryCondition(std::span<const Index>)>& condition_of) {
   SlabMesh mesh{static_cast<int>(vertices.rows()), {}, {}};
   for (const CellMedium& medium : media) mesh.cells.push_back({{}, medium});
   const auto add_face = [&](const Face& face) {
@@ -79,17 +79,18 @@ SlabMesh connect_simplices(const MatrixXd& vertices, std::span<const Index> simp
     }
   }
   for (auto& [facet, face] : unmatched) {
-    face.wall = wall_of(facet);
+    face.condition = condition_of(facet);
     add_face(face);
   }
   return mesh;
 }
 
-SlabMesh line_mesh(const std::vector<double>& ends, const std::vector<CellMedium>& media, std::array<Wall, 2> walls) {
+SlabMesh line_mesh(const std::vector<double>& ends, const std::vector<CellMedium>& media,
+                   std::array<BoundaryCondition, 2> conditions) {
   std::vector<Index> segments;
   for (Index i = 0; i < std::ssize(media); ++i) segments.insert(segments.end(), {i, i + 1});
   return connect_simplices(Eigen::Map<const MatrixXd>(ends.data(), 1, std::ssize(ends)), segments, media,
-                           [&](std::span<const Index> end) { return walls[end[0] == 0 ? 0 : 1]; });
+                           [&](std::span<const Index> end) { return conditions[end[0] == 0 ? 0 : 1]; });
 }
 
 }  // namespace undula::trefftz

@@ -18,10 +18,10 @@ struct Cell {
 struct Face {
   MatrixXd corners;
   MatrixXd frame;              ///< orthonormal columns; the first is the normal out of the first cell
-  std::array<Index, 2> cells;  ///< the second is negative at a wall
-  Wall wall = Wall::free;
+  std::array<Index, 2> cells;  ///< the second is negative at a boundary
+  BoundaryCondition condition = BoundaryCondition::free;
 
-  [[nodiscard]] bool is_wall() const { return cells[1] < 0; }
+  [[nodiscard]] bool is_boundary() const { return cells[1] < 0; }
   [[nodiscard]] Index across_from(Index cell) const { return cells[cells[0] == cell ? 1 : 0]; }
 };
 
@@ -37,12 +37,13 @@ struct SlabMesh {
 };
 
 /// `simplices` has dimension + 1 columns of `vertices` for each, and so many in a row make up the cell of one medium.
-/// `wall_of` is given the vertices of an outer face in ascending order.
+/// `condition_of` is given the vertices of an outer face in ascending order.
 SlabMesh connect_simplices(const MatrixXd& vertices, std::span<const Index> simplices,
                            const std::vector<CellMedium>& media,
-                           const std::function<Wall(std::span<const Index>)>& wall_of);
+                           const std::function<BoundaryCondition(std::span<const Index>)>& condition_of);
 
-/// Cells between ascending coordinates, with the walls at the low and the high end.
-SlabMesh line_mesh(const std::vector<double>& ends, const std::vector<CellMedium>& media, std::array<Wall, 2> walls);
+/// Cells between ascending coordinates, with the boundaries at the low and the high end.
+SlabMesh line_mesh(const std::vector<double>& ends, const std::vector<CellMedium>& media,
+                   std::array<BoundaryCondition, 2> conditions);
 
 }  // namespace undula::trefftz

@@ -38,7 +38,7 @@ std::vector<std::vector<int>> colour_cells(const SlabMesh& mesh) {
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     int colour = 0;
     const auto has_colour = [&](Index face) {
-      return !mesh.faces[face].is_wall() && colour_of[mesh.faces[face].across_from(cell)] == colour;
+      return !mesh.faces[face].is_boundary() && colour_of[mesh.faces[face].across_from(cell)] == colour;
     };
     while (std::ranges::any_of(mesh.cells[cell].faces, has_colour)) ++colour;
     if (colour == std::ssize(colours)) colours.emplace_back();
@@ -72,7 +72,8 @@ void SlabSolver::lay_out_cells() {
     if (probe.quantity == Quantity::displacement) displaced[probe.cell] = true;
   }
   for (const Face& face : mesh.faces) {
-    if (settings_.incident && face.is_wall() && face.wall == Wall::absorbing) loaded[face.cells[0]] = true;
+    if (settings_.incident && face.is_boundary() && face.condition == BoundaryCondition::absorbing)
+      loaded[face.cells[0]] = true;
   }
   const int velocities = mesh.dimension * polynomial_count(mesh.dimension, space_.degree());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {

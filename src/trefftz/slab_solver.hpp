@@ -35,7 +35,7 @@ struct SlabSettings {
   std::vector<Probe> probes{};      ///< by ascending channel
   std::size_t channels = 0;
   Solution initial{};   ///< at rest without one
-  Solution incident{};  ///< comes in through the absorbing walls
+  Solution incident{};  ///< comes in through the absorbing boundaries
 };
 
 class SlabSolver {

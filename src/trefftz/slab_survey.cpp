@@ -11,9 +11,9 @@
 namespace undula::trefftz {
 namespace {
 
-std::vector<Index> cells_in(Medium medium, const Station& station, const SlabMesh& mesh) {
+std::vector<Index> cells_in(Phase medium, const Station& station, const SlabMesh& mesh) {
   std::vector<Index> cells = station.cells;
-  std::erase_if(cells, [&](Index cell) { return mesh.cells[cell].medium.is_solid() != (medium == Medium::solid); });
+  std::erase_if(cells, [&](Index cell) { return mesh.cells[cell].medium.is_solid() != (medium == Phase::solid); });
   return cells;
 }
 
@@ -32,10 +32,10 @@ void make_one_way(PointLoad& load, const SlabMesh& mesh) {
   const auto distance = [&](Index face) { return std::abs(mesh.faces[face].corners(0) - load.point[0]); };
   const Face& face = mesh.faces[std::ranges::min(cell.faces, {}, distance)];
   const double impedance = cell.medium.rho * cell.medium.vp;
-  if (!face.is_wall()) {
+  if (!face.is_boundary()) {
     const CellMedium& other = mesh.cells[face.across_from(load.cell)].medium;
     load.injection *= 2 / (1 + impedance / (other.rho * other.vp));
-  } else if (face.wall == Wall::absorbing) {
+  } else if (face.condition == BoundaryCondition::absorbing) {
     load.injection /= 2;
   }
   load.force = (face.cells[0] == load.cell ? -1 : 1) * impedance * load.injection * face.frame.col(0);
@@ -44,9 +44,9 @@ void make_one_way(PointLoad& load, const SlabMesh& mesh) {
 }  // namespace
 
 SourceSignals::SourceSignals(const CaseDescription& description, int degree, double dt)
-    : integrals_(description.sources.size()), degree_(degree), dt_(dt) {
+    : integrals_(description.survey.sources.size()), degree_(degree), dt_(dt) {
   for (const Wavelet& wavelet : wavelets_of(description)) {
-    const bool integrated = description.sources[signals_.size()].type == SourceType::pressure;
+    const bool integrated = description.survey.sources[signals_.size()].type == SourceType::pressure;
     signals_.push_back(
         {wavelet, integrated, std::abs(wavelet.peak()) * (integrated ? 4 / wavelet.highest_omega() : 1)});
   }
@@ -108,7 +108,7 @@ Crossings measure_crossings(const SlabCase& meshed) {
       crossings.quickest = std::min(crossings.quickest, mesh.size_of(cell) / mesh.cells[cell].medium.vp);
     }
   }
-  const std::size_t sources = meshed.description.sources.size();
+  const std::size_t sources = meshed.description.survey.sources.size();
   for (std::size_t i = 0; mesh.dimension > 1 && i < sources; ++i) {
     for (std::size_t j = sources; j < sizes.size(); ++j) {
       const double distance = (meshed.stations[i].point - meshed.stations[j].point).norm();
@@ -123,19 +123,19 @@ Crossings measure_crossings(const SlabCase& meshed) {
 }
 
 void settle_stations(SlabCase& meshed) {
-  settle_media(meshed.description, [&](std::size_t point, Medium medium) {
-    return !cells_in(medium, meshed.stations[point], meshed.mesh).empty();
-  });
+  meshed.description.survey = with_default_quantities(
+      meshed.description.survey, fluids_move(meshed.description.options),
+      [&](std::size_t point, Phase medium) { return !cells_in(medium, meshed.stations[point], meshed.mesh).empty(); });
 }
 
 std::vector<PointLoad> point_loads(const SlabCase& meshed, const SourceSignals& signals) {
   const int dimension = meshed.mesh.dimension;
   std::vector<PointLoad> loads;
-  for (std::size_t i = 0; i < meshed.description.sources.size(); ++i) {
-    const SourceDescription& source = meshed.description.sources[i];
+  for (std::size_t i = 0; i < meshed.description.survey.sources.size(); ++i) {
+    const Source& source = meshed.description.survey.sources[i];
     const Station& station = meshed.stations[i];
-    if (source.type != SourceType::moment && station.held == medium_of(source.type)) continue;
-    const std::vector<Index> cells = cells_in(medium_of(source.type), station, meshed.mesh);
+    if (source.type != SourceType::moment && station.held == phase_of(source.type)) continue;
+    const std::vector<Index> cells = cells_in(phase_of(source.type), station, meshed.mesh);
     const double weight = signals.scale(i) / cells.size();
     PointLoad load{.source = i, .point = station.point};
     if (source.type == SourceType::pressure) {
@@ -155,12 +155,12 @@ std::vector<PointLoad> point_loads(const SlabCase& meshed, const SourceSignals& 
 
 std::vector<Probe> probes_of(const SlabCase& meshed) {
   std::vector<Probe> probes;
-  const std::vector<Channel> channels = channels_of(meshed.description);
+  const std::vector<Channel> channels = channels_of(meshed.description.survey, meshed.description.model.dimension);
   for (std::size_t i = 0; i < channels.size(); ++i) {
     const Channel& channel = channels[i];
-    const Station& station = meshed.stations[meshed.description.sources.size() + channel.receiver];
+    const Station& station = meshed.stations[meshed.description.survey.sources.size() + channel.receiver];
     // On the sea bed the pressure is the water's, and the motion is the rock's.
-    const Medium medium = channel.quantity == Quantity::pressure ? Medium::fluid : Medium::solid;
+    const Phase medium = channel.quantity == Quantity::pressure ? Phase::fluid : Phase::solid;
     if (station.held == medium) continue;
     std::vector<Index> cells = cells_in(medium, station, meshed.mesh);
     if (cells.empty()) cells = station.cells;

@@ -37,7 +37,7 @@ class TrefftzMethod final : public Method {
   /// Where cells meet, the pressure is a fluid's if there is one.
   Frame snapshot() override {
     const SlabSpace& space = solver_.space();
-    const int components = has_medium(plan().resolved, Medium::solid) ? space.mesh().dimension : 0;
+    const int components = has_phase(plan().resolved.model, Phase::solid) ? space.mesh().dimension : 0;
     const VectorXd state = solver_.state();
     Frame frame{std::vector<float>(canvas_.points.cols()), std::vector<float>(canvas_.points.cols() * components)};
     for (const bool solid : {true, false}) {
@@ -75,8 +75,8 @@ class TrefftzMethod final : public Method {
 };
 
 Solution initial_state(const SlabCase& meshed) {
-  if (meshed.description.initial.empty()) return {};
-  return [pulses = meshed.description.initial, origin = meshed.origin](const VectorXd& point, double, Index) {
+  if (meshed.description.survey.initial.empty()) return {};
+  return [pulses = meshed.description.survey.initial, origin = meshed.origin](const VectorXd& point, double, Index) {
     Motion motion{VectorXd::Zero(1), MatrixXd::Zero(1, 1)};
     for (const InitialPulse& pulse : pulses) {
       const double x = (point[0] + (origin - pulse.centre)) / pulse.width;
@@ -96,7 +96,7 @@ Plan plan_of(SlabCase& meshed, const SlabChoice& choice, const Stepping& steppin
             .scheme = {degree + 1, stepping.dt},
             .stable_dt = HUGE_VAL,
             .differentiates = false};
-  SolverDescription& solver = plan.resolved.solver;
+  Options& solver = plan.resolved.options;
   solver.degree = {degree, {}};
   solver.precision = {precision, {}};
   if (meshed.size) solver.size = {*meshed.size, {}};
@@ -118,18 +118,18 @@ Plan plan_of(SlabCase& meshed, const SlabChoice& choice, const Stepping& steppin
 SlabSettings settings_of(const SlabCase& meshed, const Stepping& stepping, const SourceSignals& signals) {
   constexpr int usual_sweeps = 8;
   SweepLimits limits = stepping.limits;
-  if (meshed.description.solver.wakes_all) limits.least_sweeps = usual_sweeps;
+  if (meshed.description.options.wakes_all) limits.least_sweeps = usual_sweeps;
   return {.precision = stepping.precision,
           .limits = limits,
-          .keeps_displacement = !meshed.description.output.snapshot_times.empty(),
+          .keeps_displacement = !meshed.description.options.output.snapshot_times.empty(),
           .loads = point_loads(meshed, signals),
           .probes = probes_of(meshed),
-          .channels = channels_of(meshed.description).size(),
+          .channels = channels_of(meshed.description.survey, meshed.description.model.dimension).size(),
           .initial = initial_state(meshed)};
 }
 
 std::unique_ptr<Method> set_up_slabs(const CaseDescription& description, const Observer& observer) {
-  SlabCase meshed = (description.dimension == 1 ? mesh_line : mesh_simplices)(description, observer);
+  SlabCase meshed = (description.model.dimension == 1 ? mesh_line : mesh_simplices)(description, observer);
   const SlabChoice choice(meshed.description, meshed.weakness);
   const Stepping stepping = choice.stepping(meshed.degree, measure_crossings(meshed), meshed.mesh.shortest_crossing());
   choice.check_memory(meshed.degree, count_media(meshed.mesh), stepping.precision);
@@ -138,10 +138,10 @@ std::unique_ptr<Method> set_up_slabs(const CaseDescription& description, const O
   SourceSignals signals(meshed.description, meshed.degree, stepping.dt);
   SlabSettings settings = settings_of(meshed, stepping, signals);
   const std::size_t channels = settings.channels;
-  SlabSolver solver(SlabSpace(std::move(meshed.mesh), meshed.degree, stepping.dt, flux_of(description.solver)),
+  SlabSolver solver(SlabSpace(std::move(meshed.mesh), meshed.degree, stepping.dt, flux_of(description.options)),
                     std::move(settings));
   plan.unknowns = solver.unknowns();
-  if (!description.initial.empty()) {
+  if (!description.survey.initial.empty()) {
     plan.initial_records.resize(channels);
     solver.sample(plan.initial_records);
   }

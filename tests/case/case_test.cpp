@@ -1,3 +1,4 @@
+#include "case/case.hpp"
 #include "planning/case_description.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -58,33 +59,33 @@ T chosen(const std::optional<Given<T>>& choice) {
 
 template <typename Surface>
 Surface second_top(const CaseDescription& description) {
-  return std::get<Surface>(chosen(std::get<DomainDescription>(description.geometry).layers.at(1).top));
+  return std::get<Surface>(chosen(std::get<Domain>(description.model.geometry).layers.at(1).top));
 }
 
 TEST(Case, GivesItsValuesAndTheDefaults) {
   const CaseDescription description = read(layered);
-  const auto& domain = std::get<DomainDescription>(description.geometry);
-  EXPECT_EQ(description.dimension, 2);
+  const auto& domain = std::get<Domain>(description.model.geometry);
+  EXPECT_EQ(description.model.dimension, 2);
   EXPECT_EQ(domain.min, (Position{0, -1000}));
   EXPECT_FALSE(domain.layers[0].top);
   EXPECT_EQ(domain.layers[0].material.rho.least(), 1000);
   EXPECT_EQ(domain.layers[1].material.vp.least(), 3000.5);
   EXPECT_EQ(second_top<Plane>(description).point, (Position{0, -500}));
-  EXPECT_FALSE(description.boundary.fallback);
-  EXPECT_EQ(description.sources[0].delay, 0.06);
-  EXPECT_EQ(description.sources[0].amplitude, 1);
-  EXPECT_EQ(description.sources[0].place, "case:11");
-  EXPECT_EQ(description.receivers[0].positions, (Points{{500, -410}, {580, -405}, {660, -400}}));
-  EXPECT_FALSE(description.solver.tolerance);
+  EXPECT_FALSE(description.model.boundary.fallback);
+  EXPECT_EQ(description.survey.sources[0].delay, 0.06);
+  EXPECT_EQ(description.survey.sources[0].amplitude, 1);
+  EXPECT_EQ(description.survey.sources[0].place, "case:11");
+  EXPECT_EQ(description.survey.receivers[0].positions, (Points{{500, -410}, {580, -405}, {660, -400}}));
+  EXPECT_FALSE(description.options.tolerance);
 }
 
 TEST(Case, SamplesUpToTheEndDespiteRounding) {
-  EXPECT_EQ(read(layered).time.samples, 4);
-  EXPECT_EQ(read(layered, {"time.end=0.399"}).time.samples, 4);
+  EXPECT_EQ(read(layered).survey.time.samples, 4);
+  EXPECT_EQ(read(layered, {"time.end=0.399"}).survey.time.samples, 4);
 }
 
 TEST(Case, TakesSnapshotsInOrderAndUpToTheEnd) {
-  const auto times_of = [](const std::string& change) { return read(layered, {change}).output.snapshot_times; };
+  const auto times_of = [](const std::string& change) { return read(layered, {change}).options.output.snapshot_times; };
   EXPECT_EQ(times_of("output.snapshot_times=[0.3, 0, 0.1]"), (std::vector{0.0, 0.1, 0.3}));
   EXPECT_EQ(times_of("output.snapshot_interval=0.1"), (std::vector{0.1, 0.2, 0.3}));
   EXPECT_EQ(times_of("output.snapshot_interval=0.125"), (std::vector{0.125, 0.25}));
@@ -202,19 +203,19 @@ TEST(Override, ReachesIntoArraysAndAddsEntries) {
   const CaseDescription description = read(
       layered, {"layer[1].vp=2000", "source.frequency = 10", "source.0.position[1]=-7", "source.1.position=[1, -2]",
                 "source.1.frequency=5", "receivers.0.name=near shore", "solver.precision=double"});
-  EXPECT_EQ(std::get<DomainDescription>(description.geometry).layers[1].material.vp.least(), 2000);
-  EXPECT_EQ(description.sources.at(0).delay, 0.15);
-  EXPECT_EQ(description.sources.at(0).position, (Position{400, -7}));
-  EXPECT_EQ(description.sources.at(1).frequency, 5);
-  EXPECT_EQ(description.receivers[0].name, "near shore");
-  EXPECT_EQ(chosen(description.solver.precision), Precision::double_);
+  EXPECT_EQ(std::get<Domain>(description.model.geometry).layers[1].material.vp.least(), 2000);
+  EXPECT_EQ(description.survey.sources.at(0).delay, 0.15);
+  EXPECT_EQ(description.survey.sources.at(0).position, (Position{400, -7}));
+  EXPECT_EQ(description.survey.sources.at(1).frequency, 5);
+  EXPECT_EQ(description.survey.receivers[0].name, "near shore");
+  EXPECT_EQ(chosen(description.options.precision), Precision::double_);
 }
 
 TEST(Override, OfDegreeOrElementDisplacesTheOtherInTheFile) {
-  const SolverDescription by_degree = read(layered + "[solver]\nelement = 'tri2n7'", {"solver.degree=3"}).solver;
+  const Options by_degree = read(layered + "[solver]\nelement = 'tri2n7'", {"solver.degree=3"}).options;
   EXPECT_EQ(chosen(by_degree.degree), 3);
   EXPECT_FALSE(by_degree.element);
-  const SolverDescription by_name = read(layered + "[solver]\ndegree = 3", {"solver.element=tri2n7"}).solver;
+  const Options by_name = read(layered + "[solver]\ndegree = 3", {"solver.element=tri2n7"}).options;
   EXPECT_EQ(chosen(by_name.element), "tri2n7");
   EXPECT_FALSE(by_name.degree);
   EXPECT_THAT(refusal_of(layered, {"solver.degree=3", "solver.element=tri2n7"}), HasSubstr("keep one of the two"));
@@ -222,24 +223,26 @@ TEST(Override, OfDegreeOrElementDisplacesTheOtherInTheFile) {
 
 TEST(Override, OfTheMethodDisplacesTheOtherMethodsKeysInTheFile) {
   const std::string elements = layered + "[solver]\ndegree = 3\nskip_quiet = false\nsize = 20";
-  const SolverDescription differences = read(elements, {"solver.space_order=16", "solver.method=fdm"}).solver;
+  const Options differences = read(elements, {"solver.space_order=16", "solver.method=fdm"}).options;
   EXPECT_EQ(differences.method.value, MethodName::fdm);
   EXPECT_EQ(chosen(differences.space_order), 16);
   EXPECT_EQ(chosen(differences.size), 20);
   EXPECT_FALSE(differences.degree || differences.skip_quiet);
-  EXPECT_EQ(chosen(read(elements, {"solver.method=fem"}).solver.degree), 3);
+  EXPECT_EQ(chosen(read(elements, {"solver.method=fem"}).options.degree), 3);
   EXPECT_THAT(refusal_of(elements, {"solver.degree=4", "solver.method=fdm"}), HasSubstr("--set solver.degree"));
 
   const std::string grid = layered + "[solver]\nmethod = 'fdm'\nspace_order = 4\nsampling = 'point'";
-  const SolverDescription back = read(grid, {"solver.method=fem"}).solver;
+  const Options back = read(grid, {"solver.method=fem"}).options;
   EXPECT_EQ(back.method.value, MethodName::fem);
   EXPECT_FALSE(back.space_order || back.sampling);
 }
 
 TEST(Override, OfSnapshotTimesOrIntervalDisplacesTheOtherInTheFile) {
-  EXPECT_EQ(read(layered + "[output]\nsnapshot_interval = 0.1", {"output.snapshot_times=[0.25]"}).output.snapshot_times,
+  EXPECT_EQ(read(layered + "[output]\nsnapshot_interval = 0.1", {"output.snapshot_times=[0.25]"})
+                .options.output.snapshot_times,
             std::vector{0.25});
-  EXPECT_EQ(read(layered + "[output]\nsnapshot_times = [0.1]", {"output.snapshot_interval=0.25"}).output.snapshot_times,
+  EXPECT_EQ(read(layered + "[output]\nsnapshot_times = [0.1]", {"output.snapshot_interval=0.25"})
+                .options.output.snapshot_times,
             std::vector{0.25});
 }
 
@@ -279,7 +282,7 @@ TEST(CaseFile, FindsItsTablesBesideItself) {
   const CaseDescription description =
       description_of(Case::from_file(file, {"receivers.0={name='a', file='stations.csv'}"}));
   EXPECT_EQ(second_top<HeightTable>(description).points, (Points{{0, -400.5}, {1000, -600}}));
-  EXPECT_EQ(description.receivers[0].positions, (Points{{7, -8}}));
+  EXPECT_EQ(description.survey.receivers[0].positions, (Points{{7, -8}}));
   EXPECT_EQ(description.files, (std::vector{file, top, stations}));
 
   scratch.write("été 2/sea bed.txt", "0 -1\n\n9 -1\n8 -1\n");
@@ -295,13 +298,13 @@ TEST(MeshCase, PassesAnyNamesOnAndTakesItsDimensionFromTheSource) {
            {"mesh.scale=1000", "material.1={region=7, vp=2}", "boundary.12=absorbing", R"(boundary."sea.bed"=rigid)",
             "source.0.position=[1, 2, 3]", "receivers.0={name='a', positions=[[4, 5, 6]]}"},
            scratch.path());
-  const auto& mesh = std::get<MeshDescription>(description.geometry);
-  EXPECT_EQ(description.dimension, 3);
+  const auto& mesh = std::get<MeshFile>(description.model.geometry);
+  EXPECT_EQ(description.model.dimension, 3);
   EXPECT_EQ(mesh.file, file);
   EXPECT_EQ(mesh.scale, 1000);
   EXPECT_EQ(chosen(mesh.materials.at(1).region), "7");
-  EXPECT_EQ(description.boundary.walls.at(0).wall, Wall::absorbing);
-  EXPECT_EQ(description.boundary.walls.at(1).name, "sea.bed");
+  EXPECT_EQ(description.model.boundary.conditions.at(0).condition, BoundaryCondition::absorbing);
+  EXPECT_EQ(description.model.boundary.conditions.at(1).name, "sea.bed");
   EXPECT_EQ(to_toml(read(to_toml(description))), to_toml(description));
 }
 
@@ -323,16 +326,16 @@ TEST(MeshCase, IsRefusedForFiniteDifferences) {
 TEST(ResolvedCase, KeepsTheMethodAndTheOutput) {
   const CaseDescription grid = read(to_toml(read(layered, {"solver={method='fdm', space_order=6, sampling='point'}",
                                                            "output={snapshot_interval=0.1, mesh=false}"})));
-  EXPECT_EQ(grid.solver.method.value, MethodName::fdm);
-  EXPECT_EQ(chosen(grid.solver.space_order), 6);
-  EXPECT_EQ(chosen(grid.solver.sampling), Sampling::point);
-  EXPECT_EQ(grid.output.snapshot_times, (std::vector{0.1, 0.2, 0.3}));
-  EXPECT_EQ(grid.output.mesh, false);
+  EXPECT_EQ(grid.options.method.value, MethodName::fdm);
+  EXPECT_EQ(chosen(grid.options.space_order), 6);
+  EXPECT_EQ(chosen(grid.options.sampling), Sampling::point);
+  EXPECT_EQ(grid.options.output.snapshot_times, (std::vector{0.1, 0.2, 0.3}));
+  EXPECT_EQ(grid.options.output.mesh, false);
 
   const CaseDescription elements = read(to_toml(read(layered, {"solver.skip_quiet=false"})));
-  EXPECT_EQ(elements.solver.method.value, MethodName::fem);
-  EXPECT_FALSE(chosen(elements.solver.skip_quiet));
-  EXPECT_EQ(elements.output.mesh, std::nullopt);
+  EXPECT_EQ(elements.options.method.value, MethodName::fem);
+  EXPECT_FALSE(chosen(elements.options.skip_quiet));
+  EXPECT_EQ(elements.options.output.mesh, std::nullopt);
 }
 
 TEST(ResolvedCase, ReadsBackToTheLastBit) {
@@ -343,15 +346,15 @@ TEST(ResolvedCase, ReadsBackToTheLastBit) {
                 "solver={tolerance=1e-5, element='tri2n7', time_order=6, size=20, precision='single', dt=5e-4}"});
   const CaseDescription second = read(to_toml(first));
   EXPECT_EQ(second_top<HeightTable>(second).points, (Points{{0, -1e-7}, {553910.515393343, -2}}));
-  EXPECT_EQ(second.boundary.fallback, Wall::rigid);
-  EXPECT_EQ(second.sources[0].delay, 1.5 / 7);
-  EXPECT_EQ(second.sources[0].amplitude, -1e20);
-  EXPECT_EQ(second.receivers[0].name, R"(a "é" \ b)");
-  EXPECT_EQ(second.receivers[0].positions, first.receivers[0].positions);
-  EXPECT_EQ(chosen(second.solver.tolerance), 1e-5);
-  EXPECT_EQ(chosen(second.solver.time_order), 6);
-  EXPECT_EQ(chosen(second.solver.size), 20);
-  EXPECT_EQ(chosen(second.solver.dt), 5e-4);
+  EXPECT_EQ(second.model.boundary.fallback, BoundaryCondition::rigid);
+  EXPECT_EQ(second.survey.sources[0].delay, 1.5 / 7);
+  EXPECT_EQ(second.survey.sources[0].amplitude, -1e20);
+  EXPECT_EQ(second.survey.receivers[0].name, R"(a "é" \ b)");
+  EXPECT_EQ(second.survey.receivers[0].positions, first.survey.receivers[0].positions);
+  EXPECT_EQ(chosen(second.options.tolerance), 1e-5);
+  EXPECT_EQ(chosen(second.options.time_order), 6);
+  EXPECT_EQ(chosen(second.options.size), 20);
+  EXPECT_EQ(chosen(second.options.dt), 5e-4);
   EXPECT_EQ(to_toml(second), to_toml(first));
 }
 

@@ -8,15 +8,15 @@
 namespace undula {
 namespace {
 
-class Porous : public test::SmallCase {
+class Poroelastic : public test::SmallCase {
  protected:
-  Porous() {
+  Poroelastic() {
     base = {"layer.0={" + test::rock_b + "}", "source.0.type=force", "source.0.force=[0, -1]",
             "solver.method=nonconforming"};
   }
 
   static Material rock_of(const CaseDescription& description) {
-    return std::get<DomainDescription>(description.geometry).layers[0].material;
+    return std::get<Domain>(description.model.geometry).layers[0].material;
   }
 
   void expect_speeds(const std::string& rock, double fast, double slow, double shear) {
@@ -28,12 +28,12 @@ class Porous : public test::SmallCase {
   }
 };
 
-TEST_F(Porous, HasThePublishedSpeeds) {
+TEST_F(Poroelastic, HasThePublishedSpeeds) {
   expect_speeds(test::rock_a, 2639.03, 960.957, 1449.01);
   expect_speeds(test::rock_b, 3122.42, 49.20, 2027.21);
 }
 
-TEST_F(Porous, TakesItsElectricsFromTheSalinityUnlessTheyAreGiven) {
+TEST_F(Poroelastic, TakesItsElectricsFromTheSalinityUnlessTheyAreGiven) {
   const Electrics brine = *rock_of(read_back({})).electrics;
   EXPECT_NEAR(brine.coupling, 6.800e-9, 1e-12);
   EXPECT_NEAR(brine.conductivity, 9.273e-5, 5e-8);
@@ -43,22 +43,22 @@ TEST_F(Porous, TakesItsElectricsFromTheSalinityUnlessTheyAreGiven) {
   EXPECT_EQ(clay.coupling, brine.coupling);
 }
 
-TEST_F(Porous, ReadsBackItsModeCurrentsAndWalls) {
+TEST_F(Poroelastic, ReadsBackItsModeCurrentsAndBoundaries) {
   const CaseDescription description =
       read_back({"solver.mode=shte", "source.0={type='sheet', current=2, position=[0, 0], frequency=10}",
                  "electromagnetic_boundary={default='insulating', bottom='conducting', xmin='open'}",
                  "receivers.0.record=['magnetic_field', 'fluid_velocity']"});
-  using enum ElectricWall;
-  EXPECT_EQ(description.mode, Mode::shte);
-  EXPECT_EQ(description.sources[0].type, SourceType::sheet);
-  EXPECT_THAT(description.sources[0].pattern, testing::ElementsAre(2));
-  EXPECT_THAT(description.electric_walls.sides,
+  using enum ElectricCondition;
+  EXPECT_EQ(description.survey.mode, Mode::shte);
+  EXPECT_EQ(description.survey.sources[0].type, SourceType::sheet);
+  EXPECT_THAT(description.survey.sources[0].pattern, testing::ElementsAre(2));
+  EXPECT_THAT(description.model.electric_boundaries.sides,
               testing::ElementsAre(open, insulating, open, open, conducting, insulating));
-  EXPECT_THAT(description.receivers[0].record,
+  EXPECT_THAT(description.survey.receivers[0].record,
               testing::ElementsAre(Quantity::fluid_velocity, Quantity::magnetic_field));
 }
 
-TEST_F(Porous, RefusesEachMistakeWithItsReason) {
+TEST_F(Poroelastic, RefusesEachMistakeWithItsReason) {
   const std::string current = "source.0={type='current', current=[1, 0], position=[0, 0], frequency=10}";
   for (const auto& [changes, message] : std::vector<std::pair<Changes, std::string>>{
            {{"layer.0.porosity=30"}, "0.2 means 20%"},

@@ -1,6 +1,7 @@
 // A case of 1000 m a side, for tests that change a few of its keys.
 #pragma once
 
+#include "case/case.hpp"
 #include "planning/case_description.hpp"
 #include "tests/support/scratch.hpp"
 

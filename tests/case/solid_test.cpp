@@ -15,7 +15,7 @@ class Solid : public test::SmallCase {
   Solid() { base = {"layer.0={vp=3000, vs=1700}", "source.0.type=force", "source.0.force=[0.3, -1]"}; }
 
   static Material first_material(const CaseDescription& description) {
-    return std::get<DomainDescription>(description.geometry).layers[0].material;
+    return std::get<Domain>(description.model.geometry).layers[0].material;
   }
 
   /// Two columns of five samples, 200 m apart.
@@ -33,12 +33,12 @@ TEST_F(Solid, ReadsBackWithItsSourcesAndRecords) {
       read_back({"source.1={position=[5, -5], frequency=10, type='moment', moment=[[1, 2e9], [2e9, -3]]}",
                  "receivers.1={name='b', positions=[[3, -3]], record=['velocity', 'pressure', 'velocity']}"});
   EXPECT_EQ(first_material(description).vs.least(), 1700);
-  EXPECT_EQ(description.sources[0].type, SourceType::force);
-  EXPECT_THAT(description.sources[0].pattern, ElementsAre(0.3, -1));
-  EXPECT_EQ(description.sources[1].type, SourceType::moment);
-  EXPECT_THAT(description.sources[1].pattern, ElementsAre(1, 2e9, 2e9, -3));
-  EXPECT_THAT(description.receivers[0].record, ElementsAre(Quantity::displacement));
-  EXPECT_THAT(description.receivers[1].record, ElementsAre(Quantity::pressure, Quantity::velocity));
+  EXPECT_EQ(description.survey.sources[0].type, SourceType::force);
+  EXPECT_THAT(description.survey.sources[0].pattern, ElementsAre(0.3, -1));
+  EXPECT_EQ(description.survey.sources[1].type, SourceType::moment);
+  EXPECT_THAT(description.survey.sources[1].pattern, ElementsAre(1, 2e9, 2e9, -3));
+  EXPECT_THAT(description.survey.receivers[0].record, ElementsAre(Quantity::displacement));
+  EXPECT_THAT(description.survey.receivers[1].record, ElementsAre(Quantity::pressure, Quantity::velocity));
 }
 
 TEST_F(Solid, ReadsBackIn3DAndInAMesh) {
@@ -47,8 +47,8 @@ TEST_F(Solid, ReadsBackIn3DAndInAMesh) {
   base.erase(base.begin());
   const CaseDescription description =
       read_back({"material.0.vs=800", "source.0.type=moment", "source.0.moment=[[1, 2, 3], [2, 4, 5], [3, 5, 6]]"});
-  EXPECT_EQ(std::get<MeshDescription>(description.geometry).materials[0].material.medium(), Medium::solid);
-  EXPECT_THAT(description.sources[0].pattern, ElementsAre(1, 2, 3, 2, 4, 5, 3, 5, 6));
+  EXPECT_EQ(std::get<MeshFile>(description.model.geometry).materials[0].material.phase(), Phase::solid);
+  EXPECT_THAT(description.survey.sources[0].pattern, ElementsAre(1, 2, 3, 2, 4, 5, 3, 5, 6));
 }
 
 TEST_F(Solid, RefusesEachMistakeWithItsReason) {
@@ -75,13 +75,15 @@ TEST_F(Solid, RefusesEachMistakeWithItsReason) {
 
 TEST_F(Solid, BesideAFluidLeavesTheDefaultRecordToTheMethod) {
   CaseDescription mixed = read_back({"layer.1={top=-500, vp=1500}", "receivers.0.positions=[[2, -2], [3, -3]]"});
-  EXPECT_THAT(mixed.receivers[0].record, testing::IsEmpty());
-  const Touches last_in_fluid = [](std::size_t point, Medium medium) {
-    return (point == 2) == (medium == Medium::fluid);
-  };
-  EXPECT_THAT(test::refusal([&] { settle_media(mixed, last_in_fluid); }), HasSubstr("there is no default quantity"));
-  settle_media(mixed, [](std::size_t, Medium) { return true; });
-  EXPECT_THAT(mixed.receivers[0].record, ElementsAre(Quantity::pressure, Quantity::displacement));
+  EXPECT_THAT(mixed.survey.receivers[0].record, testing::IsEmpty());
+  const Touches last_in_fluid = [](std::size_t point, Phase phase) { return (point == 2) == (phase == Phase::fluid); };
+  EXPECT_THAT(test::refusal([&] {
+                mixed.survey = with_default_quantities(mixed.survey, fluids_move(mixed.options), last_in_fluid);
+              }),
+              HasSubstr("there is no default quantity"));
+  mixed.survey =
+      with_default_quantities(mixed.survey, fluids_move(mixed.options), [](std::size_t, Phase) { return true; });
+  EXPECT_THAT(mixed.survey.receivers[0].record, ElementsAre(Quantity::pressure, Quantity::displacement));
 }
 
 TEST_F(Solid, FillsTheWaterOfAllGridsOnTheLatticeOfVs) {
@@ -98,7 +100,7 @@ TEST_F(Solid, LeavesTheWaterInAGridThatAFluidShares) {
   const std::string vp = grid("vp", {1500, 1500, 1500, 1500, 2000, 1500, 1500, 1500, 1600, 1900});
   const CaseDescription description =
       with({grid("vs", sea_bed), vp, "layer.1={top=-900, vp=" + vp.substr(vp.find('{')) + "}"});
-  EXPECT_EQ(std::get<DomainDescription>(description.geometry).layers[1].material.vp.least(), 1500);
+  EXPECT_EQ(std::get<Domain>(description.model.geometry).layers[1].material.vp.least(), 1500);
 }
 
 TEST_F(Solid, IsRefusedMoreThanASampleInsideItsWater) {

@@ -26,19 +26,19 @@ TEST_F(Trefftz, ReadsBackItsFluxAndAnInitialStateIn1D) {
   const CaseDescription description =
       read_back({"solver.flux_alpha=0", "solver.flux_beta=2.5", "solver.degree=0", "layer.1={top=-400, vp=2000}",
                  "initial=[{shape='cosine', position=[-30], width=8, velocity=-2}]"});
-  EXPECT_EQ(description.dimension, 1);
-  EXPECT_EQ(description.solver.flux_alpha->value, 0);
-  EXPECT_EQ(description.solver.flux_beta->value, 2.5);
-  EXPECT_THAT(description.sources[0].position, ElementsAre(-1));
-  EXPECT_THAT(description.initial,
+  EXPECT_EQ(description.model.dimension, 1);
+  EXPECT_EQ(description.options.flux_alpha->value, 0);
+  EXPECT_EQ(description.options.flux_beta->value, 2.5);
+  EXPECT_THAT(description.survey.sources[0].position, ElementsAre(-1));
+  EXPECT_THAT(description.survey.initial,
               ElementsAre(testing::FieldsAre(InitialPulse::Shape::cosine, -30, 8, 0, -2, testing::_)));
 }
 
 TEST_F(Trefftz, DisplacesTheFilesKeysOfOtherMethods) {
   text += "\nsolver = { element = 'tri3n12', time_order = 4, skip_quiet = false, absorbing_thickness = 50 }";
-  EXPECT_FALSE(with({}).solver.time_order);
+  EXPECT_FALSE(with({}).options.time_order);
   text.replace(text.find("solver"), std::string::npos, "solver = { method = 'trefftz', flux_alpha = 1 }");
-  EXPECT_FALSE(with({"solver.method=fem"}).solver.flux_alpha);
+  EXPECT_FALSE(with({"solver.method=fem"}).options.flux_alpha);
 }
 
 TEST_F(Trefftz, RefusesEachMistakeWithItsReason) {
@@ -49,7 +49,7 @@ TEST_F(Trefftz, RefusesEachMistakeWithItsReason) {
                    {"solver.time_order=4", R"(is set by "degree")"},
                    {"solver.element=tri3n12", R"(is set by "degree")"},
                    {"solver.skip_quiet=false", "always leaves quiet cells out"},
-                   {"solver.absorbing_thickness=50", "have no layer"},
+                   {"solver.absorbing_thickness=50", "have no PML"},
                    {"solver={flux_alpha=1}", R"(except with method = "trefftz")"},
                    {"initial=[{position=[1, -1], width=1, pressure=1}]", "use a [[source]]"}});
 }

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "case/case.hpp"
 #include "exact/exact_result.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -29,7 +30,7 @@ class GathersOfSolid : public testing::Test {
       output.segy = true)",
                                                  ".", changes));
     result = exact_result(description);
-    result.sources = {description.sources[0].position};
+    result.sources = {description.survey.sources[0].position};
     write_result(result, file);
     std::vector<std::string> names;
     for (const auto& path : Gathers(description).write(result, {}, file, 7, {})) names.push_back(path.filename());

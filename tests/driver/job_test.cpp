@@ -1,5 +1,6 @@
 #include "driver/job.hpp"
 
+#include "case/case.hpp"
 #include "driver/fingerprint.hpp"
 #include "exact/exact_result.hpp"
 #include "tests/driver/small_survey.hpp"
@@ -17,7 +18,7 @@ TEST(Shots, EachMatchesTheExactAnswerOfItsOwnCase) {
     std::size_t count = 0;
     run_shots(survey, [&](std::size_t shot, const Result& result) {
       EXPECT_EQ(shot, count++);
-      EXPECT_THAT(result.sources, testing::ElementsAre(description_of(survey).sources[shot].position));
+      EXPECT_THAT(result.sources, testing::ElementsAre(description_of(survey).survey.sources[shot].position));
       EXPECT_LT(relative_error(result, exact_result(description_of(Case::from_text(result.resolved_case)))), 1e-2);
     });
     EXPECT_EQ(count, 3);
@@ -77,8 +78,7 @@ TEST(Fingerprint, FollowsTheValuesOfAGridButNotItsPath) {
   const auto of = [](float last, const std::string& toml) {
     CaseDescription description = description_of(small_survey());
     const PropertyGrid grid{{0, 0}, {400, 300}, {2, 2}, {1500, 2000, 1500, last}, toml};
-    std::get<DomainDescription>(description.geometry).layers[0].material.vp =
-        Property(std::make_shared<PropertyGrid>(grid));
+    std::get<Domain>(description.model.geometry).layers[0].material.vp = Property(std::make_shared<PropertyGrid>(grid));
     return case_fingerprint(description);
   };
   EXPECT_EQ(of(1800, "{file = 'here'}"), of(1800, "{file = 'there'}"));
@@ -88,7 +88,7 @@ TEST(Fingerprint, FollowsTheValuesOfAGridButNotItsPath) {
 TEST(Fingerprint, FollowsWhatAGeometryIncludes) {
   test::Scratch scratch;
   CaseDescription description = description_of(small_survey());
-  description.geometry = MeshDescription{scratch.write("a.geo", "Include \"b.geo\";\n"), 1, {}, ""};
+  description.model.geometry = MeshFile{scratch.write("a.geo", "Include \"b.geo\";\n"), 1, {}, ""};
   scratch.write("b.geo", "Include \"a.geo\";\nsize = 10;\n");
   const std::uint64_t before = case_fingerprint(description);
   scratch.write("b.geo", "Include \"a.geo\";\nsize = 11;\n");

@@ -1,5 +1,6 @@
 #include "undula/run.hpp"
 
+#include "case/case.hpp"
 #include "driver/time_loop.hpp"
 #include "tests/support/box_case.hpp"
 #include "tests/support/exact_error.hpp"
@@ -60,22 +61,22 @@ void expect_tolerance(int dimension, Family family, unsigned seed, double tolera
 
 TEST(SlowTolerance, HoldsIn2DAtAnyScaleAndPlace) {
   unsigned seed = 100;
-  for (const Family family : {Family::short_path, Family::long_path, Family::near_source, Family::near_wall}) {
+  for (const Family family : {Family::short_path, Family::long_path, Family::near_source, Family::near_boundary}) {
     for (const double tolerance : {1e-2, 1e-3, 1e-5}) expect_tolerance(2, family, ++seed, tolerance);
   }
 }
 
-TEST(SlowTolerance, AllowsForRoundingJustUnderAFreeWall) {
-  for (const unsigned seed : {900, 906}) expect_tolerance(2, Family::near_wall, seed, 1e-4);
+TEST(SlowTolerance, AllowsForRoundingJustUnderAFreeBoundary) {
+  for (const unsigned seed : {900, 906}) expect_tolerance(2, Family::near_boundary, seed, 1e-4);
 }
 
 TEST(SlowTolerance, HoldsIn3D) {
   expect_tolerance(3, Family::short_path, 201, 1e-3);
   expect_tolerance(3, Family::near_source, 202, 1e-2);
-  expect_tolerance(3, Family::near_wall, 203, 1e-2);
+  expect_tolerance(3, Family::near_boundary, 203, 1e-2);
 }
 
-TEST(Run, TakesPointsOnWallsAndCorners) {
+TEST(Run, TakesPointsOnBoundariesAndCorners) {
   EXPECT_LT(error_of(water_with({})), 1e-2);
   EXPECT_LT(error_of(water_with({"source.0.position=[0, -400]"})), 1e-2);
   EXPECT_THAT(warnings_of(water_with({})), IsEmpty());
@@ -111,7 +112,7 @@ TEST(Run, LosesNothingBySkippingQuietPatches) {
   EXPECT_LT(difference, 1e-5);
 }
 
-TEST(Run, StepsOnlyTheCellsWhoseEchoesCanArriveAndKeepsTheWholeMesh) {
+TEST(Run, StepsOnlyTheCellsWhoseReflectionsCanArriveAndKeepsTheWholeMesh) {
   const auto run_wide = [](const std::string& setting) {
     return run(two_fluids({"domain={min=[-2000, -1500], max=[2000, 1500]}", "solver.precision=double", "solver.size=60",
                            "solver.degree=3", setting}));
@@ -136,8 +137,8 @@ TEST(Run, TakesSnapshotsThatAgreeWithTheExactField) {
 
     const std::size_t points = result.snapshots.pressure.size() / 2;
     CaseDescription probes = description_of(water_with({}));
-    probes.time = {0.3, result.snapshots.time[1], 2, ""};
-    std::vector<Position>& positions = probes.receivers[0].positions = {};
+    probes.survey.time = {0.3, result.snapshots.time[1], 2, ""};
+    std::vector<Position>& positions = probes.survey.receivers[0].positions = {};
     std::vector<double> values;
     for (std::size_t i = 3; i < points; i += 97) {
       const auto on_grid = [&](int a, std::size_t index) {
@@ -179,7 +180,7 @@ TEST(Run, RefusesBadInputWithPlaceValueAndRemedy) {
               HasSubstr("receiver 2 of \"line\" at (140, 12) m is 12 m above the surface"));
   EXPECT_THAT(refusal_of({"source.0.position=[503, -404]"}),
               HasSubstr("source 1 at (503, -404) m is 5 m outside the model"));
-  EXPECT_THAT(refusal_of({"solver.dt=0.1"}), HasSubstr("dt = 0.1 s is unstable: the limit is"));
+  EXPECT_THAT(refusal_of({"solver.dt=0.1"}), HasSubstr("dt = 0.1 s is unstable: the CFL limit is"));
   EXPECT_THAT(refusal_of({"solver.size=1e-4"}), AllOf(HasSubstr("of memory"), HasSubstr("raise size")));
   EXPECT_THAT(refusal_of({"solver.degree=7"}), HasSubstr("choose a degree from 1 to 6"));
   EXPECT_THAT(refusal_of({"solver.element=tet3n32"}), HasSubstr("there is no element \"tet3n32\" in 2D"));

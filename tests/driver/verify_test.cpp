@@ -1,5 +1,6 @@
 #include "driver/verify.hpp"
 
+#include "case/case.hpp"
 #include "driver/finer_run.hpp"
 #include "driver/set_up.hpp"
 #include "driver/time_loop.hpp"
@@ -12,9 +13,9 @@ namespace {
 
 /// `exact` is the same case as a box.
 void expect_true_estimate(CaseDescription description, CaseDescription exact, const std::string& label) {
-  description.output.mesh = true;
+  description.options.output.mesh = true;
   const std::unique_ptr<Method> first = set_up_case(description, {});
-  exact.sources = {exact.sources[1]};
+  exact.survey.sources = {exact.survey.sources[1]};
   const double error = relative_error(record_traces(*first, 1, {}), exact_result(exact));
   const Verdict verdict = verify(description, 1, {});
   EXPECT_GT(verdict.error, 0.85 * error) << label;
@@ -44,7 +45,7 @@ TEST(SlowVerify, RefinesAUsersMesh) {
   for (const std::string change : {"solver.degree=3", "solver.tolerance=1e-4", "solver={degree=2, size=1000}"}) {
     const CaseDescription box = description_of(test::small_survey({change}));
     CaseDescription description = box;
-    description.geometry = MeshDescription{geometry, 1, {{std::nullopt, {1500, 1000, ""}}}, "mesh"};
+    description.model.geometry = MeshFile{geometry, 1, {{std::nullopt, {1500, 1000, ""}}}, "mesh"};
     expect_true_estimate(description, box, change);
   }
 }

@@ -18,7 +18,7 @@ Trace sample_times() {
   return times;
 }
 
-SourceDescription source_at(const Position& position) { return {position, 10, 0.16, 1, ""}; }
+Source source_at(const Position& position) { return {position, 10, 0.16, 1, ""}; }
 Position at(int dimension, double x, double z) {
   return dimension == 2 ? Position{x, z} : Position{0.6 * x, 0.8 * x, z};
 }
@@ -47,8 +47,12 @@ TEST(DirectWave, OfALineSourceIsTheSumOfPointSourcesAlongIt) {
   EXPECT_LT(relative_difference(line, points), 1e-8);
 }
 
-TEST(UniformBox, HasNoPressureOnAFreeWallAndNoSlopeOnARigidOne) {
-  const UniformBox box{{0, 0}, {200, 150}, 1500, {{Wall::rigid, Wall::free}, {Wall::free, Wall::rigid}}};
+TEST(UniformBox, HasNoPressureOnAFreeBoundaryAndNoSlopeOnARigidOne) {
+  const UniformBox box{
+      {0, 0},
+      {200, 150},
+      1500,
+      {{BoundaryCondition::rigid, BoundaryCondition::free}, {BoundaryCondition::free, BoundaryCondition::rigid}}};
   const auto trace = [&](double x, double z) { return trace_in_box(box, source_at({70, 60}), {x, z}, sample_times()); };
   EXPECT_THAT(trace(200, 40), testing::Each(testing::DoubleNear(0, 1e-12)));
   EXPECT_THAT(trace(130, 0), testing::Each(testing::DoubleNear(0, 1e-12)));
@@ -61,7 +65,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImage) {
   const Trace times = sample_times();
   for (const int dimension : {2, 3}) {
     for (const auto& [x, height, z] : {std::array{150.0, 60.0, 40.0}, {0.0, 60.0, -70.0}, {200.0, 1.0, -2.0}}) {
-      const SourceDescription source = source_at(at(dimension, 0, height));
+      const Source source = source_at(at(dimension, 0, height));
       Trace images(times.size());
       add_direct_wave(dimension, 1500, std::hypot(x, z - height), Wavelet(source), 1, times, images);
       add_direct_wave(dimension, 1500, std::hypot(x, std::abs(z) + height), Wavelet(source), 0.5, times, images);
@@ -74,7 +78,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImage) {
 // The image is a convolution in time, and the reflection a sum over frequencies, so each checks the other.
 TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImageForEveryWavelet) {
   const Trace times = sample_times();
-  for (SourceDescription source : test::every_wavelet()) {
+  for (Source source : test::every_wavelet()) {
     for (const int dimension : {2, 3}) {
       source.position = at(dimension, 0, 60);
       Trace image(times.size());
@@ -87,7 +91,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImageForEveryWavelet) {
 }
 
 TEST(HalfSpaces, RefuseAWaveletThatIsCutOff) {
-  const SourceDescription early{{0, 60}, 10, 0.05, 1, ""};
+  const Source early{{0, 60}, 10, 0.05, 1, ""};
   EXPECT_THAT(test::refusal([&] {
                 trace_in_half_spaces(level(2, {3000, 1000, ""}), early, {9, 9}, sample_times());
               }),
@@ -98,7 +102,7 @@ TEST(HalfSpaces, RefuseAWaveletThatIsCutOff) {
 // u s(t - u) over the travel times u between the head wave's and the direct wave's (van der Pol).
 TEST(HalfSpaces, HaveTheHeadWaveOfTheClosedForm) {
   const Trace times = sample_times();
-  const SourceDescription source = source_at({0, 0, 0});
+  const Source source = source_at({0, 0, 0});
   const double r = 300;
   Trace closed_form(times.size());
   for (std::size_t i = 0; i < times.size(); ++i) {
@@ -122,7 +126,7 @@ TEST(HalfSpaces, AreReciprocalAcrossADippingPlane) {
 
 TEST(ExactResult, IsRefusedForAModelThatHasNone) {
   CaseDescription description;
-  description.geometry = MeshDescription{};
+  description.model.geometry = MeshFile{};
   EXPECT_THAT(test::refusal([&] { exact_result(description); }), testing::HasSubstr("no exact solution"));
 }
 

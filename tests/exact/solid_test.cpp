@@ -1,5 +1,6 @@
 #include <random>
 
+#include "case/case.hpp"
 #include "exact/exact_result.hpp"
 #include "exact/solid_half_space.hpp"
 #include "exact/uniform.hpp"
@@ -23,8 +24,8 @@ Position near_plane(double along, double height) {
   return {10 + (2 * along + 0.6 * height) / length, -20 + (2 * height - 0.6 * along) / length};
 }
 
-SourceDescription point_source(const Position& position, const std::vector<double>& pattern = {}) {
-  SourceDescription source{position, 10, 0.16, 1, ""};
+Source point_source(const Position& position, const std::vector<double>& pattern = {}) {
+  Source source{position, 10, 0.16, 1, ""};
   source.pattern = pattern;
   if (!pattern.empty()) source.type = pattern.size() == position.size() ? SourceType::force : SourceType::moment;
   return source;
@@ -49,7 +50,7 @@ Response slope_of(const Field& field, const Position& point, std::size_t axis) {
 
 /// Checks -p = K div u, and rho s^2 u = (lambda + mu) grad div u + mu laplacian u.
 template <typename Field>
-void expect_elastic(const Field& field, const Elasticity& medium, const Position& point) {
+void expect_elastic(const Field& field, const Elasticity& phase, const Position& point) {
   const Response here = field(point);
   Complex divergence = 0;
   Response laplacian;
@@ -58,16 +59,16 @@ void expect_elastic(const Field& field, const Elasticity& medium, const Position
     divergence += slope(point).displacement[axis];
     laplacian.add(1, slope_of(slope, point, axis));
   }
-  expect_close(-medium.bulk_modulus() * divergence, here.pressure, 1e-6);
+  expect_close(-phase.bulk_modulus() * divergence, here.pressure, 1e-6);
   for (std::size_t axis = 0; axis < point.size(); ++axis) {
-    const Complex grad_div = -slope_of(field, point, axis).pressure / medium.bulk_modulus();
-    expect_close((medium.lambda() + medium.mu()) * grad_div + medium.mu() * laplacian.displacement[axis],
-                 medium.rho * typical_rate * typical_rate * here.displacement[axis], 1e-5);
+    const Complex grad_div = -slope_of(field, point, axis).pressure / phase.bulk_modulus();
+    expect_close((phase.lambda() + phase.mu()) * grad_div + phase.mu() * laplacian.displacement[axis],
+                 phase.rho * typical_rate * typical_rate * here.displacement[axis], 1e-5);
   }
 }
 
 TEST(FullSpace, SolvesTheElasticEquation) {
-  for (const SourceDescription& source :
+  for (const Source& source :
        {point_source({1, 2}, {3, -1}), point_source({1, 2}, {1, 2, 2, -3}), point_source({1, 2, 3}, {3, -1, 2}),
         point_source({1, 2, 3}, {1, 2, 3, 2, -4, 5, 3, 5, 6})}) {
     const auto field = [&](const Position& at) { return response_of_full_space(rock, source, at, typical_rate); };
@@ -85,8 +86,8 @@ TEST(FullSpace, TendsToKelvinsStaticSolution) {
 
 TEST(SolidHalfSpace, SolvesTheElasticEquationAndHasAMomentAsAPairOfForces) {
   const SolidHalfSpace model{dipping, rock, water};
-  const auto response = [&](const SourceDescription& source, const Position& at) {
-    return response_of_half_space(model, source, at, Medium::solid, typical_rate);
+  const auto response = [&](const Source& source, const Position& at) {
+    return response_of_half_space(model, source, at, Phase::solid, typical_rate);
   };
   const Position from = near_plane(0, -15);
   const Position to = near_plane(90, -25);
@@ -109,22 +110,22 @@ TEST(SolidHalfSpace, IsReciprocalOnAndOffThePlane) {
     const Position a = near_plane(0, trial % 2 == 0 ? 0 : -between(0, 80));
     const Position b = near_plane(between(-300, 300), trial % 4 < 2 ? 0 : -between(0, 80));
     const Position c = near_plane(between(-300, 300), trial % 8 < 4 ? 0 : between(0, 80));
-    const auto motion = [&](const SourceDescription& source, const Position& at) {
-      return response_of_half_space(model, source, at, Medium::solid, s).displacement;
+    const auto motion = [&](const Source& source, const Position& at) {
+      return response_of_half_space(model, source, at, Phase::solid, s).displacement;
     };
     expect_close(motion(point_source(a, {1, 0}), b)[1], motion(point_source(b, {0, 1}), a)[0], 1e-6);
-    expect_close(response_of_half_space(model, point_source(a, {1, 0}), c, Medium::fluid, s).pressure,
+    expect_close(response_of_half_space(model, point_source(a, {1, 0}), c, Phase::fluid, s).pressure,
                  -water.rho * s * s * motion(point_source(c), a)[0], 1e-6);
   }
 }
 
 TEST(SolidHalfSpace, MovesAsTheFluidDoesAcrossTheSeaBed) {
-  for (const SourceDescription& source : {point_source(near_plane(0, 30)), point_source(near_plane(0, -9), {1, 2})}) {
-    const auto across = [&](Medium side) {
+  for (const Source& source : {point_source(near_plane(0, 30)), point_source(near_plane(0, -9), {1, 2})}) {
+    const auto across = [&](Phase side) {
       const auto u = response_of_half_space({dipping, mud, water}, source, near_plane(70, 0), side, typical_rate);
       return 0.6 * u.displacement[0] + 2.0 * u.displacement[1];
     };
-    expect_close(across(Medium::fluid), across(Medium::solid), 1e-7);
+    expect_close(across(Phase::fluid), across(Phase::solid), 1e-7);
   }
 }
 
@@ -133,7 +134,7 @@ TEST(SolidHalfSpace, CarriesRayleighsWave) {
   const SolidHalfSpace model{{{0, 0}, {0, 1}}, {1000 * std::numbers::sqrt3, 1000, 2000}, {}};
   const Complex s(0.05, -600);
   const auto motion = [&](double x) {
-    return response_of_half_space(model, point_source({0, 0}, {0, 1}), {x, 0}, Medium::solid, s).displacement;
+    return response_of_half_space(model, point_source({0, 0}, {0, 1}), {x, 0}, Phase::solid, s).displacement;
   };
   const auto near = motion(2000);
   const double speed = 1000 * std::sqrt(2 - 2 / std::numbers::sqrt3);
@@ -163,14 +164,14 @@ TEST(ExactSolid, GivesAnExplosionTheAcousticPressure) {
       solid_case({"domain={min=[-900, -900, -900], max=[900, 900, 900]}", "source.0.position=[0, 0, -10]",
                   "source.0.moment=[[2, 0, 0], [0, 2, 0], [0, 0, 2]]", "receivers.0.positions=[[0, 120, -100]]"});
   for (CaseDescription description : {solid_case({}), in_3d}) {
-    description.sources[0].delay = 0.2;
-    const Wavelet ricker(description.sources[0]);
-    description.sources[0].wavelet = WaveletShape::gaussian;
+    description.survey.sources[0].delay = 0.2;
+    const Wavelet ricker(description.survey.sources[0]);
+    description.survey.sources[0].wavelet = WaveletShape::gaussian;
     Result result = exact_result(description);
     Result acoustic = result;
     std::ranges::fill(values_of(acoustic, "pressure"), 0);
     const double factor = Elasticity{3000, 600, 2400}.bulk_modulus() * 2 / (2400 * std::pow(3000, 4));
-    add_direct_wave(description.dimension, 3000, 150, ricker, -2 * std::pow(10 * std::numbers::pi, 2) * factor,
+    add_direct_wave(description.model.dimension, 3000, 150, ricker, -2 * std::pow(10 * std::numbers::pi, 2) * factor,
                     result.time, values_of(acoustic, "pressure"));
     EXPECT_LT(relative_error(result, acoustic), 1e-7);
   }
@@ -178,11 +179,11 @@ TEST(ExactSolid, GivesAnExplosionTheAcousticPressure) {
 
 TEST(ExactSolid, HasTheVelocityAsTheRateOfTheDisplacementForEveryWavelet) {
   CaseDescription description = solid_case({"time.sample_interval=0.0005"});
-  for (SourceDescription source : test::every_wavelet()) {
+  for (Source source : test::every_wavelet()) {
     source.position = {0, 0};
     source.type = SourceType::force;
     source.pattern = {1, 2};
-    description.sources = {source};
+    description.survey.sources = {source};
     Result result = exact_result(description);
     Result differenced = result;
     const std::vector<double>& u = values_of(result, "displacement");
@@ -193,11 +194,11 @@ TEST(ExactSolid, HasTheVelocityAsTheRateOfTheDisplacementForEveryWavelet) {
   }
 }
 
-TEST(ExactSolid, IsThatOfAFullSpaceUntilTheSurfaceEchoesAndAddsItsSources) {
+TEST(ExactSolid, IsThatOfAFullSpaceUntilTheSurfaceReflectionsAndAddsItsSources) {
   const std::string second = "source.1={position=[30, -50], frequency=12, type='force', force=[0.01, 0.02]}";
   Result sum = exact_result(solid_case({}));
   CaseDescription other = solid_case({second});
-  other.sources.erase(other.sources.begin());
+  other.survey.sources.erase(other.survey.sources.begin());
   const Result of_other = exact_result(other);
   for (const auto& [quantity, traces] : of_other.receivers.at("a").quantities) {
     std::vector<double>& values = values_of(sum, quantity.c_str());

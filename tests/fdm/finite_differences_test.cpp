@@ -39,19 +39,20 @@ TEST(Stencil, HasTheWeightsOfEquationNine) {
 /// The error of the operator on cos(pi x) cos(2 pi z) ..., with the density 2 + cos(2 pi x), in the unit box.
 double operator_error(int dimension, int order, int intervals) {
   const double pi = std::numbers::pi;
-  const Grid grid(Position(dimension, 0), Position(dimension, 1), {Wall::rigid, {}, ""}, 1.0 / intervals, order / 2);
-  GridModel model{std::vector<double>(grid.slots, 1), {}};
-  for (int a = 0; a < dimension; ++a) model.density[a].resize(grid.slots, 1);
-  std::vector<double> field(grid.slots);
-  std::vector<double> exact(grid.slots);
-  for (Slot slot = Grid::alignment - grid.radius(); slot < grid.slots; ++slot) {
-    const Slot stride = grid.axes[1].stride;
-    const double x = ((slot - Grid::alignment + grid.radius()) % stride - grid.radius()) * grid.axes[0].spacing;
+  const Grid grid(Position(dimension, 0), Position(dimension, 1), {BoundaryCondition::rigid, {}, ""}, 1.0 / intervals,
+                  order / 2);
+  GridModel model{std::vector<double>(grid.dofs, 1), {}};
+  for (int a = 0; a < dimension; ++a) model.density[a].resize(grid.dofs, 1);
+  std::vector<double> field(grid.dofs);
+  std::vector<double> exact(grid.dofs);
+  for (DofIndex dof = Grid::alignment - grid.radius(); dof < grid.dofs; ++dof) {
+    const DofIndex stride = grid.axes[1].stride;
+    const double x = ((dof - Grid::alignment + grid.radius()) % stride - grid.radius()) * grid.axes[0].spacing;
     const double h = grid.axes[0].spacing;
-    model.density[0][slot] = 2 + (std::sin(2 * pi * (x + h)) - std::sin(2 * pi * x)) / (2 * pi * h);
-    for (int a = 1; a < dimension; ++a) model.density[a][slot] = 2 + std::cos(2 * pi * x);
+    model.density[0][dof] = 2 + (std::sin(2 * pi * (x + h)) - std::sin(2 * pi * x)) / (2 * pi * h);
+    for (int a = 1; a < dimension; ++a) model.density[a][dof] = 2 + std::cos(2 * pi * x);
   }
-  for (Slot row = 0; row < grid.rows(); ++row) {
+  for (DofIndex row = 0; row < grid.rows(); ++row) {
     const auto [j, k] = grid.row_indices(row);
     const double across = std::cos(2 * pi * j / intervals) * std::cos(2 * pi * k / intervals);
     for (int i = 0; i <= intervals; ++i) {
@@ -66,7 +67,7 @@ double operator_error(int dimension, int order, int intervals) {
   fields->assign(0, field);
   fields->update({.out = 0, .operator_factor = 1});
   fields->fetch(0, field);
-  for (Slot slot = 0; slot < grid.slots; ++slot) field[slot] -= exact[slot];
+  for (DofIndex dof = 0; dof < grid.dofs; ++dof) field[dof] -= exact[dof];
   const std::vector<float> errors = at_points(grid, field);
   return std::max(*std::max_element(errors.begin(), errors.end()), -*std::min_element(errors.begin(), errors.end()));
 }
@@ -79,7 +80,7 @@ TEST(VaryingDensity, KeepsTheOrderWhereItIsSmooth) {
   }
 }
 
-TEST(SlowDifferences, ConvergeAtTheirOrderBetweenFreeAndRigidWalls) {
+TEST(SlowDifferences, ConvergeAtTheirOrderBetweenFreeAndRigidBoundaries) {
   for (const auto& [order, size] : {std::pair{2, 3.0}, {4, 6.0}, {6, 7.5}, {8, 7.5}}) {
     const auto error = [&, order = order](double spacing) {
       return error_of(pool({fmt::format("solver.space_order={}", order), fmt::format("solver.size={}", spacing),
@@ -103,7 +104,7 @@ TEST(Differences, MeetTheToleranceAtEveryOrder) {
 TEST(SlowDifferences, MeetTheToleranceAtAnyScaleAndPlace) {
   unsigned seed = 300;
   for (const int dimension : {2, 3}) {
-    for (const auto family : {test::Family::short_path, test::Family::long_path, test::Family::near_wall}) {
+    for (const auto family : {test::Family::short_path, test::Family::long_path, test::Family::near_boundary}) {
       const double tolerance = dimension == 2 ? 1e-5 : 1e-3;
       const std::string text = test::random_box_case(dimension, family, ++seed);
       EXPECT_LT(
@@ -153,7 +154,7 @@ TEST(Differences, RefuseWhatTheyCannotDo) {
   EXPECT_THAT(refusal({"source.0.position=[100, 7]"}), HasSubstr("source 1 at (100, 7) m is 7 m above the surface"));
   EXPECT_THAT(refusal({"solver.size=1e-5"}), HasSubstr("grid points need"));
   EXPECT_THAT(refusal({"solver.dt=0.1"}), HasSubstr("is unstable"));
-  EXPECT_THAT(refusal({"layer.0.top=[[0, -9], [360, 0]]", "boundary.top=rigid"}), HasSubstr("only as a free wall"));
+  EXPECT_THAT(refusal({"layer.0.top=[[0, -9], [360, 0]]", "boundary.top=rigid"}), HasSubstr("only as a free boundary"));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "base/quadrature.hpp"
+#include "case/case.hpp"
 #include "fdm/axis_filter.hpp"
 #include "fdm/grid_model.hpp"
 #include "tests/support/box_case.hpp"
@@ -40,18 +41,18 @@ Property laminate(int dimension, int axis) {
 TEST(GriddedMaterial, TurnsFineLaminatesIntoTheirEffectiveMedium) {
   for (const int dimension : {2, 3}) {
     const Grid grid(Position(dimension, 0), Position(dimension, 1), {}, 0.2, 2);
-    const Slot slot = grid.row_start(grid.rows() / 2 + 2) + 2;
+    const DofIndex dof = grid.row_start(grid.rows() / 2 + 2) + 2;
     for (int axis = 0; axis < dimension; ++axis) {
       const auto sampled = [&](const Material& material, Sampling sampling) {
         return sample_layers({Position(dimension, 0), Position(dimension, 1), {{{}, material}}, ""}, grid, sampling,
                              {});
       };
       const double allowed = dimension == 2 ? 0.004 : 0.04;  // Gauss's rules, on a threefold rise between samples
-      EXPECT_NEAR(sampled({laminate(dimension, axis), 1, ""}, Sampling::antialiased).modulus[slot] / 3, 1, allowed);
-      EXPECT_NEAR(sampled({laminate(dimension, axis), 1, ""}, Sampling::point).modulus[slot], 1, 1e-9);
+      EXPECT_NEAR(sampled({laminate(dimension, axis), 1, ""}, Sampling::antialiased).modulus[dof] / 3, 1, allowed);
+      EXPECT_NEAR(sampled({laminate(dimension, axis), 1, ""}, Sampling::point).modulus[dof], 1, 1e-9);
       const GridModel model = sampled({1, laminate(dimension, axis), ""}, Sampling::antialiased);
       for (int a = 0; a < dimension; ++a) {
-        EXPECT_NEAR(model.density[a][slot], a == axis ? 2 : 2 / std::log(3.0), a == axis ? 1e-6 : allowed);
+        EXPECT_NEAR(model.density[a][dof], a == axis ? 2 : 2 / std::log(3.0), a == axis ? 1e-6 : allowed);
       }
     }
   }
@@ -130,7 +131,7 @@ TEST_F(SlowGriddedCase, ConvergesAtADippingInterfaceOverAGrid) {
 /// Pekeris's solution for the speed v = 2000 - gradient z. With m = gradient / 2, and R and R' the distances to the
 /// source and to its image in the plane v = 0, a pulse arrives at T = artanh(R / R') / m and has a tail:
 /// [delta(t - T) - m T J1(m q) / q] 2 sqrt(v v_source) / (4 pi gradient R R'), where q^2 = t^2 - T^2.
-double pressure_in_gradient(const SourceDescription& source, const Position& receiver, double gradient, double time) {
+double pressure_in_gradient(const Source& source, const Position& receiver, double gradient, double time) {
   const double from = 2000 / gradient - source.position[2];
   const double to = 2000 / gradient - receiver[2];
   const double offset = std::hypot(receiver[0] - source.position[0], receiver[1] - source.position[1]);
@@ -161,7 +162,7 @@ TEST_F(SlowGriddedCase, KeepsTheOrderInALinearGradient) {
     ReceiverGroup& line = exact.receivers["line"];
     for (std::size_t i = 0; i < exact.time.size(); ++i) {
       line.quantities["pressure"].values[i] =
-          pressure_in_gradient(description_of(the_case).sources[0], line.positions[0], 1, exact.time[i]);
+          pressure_in_gradient(description_of(the_case).survey.sources[0], line.positions[0], 1, exact.time[i]);
     }
     return relative_error(result, exact);
   };

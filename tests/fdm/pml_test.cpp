@@ -1,5 +1,6 @@
 #include <map>
 
+#include "case/case.hpp"
 #include "fdm/finite_differences.hpp"
 #include "tests/support/box_case.hpp"
 #include "tests/support/exact_error.hpp"
@@ -33,14 +34,14 @@ void expect_tolerance_met(const Settings& settings, double tolerance) {
   EXPECT_LT(test::error_of(the_case), tolerance) << fmt::format("{}", fmt::join(settings, " "));
 }
 
-TEST(AbsorbingWalls, MeetTheToleranceAtEveryOrder) {
+TEST(AbsorbingBoundaries, MeetTheToleranceAtEveryOrder) {
   for (int order = 4; order <= 16; order += 2) {
     expect_tolerance_met(
         {fmt::format("solver.space_order={}", order), fmt::format("solver.time_order={}", order % 6 + 2)}, 1e-2);
   }
 }
 
-TEST(SlowAbsorbingWalls, MeetTheToleranceOnGrazingPathsOnTheWallAndUnderAFreeTop) {
+TEST(SlowAbsorbingBoundaries, MeetTheToleranceOnGrazingPathsOnTheBoundaryAndUnderAFreeTop) {
   const std::vector<Settings> layouts{
       {"boundary={default='absorbing'}", "domain.max=[2400, 0]", "source.0.position=[40, -20]", "time.end=2.2",
        "receivers.0.positions=[[2000, -10], [2390, -1]]"},
@@ -53,12 +54,12 @@ TEST(SlowAbsorbingWalls, MeetTheToleranceOnGrazingPathsOnTheWallAndUnderAFreeTop
   expect_tolerance_met({"solver.space_order=2"}, 2e-2);
 }
 
-TEST(SlowAbsorbingWalls, MeetTheToleranceInThreeDimensions) {
+TEST(SlowAbsorbingBoundaries, MeetTheToleranceInThreeDimensions) {
   for (const double tolerance : {1e-2, 1e-4}) expect_tolerance_met(in_space(), tolerance);
 }
 
-// The interface's own error is far above the echoes, so the sharper check is a box too large for any.
-TEST(SlowAbsorbingWalls, LetAJumpInSpeedAndDensityPass) {
+// The interface's own error is far above the reflections, so the sharper check is a box too large for any.
+TEST(SlowAbsorbingBoundaries, LetAJumpInSpeedAndDensityPass) {
   const Settings layered{"layer=[{vp=1500}, {vp=3000, rho=2200, top=-220}]",
                          "boundary={default='absorbing'}",
                          "solver.size=7.5",
@@ -71,7 +72,7 @@ TEST(SlowAbsorbingWalls, LetAJumpInSpeedAndDensityPass) {
   EXPECT_LT(relative_error(open, run(large)), 1e-5);
 }
 
-TEST(AbsorbingWalls, LeaveTheUsersBoxAsItIs) {
+TEST(AbsorbingBoundaries, LeaveTheUsersBoxAsItIs) {
   const Result open = run(open_pool({"time.end=0.1", "solver.size=17"}));
   const Result closed = run(open_pool({"time.end=0.1", "solver.size=17", "boundary={default='free'}"}));
   EXPECT_EQ(open.mesh.geometry.grid_shape, closed.mesh.geometry.grid_shape);
@@ -79,28 +80,28 @@ TEST(AbsorbingWalls, LeaveTheUsersBoxAsItIs) {
   EXPECT_THAT(open.mesh.geometry.grid_origin, testing::Pointwise(testing::DoubleNear(1e-9), Position{0, -300}));
   EXPECT_GT(open.unknowns, closed.unknowns);
   const Case resolved = Case::from_text(open.resolved_case, ".", {});
-  EXPECT_EQ(std::get<DomainDescription>(description_of(resolved).geometry).min, (Position{0, -300}));
+  EXPECT_EQ(std::get<Domain>(description_of(resolved).model.geometry).min, (Position{0, -300}));
   EXPECT_THAT(test::refusal([] { run(open_pool({"source.0.position=[-5, -100]"})); }),
               testing::HasSubstr("5 m outside the model"));
 }
 
-TEST(AbsorbingWalls, TakeAGivenThicknessAndWarnOfAThinOne) {
+TEST(AbsorbingBoundaries, TakeAGivenThicknessAndWarnOfAThinOne) {
   std::string said;
   const Observer observer{[&](Severity, const std::string& text) { said += text; }, {}};
   EXPECT_THAT(check(open_pool({"solver.size=10", "solver.absorbing_thickness=400"}), observer),
               testing::HasSubstr("400 m thick"));
   EXPECT_EQ(said, "");
   check(open_pool({"solver.absorbing_thickness=1"}), observer);
-  EXPECT_THAT(said, testing::HasSubstr("may leave echoes"));
+  EXPECT_THAT(said, testing::HasSubstr("may leave reflections"));
 }
 
 std::vector<double> next_records(Method& method, int steps) {
-  std::vector<double> records(steps * method.plan().resolved.receivers.front().positions.size());
+  std::vector<double> records(steps * method.plan().resolved.survey.receivers.front().positions.size());
   method.advance(steps, records);
   return records;
 }
 
-TEST(AbsorbingWalls, GiveTheSameBitsOnAnyThreadsAfterARestartAndFromASavedState) {
+TEST(AbsorbingBoundaries, GiveTheSameBitsOnAnyThreadsAfterARestartAndFromASavedState) {
   for (const Settings& layout : {Settings{}, in_space()}) {
     const Case the_case = open_pool(layout, {"layer=[{vp=1500}, {vp=1800, rho=2000, top=-200}]", "solver.size=50",
                                              "solver.space_order=4", "solver.tolerance=0.3"});
@@ -153,7 +154,7 @@ std::vector<double> energy_history(Settings settings, int steps) {
   return history;
 }
 
-TEST(SlowAbsorbingWalls, LetTheEnergyDecayOver200000StepsWithAnInterfaceAndTopographyInTheLayer) {
+TEST(SlowAbsorbingBoundaries, LetTheEnergyDecayOver200000StepsWithAnInterfaceAndTopographyInTheLayer) {
   const std::string top = "{vp=1500, top=[[0, -60], [200, 0], [450, -70], [600, -10]]}";
   const std::string rock = "{vp=3000, rho=2500, top={point=[300, -200], normal=[0.2, 1]}}";
   const std::vector<double> history = energy_history<float>(

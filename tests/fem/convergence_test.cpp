@@ -39,12 +39,12 @@ StandingWave<Dim> graded_wave() {
           }};
 }
 
-/// Between rigid walls and under a free top. Returns the root mean square error at the nodes over one period.
+/// Between rigid boundaries and under a free top. Returns the root mean square error at the nodes over one period.
 template <int Dim>
 double standing_wave_error(const ElementDefinition& element, int cells_per_side, const StandingWave<Dim>& wave) {
-  auto mesh = test::random_mesh<Dim>({.cells_per_side = cells_per_side, .jitter = 0.1, .top = Wall::free});
+  auto mesh = test::random_mesh<Dim>({.cells_per_side = cells_per_side, .jitter = 0.1, .top = BoundaryCondition::free});
   mesh.materials = {wave.material};
-  const System system = discretise_media(mesh, element, Precision::double_);
+  const System system = discretise_phases(mesh, element, Precision::double_);
   const Discretisation& discretisation = system.parts.front();
   const double unit = discretisation.units.time;
   const auto fields = discretisation.make_fields();
@@ -53,9 +53,9 @@ double standing_wave_error(const ElementDefinition& element, int cells_per_side,
       find_highest_omega(*fields, spectrum_search(system, cell_sharpness(mesh)), Effort::quick).bound;
   const TimeScheme scheme(6, stable_time_step(6, highest));
 
-  std::vector<double> shape(discretisation.numbering.layout.slots);
+  std::vector<double> shape(discretisation.dof_map.layout.dofs);
   test::for_each_node(mesh, discretisation,
-                      [&](Index, int, Slot slot, const Point<Dim>& point) { shape[slot] = wave.shape(point); });
+                      [&](Index, int, DofIndex dof, const Point<Dim>& point) { shape[dof] = wave.shape(point); });
   fields->assign(0, shape);
   fields->add(1, std::cos(omega * scheme.dt()), 0);
 
@@ -70,9 +70,9 @@ double standing_wave_error(const ElementDefinition& element, int cells_per_side,
     fields->update({1 - now, now, 2, -1, 2, scheme.factor(2) / unit / unit});
     fields->fetch(1 - now, values);
     const double phase = std::cos(omega * step * scheme.dt());
-    for (std::size_t slot = 0; slot < mass.size(); ++slot) {
-      squares += mass[slot] * std::pow(values[slot] - phase * shape[slot], 2);
-      weights += mass[slot];
+    for (std::size_t dof = 0; dof < mass.size(); ++dof) {
+      squares += mass[dof] * std::pow(values[dof] - phase * shape[dof], 2);
+      weights += mass[dof];
     }
   }
   return std::sqrt(squares / weights);
@@ -112,9 +112,9 @@ TEST(ThinBeds, AreAveragedAndNotSampled) {
 /// By the power method on the plain operator, whose Rayleigh quotient rises to the largest eigenvalue.
 template <int Dim>
 void expect_highest_omega(const ElementDefinition& element) {
-  const auto mesh =
-      test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 3 : 1, .seed = 5, .uniform = false, .top = Wall::free});
-  const System system = discretise_media(mesh, element, Precision::single);
+  const auto mesh = test::random_mesh<Dim>(
+      {.cells_per_side = Dim == 2 ? 3 : 1, .seed = 5, .uniform = false, .top = BoundaryCondition::free});
+  const System system = discretise_phases(mesh, element, Precision::single);
   const Discretisation& discretisation = system.parts.front();
   const test::PlainOperator<Dim> plain(mesh, discretisation);
   std::mt19937 random(3);

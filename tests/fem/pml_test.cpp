@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "fem/assembly/survey_terms.hpp"
 #include "fem/plan/fem_plan.hpp"
@@ -17,16 +18,17 @@ double error_against(const Case& the_case, const Case& model) {
   return relative_error(run(the_case), exact_result(description_of(model)));
 }
 
-TEST(SlowAbsorbingLayer, KeepsTheToleranceInRandomBoxes) {
+TEST(SlowPml, KeepsTheToleranceInRandomBoxes) {
   unsigned seed = 300;
-  for (const test::Family family : {test::Family::short_path, test::Family::long_path, test::Family::near_wall}) {
+  for (const test::Family family : {test::Family::short_path, test::Family::long_path, test::Family::near_boundary}) {
     for (const double tolerance : {1e-2, 1e-4}) {
-      const std::string text = test::random_box_case(2, family, ++seed, Wall::absorbing);
+      const std::string text = test::random_box_case(2, family, ++seed, BoundaryCondition::absorbing);
       const Case the_case = Case::from_text(text, ".", {fmt::format("solver.tolerance={}", tolerance)});
       EXPECT_LT(error_against(the_case, the_case), tolerance) << text;
     }
   }
-  const Case space = Case::from_text(test::random_box_case(3, test::Family::short_path, 400, Wall::absorbing));
+  const Case space =
+      Case::from_text(test::random_box_case(3, test::Family::short_path, 400, BoundaryCondition::absorbing));
   EXPECT_LT(error_against(space, space), 1e-2);
 }
 
@@ -43,27 +45,27 @@ Case open_water(const std::vector<std::string>& overrides = {}) {
       overrides);
 }
 
-TEST(AbsorbingLayer, TakesPointsOnItsWallsAndCorners) {
+TEST(Pml, TakesPointsOnItsBoundariesAndCorners) {
   const Case the_case =
       open_water({"source.0.position=[0, 0]", "receivers.0.positions=[[400, 0], [0, -400], [400, -400]]"});
   EXPECT_LT(error_against(the_case, the_case), 1e-2);
 }
 
-TEST(SlowAbsorbingLayer, LeavesASourceInACornerItsFullStrength) {
+TEST(SlowPml, LeavesASourceInACornerItsFullStrength) {
   const Case the_case =
       open_water({"source.0.position=[0, 0]", "receivers.0.positions=[[200, -200]]", "solver.tolerance=1e-4"});
   EXPECT_LT(error_against(the_case, the_case), 1e-4);
 }
 
 // In 2D these leave a tail that falls only as a power of time.
-TEST(AbsorbingLayer, TakesWaveletsThatReachDownToZeroFrequency) {
+TEST(Pml, TakesWaveletsThatReachDownToZeroFrequency) {
   for (const char* wavelet : {"source.0.wavelet=gaussian", "source.0.wavelet=gaussian_derivative"}) {
     const Case the_case = open_water({wavelet, "time.end=1.5"});
     EXPECT_LT(error_against(the_case, the_case), 1e-2) << wavelet;
   }
 }
 
-TEST(SlowAbsorbingLayer, TakesADippingInterfaceUnbent) {
+TEST(SlowPml, TakesADippingInterfaceUnbent) {
   const Case the_case = open_water(
       {"layer.1={ top = { point = [200, -220], normal = [0.2, 1] }, vp = 2800, rho = 2300 }", "solver.tolerance=1e-3"});
   EXPECT_LT(error_against(the_case, the_case), 1e-3);
@@ -72,14 +74,14 @@ TEST(SlowAbsorbingLayer, TakesADippingInterfaceUnbent) {
   EXPECT_LT(error_against(slope, slope), 1e-3);
 }
 
-TEST(AbsorbingLayer, HoldsNothingThatLiesOutsideTheBox) {
+TEST(Pml, HoldsNothingThatLiesOutsideTheBox) {
   const Case below = open_water({"layer.1={ top = -410, vp = 4000 }"});
   EXPECT_LT(error_against(below, open_water()), 1e-2);
   const Case beside = open_water({"boundary.top=free", "layer.0.top=[[-30, -200], [-5, 0], [405, 0], [430, -200]]"});
   EXPECT_LT(error_against(beside, open_water({"boundary.top=free"})), 1e-2);
 }
 
-TEST(AbsorbingLayer, IsNoPlaceForAReceiver) {
+TEST(Pml, IsNoPlaceForAReceiver) {
   EXPECT_THAT(test::refusal([] { run(open_water({"receivers.0.positions=[[410, -100]]"})); }),
               HasSubstr("at (410, -100) m is 10 m outside the model"));
 }
@@ -100,12 +102,11 @@ class OpenMesh : public testing::Test {
 
 TEST_F(OpenMesh, MeetsTheToleranceWithALayerInside) {
   EXPECT_LT(error_against(with({"solver.absorbing_thickness=150", "solver.tolerance=1e-3"}), open_water()), 1e-3);
-  EXPECT_THAT(test::refusal([&] { run(with({"solver.absorbing_thickness=270"})); }),
-              HasSubstr("20 m deep in the absorbing layer"));
+  EXPECT_THAT(test::refusal([&] { run(with({"solver.absorbing_thickness=270"})); }), HasSubstr("20 m deep in the PML"));
 }
 
-// Head-on, the echo of a first-order wall is only about 1 / (k r) of that of a rigid one.
-TEST_F(OpenMesh, SendsLittleBackFromFirstOrderWalls) {
+// Head-on, the reflection of a first-order boundary is only about 1 / (k r) of that of a rigid one.
+TEST_F(OpenMesh, SendsLittleBackFromFirstOrderBoundaries) {
   const std::vector<std::string> head_on{"receivers.0.positions=[[0, -150]]", "time.end=0.5"};
   for (const int order : {2, 4}) {
     std::vector<std::string> settings = head_on;
@@ -115,17 +116,17 @@ TEST_F(OpenMesh, SendsLittleBackFromFirstOrderWalls) {
 }
 
 /// The energy at `count` equal intervals, over that just after a source that is rich in every frequency. Some of
-/// it is in modes too short to travel, which never reach a wall; any mode that grew would soon outweigh them.
+/// it is in modes too short to travel, which never reach a boundary; any mode that grew would soon outweigh them.
 template <int Dim>
 std::vector<double> fading_energies(const Case& the_case, int steps, int count) {
   const CaseDescription& description = description_of(the_case);
-  const MeshedCase<Dim> meshed = mesh_case<Dim>(description, ErrorBudget(description), {});
-  const System system = discretise_media(meshed.mesh, *meshed.element, meshed.precision, {meshed.layer});
+  const FemPlan<Dim> meshed = mesh_case<Dim>(description, ErrorBudget(description), {});
+  const System system = discretise_phases(meshed.mesh, *meshed.element, meshed.precision, {meshed.pml});
   const TimeScheme scheme = set_up_method(description, {})->plan().scheme;
   Stepper stepper(system.make_fields(point_operators(
                       survey_terms(meshed.description, meshed.survey, meshed.mesh, *meshed.element), system)),
-                  system.units(), description, scheme);
-  test::trace_of(stepper, static_cast<int>(1 / description.sources[0].frequency / scheme.dt()));
+                  system.units(), excitation_of(description), scheme);
+  test::trace_of(stepper, static_cast<int>(1 / description.survey.sources[0].frequency / scheme.dt()));
   const double first = test::discrete_energy(stepper, system.lumped_mass());
   std::vector<double> energies;
   for (int i = 0; i < count; ++i) {
@@ -135,7 +136,7 @@ std::vector<double> fading_energies(const Case& the_case, int steps, int count) 
   return energies;
 }
 
-TEST(SlowAbsorbingLayer, LetsTheEnergyFadeOverTwoHundredThousandSteps) {
+TEST(SlowPml, LetsTheEnergyFadeOverTwoHundredThousandSteps) {
   const Case hills = Case::from_text(R"(
     domain = { min = [0, -300], max = [400, 0] }
     layer = [{ vp = 1500, top = [[0, -60], [90, -10], [200, -50], [300, -20], [400, -70]] },
@@ -150,7 +151,7 @@ TEST(SlowAbsorbingLayer, LetsTheEnergyFadeOverTwoHundredThousandSteps) {
   EXPECT_LT(energies.back(), 1e-2);
 }
 
-TEST(SlowAbsorbingLayer, StaysStableWhereItsOwnCellsLimitTheStep) {
+TEST(SlowPml, StaysStableWhereItsOwnCellsLimitTheStep) {
   for (const int degree : {4, 6}) {
     for (int trial = 0; trial < 8; ++trial) {
       const Case the_case = open_water(
@@ -162,7 +163,7 @@ TEST(SlowAbsorbingLayer, StaysStableWhereItsOwnCellsLimitTheStep) {
   }
 }
 
-TEST_F(OpenMesh, LosesEnergyAllTheTimeAtFirstOrderWalls) {
+TEST_F(OpenMesh, LosesEnergyAllTheTimeAtFirstOrderBoundaries) {
   const std::vector<double> energies =
       fading_energies<2>(with({"source.0.delay=0", "solver.degree=4", "solver.size=90"}), 20'000, 10);
   EXPECT_TRUE(std::is_sorted(energies.rbegin(), energies.rend())) << testing::PrintToString(energies);

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "exact/exact_result.hpp"
 #include "fem/assembly/survey_terms.hpp"
@@ -18,10 +19,10 @@ namespace {
 /// Water and two rocks, at random from cell to cell, so that they meet in every possible way.
 template <int Dim>
 struct Patchwork {
-  explicit Patchwork(const std::string& element, Wall top = Wall::free)
+  explicit Patchwork(const std::string& element, BoundaryCondition top = BoundaryCondition::free)
       : mesh(test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 4 : 2, .uniform = false, .top = top})) {
     mesh.materials = {{1, 1, ""}, {2.2, 2.5, "", 1.2}, {1.5, 1.8, "", 0.3}};
-    system = discretise_media(mesh, element_named(element), Precision::double_);
+    system = discretise_phases(mesh, element_named(element), Precision::double_);
     omega = find_highest_omega(*system.make_fields(), spectrum_search(system, cell_sharpness(mesh)), Effort::thorough);
   }
 
@@ -35,20 +36,20 @@ struct Patchwork {
   /// A pressure source or a force, and a receiver that records the like.
   [[nodiscard]] Stepper stepper(Index from, Index to, const TimeScheme& scheme) const {
     CaseDescription description;
-    description.dimension = Dim;
-    description.geometry = MeshDescription{};
-    description.sources.push_back({.position = inside(from), .frequency = 2, .delay = 1, .place = ""});
-    description.receivers.push_back({.name = "one", .positions = {inside(to)}, .place = ""});
+    description.model.dimension = Dim;
+    description.model.geometry = MeshFile{};
+    description.survey.sources.push_back({.position = inside(from), .frequency = 2, .delay = 1, .place = ""});
+    description.survey.receivers.push_back({.name = "one", .positions = {inside(to)}, .place = ""});
     if (from > 0) {
-      description.sources[0].type = SourceType::force;
-      description.sources[0].pattern.resize(Dim);
-      description.sources[0].pattern[0] = 1;
+      description.survey.sources[0].type = SourceType::force;
+      description.survey.sources[0].pattern.resize(Dim);
+      description.survey.sources[0].pattern[0] = 1;
     }
-    if (to > 0) description.receivers[0].record = {Quantity::displacement};
-    SurveyTerms terms =
-        survey_terms(description, place_survey(description, mesh), mesh, system.parts[0].element.definition());
+    if (to > 0) description.survey.receivers[0].record = {Quantity::displacement};
+    SurveyTerms terms = survey_terms(description, locate_points(description.model, description.survey, mesh), mesh,
+                                     system.parts[0].element.definition());
     terms.channel_terms.resize(terms.channels = 1);
-    return {system.make_fields(point_operators(terms, system)), system.units(), description, scheme};
+    return {system.make_fields(point_operators(terms, system)), system.units(), excitation_of(description), scheme};
   }
 
   [[nodiscard]] TimeScheme longest_step(int order) const { return {order, stable_time_step(order, omega.bound)}; }
@@ -56,7 +57,7 @@ struct Patchwork {
   /// The weights in which the coupled operator is symmetric: K for the solid, and M for the fluid.
   [[nodiscard]] std::vector<double> weighted(std::vector<double> field) const {
     const std::unique_ptr<WaveFields> solid = system.parts[0].make_fields();
-    const std::span motion = std::span(field).first(solid->slots());
+    const std::span motion = std::span(field).first(solid->dofs());
     solid->assign(0, motion);
     solid->update({.out = 1, .base = 0, .in = 0, .operator_factor = -1});
     solid->fetch(1, motion);
@@ -140,8 +141,8 @@ TEST(Coupling, IsReciprocal) {
   }
 }
 
-TEST(Coupling, LosesEnergyAllTheTimeAtFirstOrderWalls) {
-  const Patchwork<2> model("tri3n12", Wall::absorbing);
+TEST(Coupling, LosesEnergyAllTheTimeAtFirstOrderBoundaries) {
+  const Patchwork<2> model("tri3n12", BoundaryCondition::absorbing);
   const TimeScheme scheme = model.longest_step(4);
   Stepper stepper = model.stepper(0, 1, scheme);
   std::vector<double> energies;

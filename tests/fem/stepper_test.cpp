@@ -14,20 +14,22 @@ namespace {
 template <int Dim>
 struct Experiment {
   Experiment(const std::string& element, const Position& source, const Position& receiver, double frequency = 2)
-      : mesh(test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 4 : 2, .uniform = false, .top = Wall::free})),
-        system(discretise_media(mesh, element_named(element), Precision::double_)) {
-    description.dimension = Dim;
-    description.geometry = MeshDescription{};
-    description.sources.push_back({.position = source, .frequency = frequency, .delay = 2 / frequency, .place = ""});
-    description.receivers.push_back({.name = "one", .positions = {receiver}, .place = ""});
-    survey = place_survey(description, mesh);
+      : mesh(test::random_mesh<Dim>(
+            {.cells_per_side = Dim == 2 ? 4 : 2, .uniform = false, .top = BoundaryCondition::free})),
+        system(discretise_phases(mesh, element_named(element), Precision::double_)) {
+    description.model.dimension = Dim;
+    description.model.geometry = MeshFile{};
+    description.survey.sources.push_back(
+        {.position = source, .frequency = frequency, .delay = 2 / frequency, .place = ""});
+    description.survey.receivers.push_back({.name = "one", .positions = {receiver}, .place = ""});
+    survey = locate_points(description.model, description.survey, mesh);
     omega = find_highest_omega(*system.make_fields(), spectrum_search(system, cell_sharpness(mesh)), Effort::thorough);
   }
 
   [[nodiscard]] Stepper stepper(const TimeScheme& scheme) const {
     return {system.make_fields(
                 point_operators(survey_terms(description, survey, mesh, system.parts[0].element.definition()), system)),
-            system.units(), description, scheme};
+            system.units(), excitation_of(description), scheme};
   }
 
   [[nodiscard]] TimeScheme longest_step(int order) const { return {order, stable_time_step(order, omega.bound)}; }
@@ -38,7 +40,7 @@ struct Experiment {
   Mesh<Dim> mesh;
   System system;
   CaseDescription description;
-  Survey<Dim> survey;
+  LocatedPoints<Dim> survey;
   HighestOmega omega;
 };
 

@@ -7,6 +7,7 @@
 
 #include "base/temporary_folder.hpp"
 #include "base/text.hpp"
+#include "case/case.hpp"
 #include "case/tables/point_table.hpp"
 #include "case/tables/series_table.hpp"
 #include "mesh/msh_reader.hpp"

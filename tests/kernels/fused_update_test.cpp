@@ -13,23 +13,24 @@ using FusedKernel = test::ElementTest;
 /// The largest difference from the plain operator, over the largest value.
 template <int Dim>
 double difference_from_plain(const ElementDefinition& element, Precision precision, unsigned seed, Update update,
-                             const AbsorbingLayer& layer, Medium medium) {
-  const int side = medium == Medium::fluid ? (Dim == 2 ? 11 : 3) : (Dim == 2 ? 7 : 2);
-  auto mesh = test::random_mesh<Dim>({.cells_per_side = side, .seed = seed, .uniform = false, .top = Wall::free});
-  if (medium == Medium::solid) mesh.materials = {{1, 1, "", 0.6}, {1.7, 2.5, "", 0.3}, {0.8, 0.3, "", 0.68}};
-  DeviceShape shape = device_shape(Dim, bytes_of(precision), components_of(medium, Dim));
+                             const Pml& pml, Phase phase) {
+  const int side = phase == Phase::fluid ? (Dim == 2 ? 11 : 3) : (Dim == 2 ? 7 : 2);
+  auto mesh =
+      test::random_mesh<Dim>({.cells_per_side = side, .seed = seed, .uniform = false, .top = BoundaryCondition::free});
+  if (phase == Phase::solid) mesh.materials = {{1, 1, "", 0.6}, {1.7, 2.5, "", 0.3}, {0.8, 0.3, "", 0.68}};
+  DeviceShape shape = device_shape(Dim, bytes_of(precision), components_of(phase, Dim));
   shape.patch_nodes = static_cast<int>(20 * nodes_per_cell(element) * seed);
-  const Discretisation discretisation = discretise(mesh, element, precision, {layer}, shape);
+  const Discretisation discretisation = discretise(mesh, element, precision, {pml}, shape);
   const test::PlainOperator<Dim> plain(mesh, discretisation);
-  EXPECT_EQ(discretisation.components() * discretisation.numbering.unknowns, std::ssize(plain.mass));
+  EXPECT_EQ(discretisation.components() * discretisation.dof_map.unknowns, std::ssize(plain.mass));
 
   std::mt19937 random(seed);
   const auto fields = discretisation.make_fields();
   std::vector<std::vector<double>> nodal;
-  std::vector<double> values(discretisation.slots());
+  std::vector<double> values(discretisation.dofs());
   for (int field = 0; field < WaveFields::count; ++field) {
     nodal.push_back(plain.random_field(random));
-    for (const auto& [slot, node] : plain.node_of_slot) values[slot] = nodal[field][node];
+    for (const auto& [dof, node] : plain.node_of_dof) values[dof] = nodal[field][node];
     fields->assign(field, values);
   }
   fields->update(update);
@@ -38,23 +39,22 @@ double difference_from_plain(const ElementDefinition& element, Precision precisi
   const std::vector<double> applied = plain.apply(nodal[update.in]);
   double largest = 0;
   double difference = 0;
-  for (const auto& [slot, node] : plain.node_of_slot) {
+  for (const auto& [dof, node] : plain.node_of_dof) {
     const double expected = update.out_factor * nodal[update.out][node] +
                             update.base_factor * nodal[update.base][node] +
                             update.operator_factor * std::pow(discretisation.units.time, 2) * applied[node];
     largest = std::max(largest, std::abs(expected));
-    if (!(std::abs(values[slot] - expected) <= difference)) difference = std::abs(values[slot] - expected);
+    if (!(std::abs(values[dof] - expected) <= difference)) difference = std::abs(values[dof] - expected);
   }
   return difference / largest;
 }
 
-void expect_plain(const ElementDefinition& element, unsigned seed, const Update& update,
-                  const AbsorbingLayer& layer = {}) {
+void expect_plain(const ElementDefinition& element, unsigned seed, const Update& update, const Pml& pml = {}) {
   const auto difference = element.dimension == 2 ? difference_from_plain<2> : difference_from_plain<3>;
-  for (const Medium medium : {Medium::fluid, Medium::solid}) {
-    if (medium == Medium::solid && !element.conforming) continue;
-    EXPECT_LT(difference(element, Precision::double_, seed, update, layer, medium), 1e-11);
-    EXPECT_LT(difference(element, Precision::single, seed, update, layer, medium), 2e-6);
+  for (const Phase phase : {Phase::fluid, Phase::solid}) {
+    if (phase == Phase::solid && !element.conforming) continue;
+    EXPECT_LT(difference(element, Precision::double_, seed, update, pml, phase), 1e-11);
+    EXPECT_LT(difference(element, Precision::single, seed, update, pml, phase), 2e-6);
   }
 }
 
@@ -65,12 +65,12 @@ TEST_P(FusedKernel, EqualsThePlainOneOnRandomMeshes) {
 }
 
 TEST_P(FusedKernel, AndThePointwiseOneEqualItInALayerThatHardlyDamps) {
-  AbsorbingLayer layer;
-  layer.sides[0][1] = layer.sides[1][1] = {.start = 0.7, .thickness = 0.3, .peak_damping = 1e-20};
+  Pml pml;
+  pml.sides[0][1] = pml.sides[1][1] = {.start = 0.7, .thickness = 0.3, .peak_damping = 1e-20};
   expect_plain(
       definition(), 1,
       {.out = 1, .base = 0, .in = 2, .out_factor = -1, .base_factor = 2, .operator_factor = 0.01, .ends_step = true},
-      layer);
+      pml);
 }
 
 Material porous_material(double porosity, double frame_modulus) {
@@ -81,21 +81,20 @@ Material porous_material(double porosity, double frame_modulus) {
 
 template <int Dim>
 void expect_plain_in_pores(const char* element, Precision precision, double tolerance) {
-  auto mesh =
-      test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 6 : 2, .seed = 3, .uniform = false, .top = Wall::free});
+  auto mesh = test::random_mesh<Dim>(
+      {.cells_per_side = Dim == 2 ? 6 : 2, .seed = 3, .uniform = false, .top = BoundaryCondition::free});
   mesh.materials = {porous_material(0.1, 2), porous_material(0.3, 0.4), porous_material(0.2, 1)};
   DeviceShape shape = device_shape(Dim, bytes_of(precision), 2 * Dim);
   shape.patch_nodes = static_cast<int>(20 * nodes_per_cell(element_named(element)));
   const Discretisation discretisation = discretise(mesh, element_named(element), precision, {}, shape);
   const test::PlainOperator<Dim> plain(mesh, discretisation);
-  const Slot stride = discretisation.numbering.layout.slots;
+  const DofIndex stride = discretisation.dof_map.layout.dofs;
   const auto motion_of = [&](const std::vector<double>& field) {
     std::vector<double> motion(plain.mass.size());
-    for (const auto& [slot, node] : plain.node_of_slot) {
+    for (const auto& [dof, node] : plain.node_of_dof) {
       double sum = 0;
-      discretisation.expand(slot / stride, slot % stride, [&, own = slot % stride](int c, double factor) {
-        sum += factor * field[c * stride + own];
-      });
+      discretisation.expand(dof / stride, dof % stride,
+                            [&, own = dof % stride](int c, double factor) { sum += factor * field[c * stride + own]; });
       motion[node] = sum;
     }
     return motion;
@@ -103,8 +102,8 @@ void expect_plain_in_pores(const char* element, Precision precision, double tole
 
   std::mt19937 random(1);
   const std::vector<double> nodal = plain.random_field(random);
-  std::vector<double> field(discretisation.slots());
-  for (const auto& [slot, node] : plain.node_of_slot) field[slot] = nodal[node];
+  std::vector<double> field(discretisation.dofs());
+  for (const auto& [dof, node] : plain.node_of_dof) field[dof] = nodal[node];
   const std::vector<double> expected = plain.apply(motion_of(field));
   const auto fields = discretisation.make_fields();
   fields->assign(0, field);
@@ -155,14 +154,14 @@ INSTANTIATE_TEST_SUITE_P(Every, FusedKernel, test::every_element(), test::elemen
 
 TEST(Colouring, KeepsCellsOfOneColourAndPatchApart) {
   const auto mesh = test::random_mesh<3>({.cells_per_side = 6});
-  const Numbering numbering = discretise(mesh, element_named("tet2n15"), Precision::single).numbering;
-  for (const Patch& patch : numbering.layout.patches) {
+  const DofMap dof_map = discretise(mesh, element_named("tet2n15"), Precision::single).dof_map;
+  for (const Patch& patch : dof_map.layout.patches) {
     std::set<std::pair<int, Index>> taken;
-    const auto last = std::min<Index>(patch.first_cell + patch.cells, numbering.cell_at.size());
-    EXPECT_TRUE(std::is_sorted(&numbering.layout.colours[patch.first_cell], &numbering.layout.colours[last - 1] + 1));
+    const auto last = std::min<Index>(patch.first_cell + patch.cells, dof_map.cell_at.size());
+    EXPECT_TRUE(std::is_sorted(&dof_map.layout.colours[patch.first_cell], &dof_map.layout.colours[last - 1] + 1));
     for (Index position = patch.first_cell; position < last; ++position) {
-      for (const Index vertex : mesh.cells[numbering.cell_at[position]]) {
-        EXPECT_TRUE(taken.emplace(numbering.layout.colours[position], vertex).second);
+      for (const Index vertex : mesh.cells[dof_map.cell_at[position]]) {
+        EXPECT_TRUE(taken.emplace(dof_map.layout.colours[position], vertex).second);
       }
     }
   }

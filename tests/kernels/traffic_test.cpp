@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "case/case.hpp"
 #include "driver/set_up.hpp"
 #include "tests/kernels/profiling_hooks.hpp"
 
@@ -57,7 +58,7 @@ TEST(Stepping, MovesOnlyAmplitudesAndRecordsOnceABatch) {
   const decltype(batch.launches) launches{{"undula::update::patches", 2 * steps},
                                           {"undula::update::pointwise", steps},
                                           {"undula::update::sources", 2 * steps},
-                                          {"undula::update::interfaces", 2 * steps},
+                                          {"undula::update::shared_nodes", 2 * steps},
                                           {"undula::receivers", steps}};
   EXPECT_EQ(batch.launches, launches);
 

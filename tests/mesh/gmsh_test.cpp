@@ -84,7 +84,7 @@ TEST(Gmsh, AnUnusableTemporaryFolderIsExplained) {
 TEST(GeoFile, KeepsItsIncludesAndOptionsUnderOurLimitOnSize) {
   Scratch folder;
   folder.write("square.geo", square_geometry);
-  MeshDescription description;
+  MeshFile description;
   description.file = folder.write("it's a \"model\" $HOME.geo", R"(Include "square.geo";
     Physical Surface("rock") = {1};
     Mesh.MeshSizeMax = 5; Mesh.MeshSizeFactor = 2; Mesh.Format = 39; Mesh.RecombineAll = 1;

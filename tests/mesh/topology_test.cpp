@@ -27,8 +27,9 @@ Mesh<Dim> two_cells() {
   }
   mesh.cell_material = {0, 1};
   mesh.cell_tags = {70, 80};
-  for (const OuterFacet<Dim>& facet : outer_facets(mesh)) mesh.boundary.push_back({facet.vertices, Wall::free});
-  mesh.boundary[0].wall = Wall::rigid;
+  for (const OuterFacet<Dim>& facet : outer_facets(mesh))
+    mesh.boundary.push_back({facet.vertices, BoundaryCondition::free});
+  mesh.boundary[0].condition = BoundaryCondition::rigid;
   return mesh;
 }
 
@@ -73,17 +74,18 @@ void expect_faithful_subdivision() {
     EXPECT_EQ(fine.cell_tags[cell], coarse.cell_tags[parent]);
   }
 
-  std::map<Simplex<Dim>, Wall> walls;
-  for (const BoundaryFacet<Dim>& facet : fine.boundary) walls[facet.vertices] = facet.wall;
+  std::map<Simplex<Dim>, BoundaryCondition> conditions;
+  for (const BoundaryFacet<Dim>& facet : fine.boundary) conditions[facet.vertices] = facet.condition;
   const std::vector<OuterFacet<Dim>> outer = outer_facets(fine);
   EXPECT_EQ(fine.boundary.size(), outer.size());
   for (const OuterFacet<Dim>& facet : outer) {
-    EXPECT_EQ(walls.at(facet.vertices), outward_normal(fine, facet)[Dim - 1] == -1 ? Wall::rigid : Wall::free);
+    EXPECT_EQ(conditions.at(facet.vertices),
+              outward_normal(fine, facet)[Dim - 1] == -1 ? BoundaryCondition::rigid : BoundaryCondition::free);
   }
 }
 
-TEST(Subdivision, KeepsTheMaterialsTagsAndWallsOfTriangles) { expect_faithful_subdivision<2>(); }
-TEST(Subdivision, KeepsTheMaterialsTagsAndWallsOfTetrahedra) { expect_faithful_subdivision<3>(); }
+TEST(Subdivision, KeepsTheMaterialsTagsAndBoundariesOfTriangles) { expect_faithful_subdivision<2>(); }
+TEST(Subdivision, KeepsTheMaterialsTagsAndBoundariesOfTetrahedra) { expect_faithful_subdivision<3>(); }
 
 TEST(Subdivision, CutsTheOctahedronAlongItsShortestDiagonal) {
   for (const Index partner : {1, 2, 3}) {
@@ -101,17 +103,17 @@ TEST(Subdivision, CutsTheOctahedronAlongItsShortestDiagonal) {
   }
 }
 
-TEST(Walls, ANamedSideBeatsTheDefaultWhichBeatsAFreeTop) {
-  BoundaryDescription boundary;
-  boundary.walls.push_back({"xmin", Wall::free, ""});
-  EXPECT_EQ(wall_of_side(boundary, "top"), Wall::free);
-  EXPECT_EQ(wall_of_side(boundary, "bottom"), Wall::absorbing);
-  boundary.fallback = Wall::rigid;
-  EXPECT_EQ(wall_of_side(boundary, "top"), Wall::rigid);
-  EXPECT_EQ(wall_of_side(boundary, "xmin"), Wall::free);
+TEST(Boundaries, ANamedSideBeatsTheDefaultWhichBeatsAFreeTop) {
+  Boundaries boundary;
+  boundary.conditions.push_back({"xmin", BoundaryCondition::free, ""});
+  EXPECT_EQ(condition_of_side(boundary, "top"), BoundaryCondition::free);
+  EXPECT_EQ(condition_of_side(boundary, "bottom"), BoundaryCondition::absorbing);
+  boundary.fallback = BoundaryCondition::rigid;
+  EXPECT_EQ(condition_of_side(boundary, "top"), BoundaryCondition::rigid);
+  EXPECT_EQ(condition_of_side(boundary, "xmin"), BoundaryCondition::free);
 }
 
-TEST(Walls, TheLastAxisRunsFromBottomToTop) {
+TEST(Boundaries, TheLastAxisRunsFromBottomToTop) {
   EXPECT_THAT(side_names(2), ElementsAre("xmin", "xmax", "bottom", "top"));
   EXPECT_THAT(side_names(3), ElementsAre("xmin", "xmax", "ymin", "ymax", "bottom", "top"));
 }

@@ -15,7 +15,7 @@ class UserMesh : public testing::Test {
  protected:
   template <int Dim = 2>
   Mesh<Dim> load(const std::string& text) {
-    MeshDescription description{scratch.write("m.msh", text), scale, {}, "case:1"};
+    MeshFile description{scratch.write("m.msh", text), scale, {}, "case:1"};
     for (const std::string& region : regions) {
       description.materials.emplace_back();
       if (!region.empty()) description.materials.back().region = {region, "case:2"};
@@ -32,18 +32,19 @@ class UserMesh : public testing::Test {
 
   /// As f, r or a. For the unit square the order is left, bottom, top, right.
   template <int Dim = 2>
-  std::string walls(const std::string& text, const std::vector<NamedWall>& named) {
-    boundary.walls = named;
+  std::string conditions(const std::string& text, const std::vector<NamedBoundary>& named) {
+    boundary.conditions = named;
     std::string letters;
-    for (const BoundaryFacet<Dim>& facet : load<Dim>(text).boundary) letters += "fra"[static_cast<int>(facet.wall)];
+    for (const BoundaryFacet<Dim>& facet : load<Dim>(text).boundary)
+      letters += "fra"[static_cast<int>(facet.condition)];
     return letters;
   }
 
-  std::string refused_walls(const std::string& text, const std::vector<NamedWall>& named) {
-    return refusal([&] { walls(text, named); });
+  std::string refused_conditions(const std::string& text, const std::vector<NamedBoundary>& named) {
+    return refusal([&] { conditions(text, named); });
   }
 
-  static NamedWall rigid(const std::string& name) { return {name, Wall::rigid, "case:3"}; }
+  static NamedBoundary rigid(const std::string& name) { return {name, BoundaryCondition::rigid, "case:3"}; }
 
   /// The second triangle is clockwise, and becomes the first cell. The lines are the bottom, the diagonal and the left
   /// side.
@@ -56,7 +57,7 @@ class UserMesh : public testing::Test {
   Scratch scratch;
   double scale = 1;
   Lines regions = {""};
-  BoundaryDescription boundary;
+  Boundaries boundary;
   std::string messages;
 };
 
@@ -116,29 +117,30 @@ TEST_F(UserMesh, EveryCellNeedsExactlyOneMaterial) {
 
 TEST_F(UserMesh, SidesGoByOutwardNormal) {
   const std::string square = msh2(unit_square(), bare_triangles);
-  EXPECT_EQ(walls(square, {}), "aafa");
-  EXPECT_EQ(walls(square, {rigid("xmax"), rigid("bottom")}), "arfr");
-  EXPECT_EQ(walls<3>(tetrahedron, {rigid("ymin")}), "araf");  // the slanted face is a tie, which the top wins
+  EXPECT_EQ(conditions(square, {}), "aafa");
+  EXPECT_EQ(conditions(square, {rigid("xmax"), rigid("bottom")}), "arfr");
+  EXPECT_EQ(conditions<3>(tetrahedron, {rigid("ymin")}), "araf");  // the slanted face is a tie, which the top wins
 }
 
 TEST_F(UserMesh, GroupsGoByNameOrNumberAndBeatSides) {
-  EXPECT_EQ(walls(named_square, {rigid("floor"), rigid("4")}), "rrfa");
-  EXPECT_EQ(walls(named_square, {rigid("floor"), {"bottom", Wall::free, ""}, rigid("xmax")}), "arfr");
+  EXPECT_EQ(conditions(named_square, {rigid("floor"), rigid("4")}), "rrfa");
+  EXPECT_EQ(conditions(named_square, {rigid("floor"), {"bottom", BoundaryCondition::free, ""}, rigid("xmax")}), "arfr");
 }
 
 TEST_F(UserMesh, AGroupNamedAfterASideIsThatSide) {
   const std::string upside_down = replaced(named_square, "floor", "Top");
-  EXPECT_EQ(walls(upside_down, {}), "afaa");
-  EXPECT_EQ(walls(upside_down, {rigid("top")}), "araa");
+  EXPECT_EQ(conditions(upside_down, {}), "afaa");
+  EXPECT_EQ(conditions(upside_down, {rigid("top")}), "araa");
 }
 
-TEST_F(UserMesh, AWallMustMatchOuterFacets) {
-  EXPECT_THAT(refused_walls(named_square, {rigid("flor")}), HasSubstr("did you mean \"floor\"?"));
-  EXPECT_THAT(refused_walls(named_square, {rigid("ymin")}), HasSubstr("it has the sides xmin, xmax, bottom, top"));
-  EXPECT_THAT(refused_walls(named_square, {rigid("seam")}), HasSubstr("case:3: \"seam\" lies inside"));
-  EXPECT_THAT(refused_walls(named_square, {rigid("1"), {"floor", Wall::free, ""}}), HasSubstr("another wall"));
+TEST_F(UserMesh, ABoundaryMustMatchOuterFacets) {
+  EXPECT_THAT(refused_conditions(named_square, {rigid("flor")}), HasSubstr("did you mean \"floor\"?"));
+  EXPECT_THAT(refused_conditions(named_square, {rigid("ymin")}), HasSubstr("it has the sides xmin, xmax, bottom, top"));
+  EXPECT_THAT(refused_conditions(named_square, {rigid("seam")}), HasSubstr("case:3: \"seam\" lies inside"));
+  EXPECT_THAT(refused_conditions(named_square, {rigid("1"), {"floor", BoundaryCondition::free, ""}}),
+              HasSubstr("another condition"));
 
-  EXPECT_EQ(walls(replaced(named_square, "5 1 2 4", "5 1 2 3"), {rigid("seam")}), "rafa");
+  EXPECT_EQ(conditions(replaced(named_square, "5 1 2 4", "5 1 2 3"), {rigid("seam")}), "rafa");
   EXPECT_THAT(messages, HasSubstr("1 facets of \"seam\" lie inside"));
 }
 

@@ -26,7 +26,7 @@ TEST_P(Elasticity, HasExactlyTheRigidMotionsAsZeroModesAndMoreWithoutTheJumps) {
                                     dimension == 2       ? 3
                                     : GetParam()->is_box ? 2
                                                          : 1,
-                                    unit_solid(), Wall::free, 7);
+                                    unit_solid(), BoundaryCondition::free, 7);
   const int rigid_motions = dimension * (dimension + 1) / 2;
   EXPECT_EQ(zero_modes(spectrum_of(ground)), rigid_motions);
   EXPECT_GT(zero_modes(spectrum_of(ground, Jumps::free)), rigid_motions);
@@ -46,16 +46,16 @@ TEST_P(Elasticity, HasExactlyTheRigidMotionsAsZeroModesAndMoreWithoutTheJumps) {
 // clamped.
 TEST_P(SlowBiot, HasNoFalseLowModes) {
   const bool plane = GetParam()->dimension == 2;
-  const auto omegas_of = [&](int cells, Wall wall) {
-    return VectorXd(spectrum_of(unit_ground(*GetParam(), cells, unit_solid(), wall)).cwiseAbs().cwiseSqrt());
+  const auto omegas_of = [&](int cells, BoundaryCondition condition) {
+    return VectorXd(spectrum_of(unit_ground(*GetParam(), cells, unit_solid(), condition)).cwiseAbs().cwiseSqrt());
   };
   if (plane) {
-    const VectorXd free = omegas_of(8, Wall::free);
+    const VectorXd free = omegas_of(8, BoundaryCondition::free);
     EXPECT_NEAR(free[3], 3.9263, 0.04);
-    EXPECT_NEAR(omegas_of(8, Wall::rigid)[0], 6.1046, 0.15);
+    EXPECT_NEAR(omegas_of(8, BoundaryCondition::rigid)[0], 6.1046, 0.15);
     EXPECT_EQ((free.array() < 5.6).count(), 8);
   } else {
-    const VectorXd free = omegas_of(GetParam()->is_box ? 3 : 2, Wall::free);
+    const VectorXd free = omegas_of(GetParam()->is_box ? 3 : 2, BoundaryCondition::free);
     EXPECT_NEAR(free[6], 2.86, 0.25) << "the cube's lowest mode is a torsion";
     EXPECT_EQ((free.array() < 3.2).count(), 8);
   }
@@ -126,7 +126,7 @@ struct Manufactured {
       }
     }
     for (const Face& face : ground.faces) {
-      if (!face.is_wall()) continue;
+      if (!face.is_boundary()) continue;
       const Cell cell = ground.mesh.cell(face.inner.cell);
       const Vector3d normal = cell.normal(face.inner.local);
       for (const WeightedPoint& at : cell.face_rule(face.inner.local, Exactness::solid)) {
@@ -197,14 +197,15 @@ std::vector<double> energies(const Ground& ground, int steps) {
   return found;
 }
 
-TEST_P(SlowBiot, ConservesEnergyAtTheLongestStepAndOnlyLosesItToAnyDragOrAWall) {
-  const auto energies_of = [&](double viscosity, Wall wall) {
-    return energies(unit_ground(*GetParam(), 2, unit_rock(viscosity), wall, 11), 600);
+TEST_P(SlowBiot, ConservesEnergyAtTheLongestStepAndOnlyLosesItToAnyDragOrABoundary) {
+  const auto energies_of = [&](double viscosity, BoundaryCondition condition) {
+    return energies(unit_ground(*GetParam(), 2, unit_rock(viscosity), condition, 11), 600);
   };
-  const std::vector<double> kept = energies_of(0, Wall::free);
+  const std::vector<double> kept = energies_of(0, BoundaryCondition::free);
   EXPECT_NEAR(kept.back() / kept.front(), 1, 1e-8);
   for (const std::vector<double>& lost :
-       {energies_of(1, Wall::rigid), energies_of(1e4, Wall::free), energies_of(0, Wall::absorbing)}) {
+       {energies_of(1, BoundaryCondition::rigid), energies_of(1e4, BoundaryCondition::free),
+        energies_of(0, BoundaryCondition::absorbing)}) {
     for (std::size_t i = 1; i < lost.size(); ++i) ASSERT_LT(lost[i], lost[i - 1] + 1e-10 * lost.front());
     EXPECT_GT(lost.back(), -1e-10 * lost.front());
     EXPECT_LT(lost.back(), 0.99 * lost.front());

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "base/quadrature.hpp"
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "exact/exact_result.hpp"
 #include "exact/spectra.hpp"
@@ -62,7 +63,7 @@ TEST(SlowPsvtm, CarriesTheCoseismicFieldOfAPWaveAtThePlaneWaveRatio) {
         receivers = [{ name = "a", positions = [[60, 35]], record = ["velocity", "electric_field"] }]
         time = { end = 0.1, sample_interval = 0.0005 })",
                                     {"solver.size=3", "solver.element=" + element});
-    const Material rock = std::get<DomainDescription>(description_of(the_case).geometry).layers[0].material;
+    const Material rock = std::get<Domain>(description_of(the_case).model.geometry).layers[0].material;
     const Biot biot = biot_of(rock);
     const double ratio = rock.electrics->coupling / rock.electrics->conductivity *
                          (biot.rho_f - biot.rho * biot.coupling / biot.p_modulus());
@@ -114,7 +115,7 @@ TEST(SlowMaxwell, GivesTheFieldOfALineCurrentOnTheGround) {
         receivers = [{ name = "a", positions = [[80, 0]], record = ["electric_field"] }])",
                                 0.1, {"solver.mode=shte", "solver.size=4", "solver.element=" + element});
     const Result result = run(the_case);
-    const Spectrum spectrum(description_of(the_case).sources[0], 0.1);
+    const Spectrum spectrum(description_of(the_case).survey.sources[0], 0.1);
     const auto filter = [&](std::size_t n) {
       const Complex s = spectrum.rates()[n];
       const Complex z = 80.0 * std::sqrt(s * vacuum_permeability * 0.1);
@@ -149,7 +150,7 @@ TEST(SlowMaxwell, LetsTheFieldOfASheetDiffuseIntoAConductorIn3D) {
         electromagnetic_boundary = { default = "insulating", ymin = "conducting", ymax = "conducting" })",
                                 1, {"solver.size=10", "solver.element=" + element});
     const Result result = run(the_case);
-    const Spectrum spectrum(description_of(the_case).sources[0], 0.1);
+    const Spectrum spectrum(description_of(the_case).survey.sources[0], 0.1);
     const auto g = [&](std::size_t n) { return std::sqrt(spectrum.rates()[n] * vacuum_permeability); };
     const auto magnetic = [&](std::size_t n) { return -std::exp(-63.0 * g(n)); };
     const auto electric = [&](std::size_t n) { return g(n) * magnetic(n); };

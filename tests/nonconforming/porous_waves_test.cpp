@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "case/case.hpp"
 #include "driver/methods.hpp"
 #include "model/biot.hpp"
 #include "tests/nonconforming/traces.hpp"
@@ -13,7 +14,7 @@ namespace {
 
 class SlowPorousWaves : public testing::TestWithParam<std::string> {};
 
-/// A force along x at 30 Hz, with a receiver `distance` away on each axis. No echo arrives.
+/// A force along x at 30 Hz, with a receiver `distance` away on each axis. No reflection arrives.
 Case shot_in(const std::string& rock, double distance, double end, const std::vector<std::string>& overrides) {
   const double path = (rock == rock_a ? 2640 : 3125) * (end - 0.022);
   return Case::from_text(
@@ -44,7 +45,7 @@ TEST_P(SlowPorousWaves, TravelAtTheirThreePublishedSpeeds) {
   const Result result = run(the_case);
   const Result exact = exact_result(description_of(the_case));
   const BiotWaves waves =
-      waves_of(biot_of(std::get<DomainDescription>(description_of(the_case).geometry).layers[0].material), 1);
+      waves_of(biot_of(std::get<Domain>(description_of(the_case).model.geometry).layers[0].material), 1);
   const auto expect_speed = [&](double speed, const auto& wave_in) {
     const double seconds = distance / speed + 0.0005 * lag(wave_in(result), wave_in(exact));
     EXPECT_NEAR(distance / seconds, speed, 0.005 * speed);
@@ -127,7 +128,7 @@ TEST(SlowPorousLayers, GiveTheSameTracesAndSnapshotsByBothMethods) {
   }
 }
 
-TEST(SlowPorousLayers, FallSilentBetweenAbsorbingWalls) {
+TEST(SlowPorousLayers, FallSilentBetweenAbsorbingBoundaries) {
   const auto expect_silence = [](std::vector<std::string> settings) {
     settings.insert(settings.begin(), {"solver.size=25", "solver.tolerance=0.3", "boundary={}", "time.end=15"});
     const Trace trace = trace_of(run(two_rocks_on_a_solid(settings)), "a", "displacement");
@@ -136,7 +137,7 @@ TEST(SlowPorousLayers, FallSilentBetweenAbsorbingWalls) {
   expect_silence({"solver.method=nonconforming"});
   expect_silence(
       {"solver.degree=4", "solver.absorbing_thickness=90", "layer.1={top=-40, " + rock_a + "}"});  // a sponge
-  expect_silence({"solver.degree=3", "layer.0.viscosity=1e-3", "layer.0.permeability=1e-10"});     // a matched layer
+  expect_silence({"solver.degree=3", "layer.0.viscosity=1e-3", "layer.0.permeability=1e-10"});     // a PML
 }
 
 TEST(PorousLayers, RefuseWhatOnlyTheMeshShows) {

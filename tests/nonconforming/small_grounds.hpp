@@ -20,7 +20,7 @@ inline std::string name_of_shape(const testing::TestParamInfo<const Shape*>& inf
 
 /// The unit square or cube. With a seed, the lines of its grid and the inner vertices of simplices move at random.
 template <int Dim>
-Ground unit_ground_in(bool boxes, int cells, const Material& material, Wall wall, unsigned seed) {
+Ground unit_ground_in(bool boxes, int cells, const Material& material, BoundaryCondition condition, unsigned seed) {
   std::mt19937 random(seed);
   const auto jitter = [&] { return seed == 0 ? 0 : 0.25 / cells * (1.0 * random() / std::mt19937::max() - 0.5); };
   std::array<std::vector<double>, Dim> lines;
@@ -32,7 +32,7 @@ Ground unit_ground_in(bool boxes, int cells, const Material& material, Wall wall
     for (double& x : vertex) x += !boxes && x > 0 && x < 1 ? jitter() : 0;
   }
   mesh.materials = {material};
-  for (BoundaryFacet<Dim>& facet : mesh.boundary) facet.wall = wall;
+  for (BoundaryFacet<Dim>& facet : mesh.boundary) facet.condition = condition;
   return ground_of(mesh, boxes);
 }
 
@@ -40,8 +40,8 @@ Ground unit_ground_in(bool boxes, int cells, const Material& material, Wall wall
 inline Material unit_solid() { return {.vp = std::sqrt(3.0), .rho = 1, .place = {}, .vs = 1}; }
 
 inline Ground unit_ground(const Shape& shape, int cells, const Material& material = unit_solid(),
-                          Wall wall = Wall::free, unsigned seed = 0) {
-  return (shape.dimension == 2 ? unit_ground_in<2> : unit_ground_in<3>)(shape.is_box, cells, material, wall, seed);
+                          BoundaryCondition condition = BoundaryCondition::free, unsigned seed = 0) {
+  return (shape.dimension == 2 ? unit_ground_in<2> : unit_ground_in<3>)(shape.is_box, cells, material, condition, seed);
 }
 
 }  // namespace undula::nonconforming

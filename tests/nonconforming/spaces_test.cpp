@@ -28,7 +28,8 @@ double mean_flux(const Cell& cell, int face, const Field& field) {
 
 TEST_P(Spaces, AreUnisolventOnRandomCells) {
   for (unsigned seed = 1; seed <= 3; ++seed) {
-    const Cell cell = unit_ground(*GetParam(), 2, unit_solid(), Wall::free, seed).mesh.cell(static_cast<Index>(seed));
+    const Cell cell =
+        unit_ground(*GetParam(), 2, unit_solid(), BoundaryCondition::free, seed).mesh.cell(static_cast<Index>(seed));
     for (int i = 0; i < cell.faces(); ++i) {
       const RowVectorXd unit = RowVectorXd::Unit(cell.faces(), i);
       RowVectorXd integral = 0 * unit;
@@ -92,7 +93,8 @@ TEST_P(Spaces, InterpolateTheSolidToSecondOrderAndAllElseToFirst) {
 TEST_P(Spaces, KeepTheFieldAlongEachFaceContinuousThroughThePadding) {
   Material material = unit_solid();
   material.electrics = Electrics{};
-  const Ground ground = unit_ground(*GetParam(), GetParam()->dimension == 2 ? 3 : 1, material, Wall::free, 5);
+  const Ground ground =
+      unit_ground(*GetParam(), GetParam()->dimension == 2 ? 3 : 1, material, BoundaryCondition::free, 5);
   ASSERT_TRUE(can_be_padded(ground));
   const CellMesh mesh = padded(ground.mesh, {}, {0.5, 2});
   const MaxwellSpace space(mesh, {}, Mode::psvtm);
@@ -106,7 +108,7 @@ TEST_P(Spaces, KeepTheFieldAlongEachFaceContinuousThroughThePadding) {
   for (const Face& face : faces_of(number_parts(mesh, mesh.shape->faces))) {
     const Cell cell = mesh.cell(face.inner.cell);
     const Vector3d point = cell.face_rule(face.inner.local, Exactness::linear).front().point;
-    if (face.is_wall()) {
+    if (face.is_boundary()) {
       EXPECT_GT((point.array() - 0.5).abs().maxCoeff(), 0.99) << "the prisms leave a crack";
     } else {
       const Vector3d jump = field_in(face.inner.cell, point) - field_in(face.outer.cell, point);
@@ -115,8 +117,8 @@ TEST_P(Spaces, KeepTheFieldAlongEachFaceContinuousThroughThePadding) {
   }
 }
 
-TEST_P(Spaces, RecoverAQuadraticFromTheCentresOfCellsEvenAtAWall) {
-  const Ground ground = unit_ground(*GetParam(), 4, unit_solid(), Wall::free, 3);
+TEST_P(Spaces, RecoverAQuadraticFromTheCentresOfCellsEvenAtABoundary) {
+  const Ground ground = unit_ground(*GetParam(), 4, unit_solid(), BoundaryCondition::free, 3);
   const auto quadratic = [](const Vector3d& x) { return 1 + x[0] - 2 * x[2] * x[2] + x[0] * (x[1] + x[2]); };
   const Recovery recovery(ground, 1e-9);
   for (const Index cell : {0, ground.mesh.size() / 2 + 1}) {

@@ -33,10 +33,10 @@ double oscillate(const TimeScheme& scheme, double omega, int steps) {
 
 CaseDescription long_case(double tolerance) {
   CaseDescription description;
-  description.dimension = 3;
-  description.sources.push_back({.position = {}, .frequency = 2, .delay = 1, .amplitude = 1, .place = ""});
-  description.time = {.end = 20, .sample_interval = 0.01, .samples = 2001, .place = "case.toml:9"};
-  description.solver.tolerance = {tolerance, ""};
+  description.model.dimension = 3;
+  description.survey.sources.push_back({.position = {}, .frequency = 2, .delay = 1, .amplitude = 1, .place = ""});
+  description.survey.time = {.end = 20, .sample_interval = 0.01, .samples = 2001, .place = "case.toml:9"};
+  description.options.tolerance = {tolerance, ""};
   return description;
 }
 
@@ -73,8 +73,7 @@ TEST(TimeScheme, IsStableUpToItsLimitAndNoFurther) {
 TEST(Resampler, StaysWithinItsErrorBoundForLongAndShortSamples) {
   const double dt = 0.02;
   for (const double interval : {0.003, 0.02, 0.07}) {
-    const TimeDescription time{
-        .end = 3, .sample_interval = interval, .samples = std::size_t(3 / interval), .place = ""};
+    const TimeAxis time{.end = 3, .sample_interval = interval, .samples = std::size_t(3 / interval), .place = ""};
     std::vector<double> trace(time.samples, 99);
     Resampler resampler({trace}, time, dt);
     for (int step = 1; step <= steps_needed(time, dt); ++step) resampler.push(std::array{std::sin(25 * step * dt)});
@@ -96,14 +95,14 @@ TEST(TimeChoice, RaisesTheOrderOnlyWhereAccuracyLimitsTheStep) {
 
 TEST(TimeChoice, RefusesAnUnstableStepWithALimitThatWorks) {
   CaseDescription description = long_case(1e-2);
-  description.solver.time_order = {2, ""};
-  description.solver.dt = {0.007, "case.toml:12"};
+  description.options.time_order = {2, ""};
+  description.options.dt = {0.007, "case.toml:12"};
   const auto choose = [&] { return choose_time_scheme(description, ErrorBudget(description), {300, 300}); };
   EXPECT_THAT(test::refusal(choose),
-              testing::StartsWith("case.toml:12: dt = 0.007 s is unstable: the limit is 0.006666 s"));
-  description.solver.dt->value = 0.006666;
+              testing::StartsWith("case.toml:12: dt = 0.007 s is unstable: the CFL limit is 0.006666 s"));
+  description.options.dt->value = 0.006666;
   EXPECT_EQ(choose().dt(), 0.006666);
-  description.solver.dt->value = 1e-15;
+  description.options.dt->value = 1e-15;
   EXPECT_THAT(test::refusal(choose), testing::HasSubstr("2e+16 steps"));
 }
 

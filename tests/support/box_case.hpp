@@ -12,11 +12,12 @@
 namespace undula::test {
 
 /// What sets the error: each family isolates one term of the error model.
-enum class Family { short_path, long_path, near_source, near_wall };
+enum class Family { short_path, long_path, near_source, near_boundary };
 
 /// The case's TOML, at a scale between millimetres and tens of kilometres, and far from the origin.
-/// The top is free, and so are some other walls unless `sides` absorb.
-inline std::string random_box_case(int dimension, Family family, unsigned seed, Wall sides = Wall::rigid) {
+/// The top is free, and so are some other boundaries unless `sides` absorb.
+inline std::string random_box_case(int dimension, Family family, unsigned seed,
+                                   BoundaryCondition sides = BoundaryCondition::rigid) {
   std::mt19937 random(seed);
   const auto between = [&](double low, double high) {
     return low * std::pow(high / low, 1.0 * random() / random.max());
@@ -35,7 +36,7 @@ inline std::string random_box_case(int dimension, Family family, unsigned seed, 
                         : dimension == 2              ? between(10, 25)
                                                       : between(4, 7);
   const double width = dimension == 2 ? between(2, 4) : between(1.6, 2.2);
-  const auto depth = [&] { return family == Family::near_wall ? between(0.003, 0.1) : width * between(0.4, 0.6); };
+  const auto depth = [&] { return family == Family::near_boundary ? between(0.003, 0.1) : width * between(0.4, 0.6); };
   const double source_z = -depth();
   const double receiver_z = family == Family::near_source ? source_z - offset / 3 : -depth();
 
@@ -43,8 +44,8 @@ inline std::string random_box_case(int dimension, Family family, unsigned seed, 
                                  point(-width / 2, -width / 2, -width), point(1.2 * offset + width / 2, width / 2, 0),
                                  frequency * wavelength, between(1, 3000));
   for (const std::string& side : side_names(dimension)) {
-    const bool free = side == "top" || (random() % 2 == 0 && sides == Wall::rigid);
-    text += fmt::format("{} = '{}'\n", side, free ? "free" : sides == Wall::rigid ? "rigid" : "absorbing");
+    const bool free = side == "top" || (random() % 2 == 0 && sides == BoundaryCondition::rigid);
+    text += fmt::format("{} = '{}'\n", side, free ? "free" : sides == BoundaryCondition::rigid ? "rigid" : "absorbing");
   }
   const double y = between(0.01, 0.1);
   text += fmt::format("[[source]]\nposition = {}\nfrequency = {}\namplitude = {}\n", point(0, y, source_z), frequency,
@@ -52,7 +53,7 @@ inline std::string random_box_case(int dimension, Family family, unsigned seed, 
   text += fmt::format("[[receivers]]\nname = 'line'\nfrom = {}\nto = {}\ncount = 5\n", point(offset, y, receiver_z),
                       point(1.2 * offset, y + std::min(offset, 1.0) / 3, receiver_z));
   return text + fmt::format("[time]\nend = {}\nsample_interval = {}\n",
-                            (1.2 * offset + (sides == Wall::rigid ? 2.6 : 2.6 + 2 * width)) / frequency,
+                            (1.2 * offset + (sides == BoundaryCondition::rigid ? 2.6 : 2.6 + 2 * width)) / frequency,
                             0.03 / frequency);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "case/case.hpp"
 #include "exact/exact_result.hpp"
 #include "undula/run.hpp"
 

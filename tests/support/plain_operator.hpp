@@ -16,7 +16,7 @@ std::vector<double> cell_forces(const Mesh<Dim>& mesh, const ReferenceElement& e
   const Material& material = material_of(mesh, cell);
   const double mu = material.rho.least() * std::pow(material.vs.least(), 2);
   const double lambda = material.rho.least() * std::pow(material.vp.least(), 2) - 2 * mu;
-  const int count = components_of(material.medium(), Dim, is_porous(mesh));
+  const int count = components_of(material.phase(), Dim, is_porous(mesh));
   const Biot biot = biot_of(material);
   const Eigen::Matrix<double, Dim, Dim> axes = cell_axes(mesh, cell);
   std::vector<double> f(u.size());
@@ -46,25 +46,25 @@ class PlainOperator {
  public:
   PlainOperator(const Mesh<Dim>& mesh, const Discretisation& discretisation)
       : mesh_(mesh), element_(discretisation.element), nodes_(mesh.cells.size()) {
-    const bool solid = discretisation.medium == Medium::solid;
+    const bool solid = discretisation.phase == Phase::solid;
     std::map<std::array<long, Dim + 1>, int> numbers;
-    for_each_node(mesh, discretisation, [&](Index cell, int node, Slot slot, const Point<Dim>& point) {
+    for_each_node(mesh, discretisation, [&](Index cell, int node, DofIndex dof, const Point<Dim>& point) {
       const Material& material = material_of(mesh, cell);
-      const bool on_rigid_wall = point.minCoeff() < 1e-9 || point.template head<Dim - 1>().maxCoeff() > 1 - 1e-9;
+      const bool on_rigid_boundary = point.minCoeff() < 1e-9 || point.template head<Dim - 1>().maxCoeff() > 1 - 1e-9;
       std::array<long, Dim + 1> key{};
       for (int axis = 0; axis < Dim; ++axis) key[axis] = std::lround(point[axis] * 3e7);
       for (; key[Dim] < discretisation.components(); ++key[Dim]) {
         const auto [entry, added] = numbers.try_emplace(key, static_cast<int>(numbers.size()));
         if (added) mass.push_back(0);
         if (added) shared_mass_.push_back(0);
-        if (added) held.push_back(solid ? on_rigid_wall : point[Dim - 1] > 1 - 1e-9);
+        if (added) held.push_back(solid ? on_rigid_boundary : point[Dim - 1] > 1 - 1e-9);
         const double rho = material.rho.least();
         const double volume = jacobian(mesh, cell) * element_.weights()[node];
         const double of_solid = key[Dim] < Dim ? rho : biot_of(material).inertia;
         mass[entry->second] += volume * (solid ? of_solid : 1 / (rho * std::pow(material.vp.least(), 2)));
         shared_mass_[entry->second] += key[Dim] < Dim ? 0 : volume * biot_of(material).rho_f;
         nodes_[cell].push_back(entry->second);
-        node_of_slot[key[Dim] * discretisation.numbering.layout.slots + slot] = entry->second;
+        node_of_dof[key[Dim] * discretisation.dof_map.layout.dofs + dof] = entry->second;
       }
     });
   }
@@ -89,7 +89,7 @@ class PlainOperator {
     return result;
   }
 
-  /// Zero where a wall holds it.
+  /// Zero where a boundary holds it.
   [[nodiscard]] std::vector<double> random_field(std::mt19937& random) const {
     std::vector<double> field(mass.size());
     for (std::size_t i = 0; i < field.size(); ++i)
@@ -99,7 +99,7 @@ class PlainOperator {
 
   std::vector<double> mass;
   std::vector<bool> held;
-  std::map<Slot, int> node_of_slot;
+  std::map<DofIndex, int> node_of_dof;
 
  private:
   const Mesh<Dim>& mesh_;

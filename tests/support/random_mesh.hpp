@@ -15,7 +15,7 @@ struct MeshRecipe {
   unsigned seed = 1;
   double jitter = 0.2;  ///< of inner vertices, in cells
   bool uniform = true;  ///< vp = rho = 1, or else one of three materials at random
-  Wall top = Wall::rigid;
+  BoundaryCondition top = BoundaryCondition::rigid;
 };
 
 /// Cubes cut into simplices along their diagonal, with moved vertices in a random numbering. All but the top is rigid.
@@ -51,22 +51,23 @@ Mesh<Dim> random_mesh(const MeshRecipe& recipe) {
     } while (std::next_permutation(axes.begin(), axes.end()));
   }
   for (const auto& facet : outer_facets(mesh)) {
-    mesh.boundary.push_back({facet.vertices, outward_normal(mesh, facet)[Dim - 1] > 0.9 ? recipe.top : Wall::rigid});
+    mesh.boundary.push_back(
+        {facet.vertices, outward_normal(mesh, facet)[Dim - 1] > 0.9 ? recipe.top : BoundaryCondition::rigid});
   }
   return mesh;
 }
 
-/// Calls visit(cell, node, slot, point) for every node of every cell.
+/// Calls visit(cell, node, dof, point) for every node of every cell.
 template <int Dim, typename Visit>
 void for_each_node(const Mesh<Dim>& mesh, const Discretisation& discretisation, Visit visit) {
-  std::vector<Slot> slots(discretisation.element.size());
+  std::vector<DofIndex> dofs(discretisation.element.size());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    discretisation.numbering.find_slots(discretisation.numbering.cell_position[cell], slots);
+    discretisation.dof_map.find_dofs(discretisation.dof_map.cell_position[cell], dofs);
     for (int node = 0; node < discretisation.element.size(); ++node) {
       Point<Dim> point = Point<Dim>::Zero();
       for (int a = 0; a <= Dim; ++a)
         point += discretisation.element.nodes()(node, a) * mesh.vertices[mesh.cells[cell][a]];
-      visit(cell, node, slots[node], point);
+      visit(cell, node, dofs[node], point);
     }
   }
 }

@@ -13,7 +13,7 @@ namespace undula::test {
 /// A full space; a half-space under a free surface, with points on or near it; and one under water.
 enum class Ground { full_space, free_surface, sea_bed };
 
-/// The case's TOML. All walls but a free surface absorb. In 3D there is only the full space.
+/// The case's TOML. All boundaries but a free surface absorb. In 3D there is only the full space.
 inline std::string random_solid_case(int dimension, Ground ground, unsigned seed) {
   std::mt19937 random(seed);
   const auto share = [&] { return 1.0 * random() / random.max(); };

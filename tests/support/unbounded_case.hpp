@@ -1,4 +1,4 @@
-// Random cases with solids that end before a wall can echo, so that their exact traces need no absorbing layer.
+// Random cases with solids that end before a boundary can reflect, so that their exact traces need no PML.
 #pragma once
 
 #include "tests/support/random_solids.hpp"
@@ -6,7 +6,7 @@
 namespace undula::test {
 
 /// The case's TOML. Lengths are in the slowest wavelength at the peak frequency, and the ground is at z = 0.
-inline std::string random_echoless_case(int dimension, Ground ground, unsigned seed) {
+inline std::string random_unbounded_case(int dimension, Ground ground, unsigned seed) {
   std::mt19937 random(seed);
   const auto between = [&](double low, double high) { return low + (high - low) * random() / random.max(); };
   const bool water = ground == Ground::sea_bed;

@@ -6,8 +6,8 @@
 
 namespace undula::test {
 
-inline SourceDescription source_of(WaveletShape shape) {
-  SourceDescription source{.position = {}, .frequency = 10, .amplitude = -2, .place = "", .wavelet = shape};
+inline Source source_of(WaveletShape shape) {
+  Source source{.position = {}, .frequency = 10, .amplitude = -2, .place = "", .wavelet = shape};
   if (shape == WaveletShape::ormsby) source.corners = {2, 12, 30, 50};
   source.delay = lead_time(source);
   return source;
@@ -19,15 +19,15 @@ inline WaveletSamples samples_of(const Wavelet& wavelet, double start, double in
   return samples;
 }
 
-inline SourceDescription sampled_source(const WaveletSamples& samples) {
+inline Source sampled_source(const WaveletSamples& samples) {
   return {.position = {},
           .place = "",
           .wavelet = WaveletShape::samples,
           .samples = std::make_shared<const WaveletSamples>(samples)};
 }
 
-inline std::vector<SourceDescription> every_wavelet() {
-  const SourceDescription odd = source_of(WaveletShape::gaussian_derivative);
+inline std::vector<Source> every_wavelet() {
+  const Source odd = source_of(WaveletShape::gaussian_derivative);
   return {source_of(WaveletShape::ricker), source_of(WaveletShape::gaussian), odd, source_of(WaveletShape::ormsby),
           sampled_source(samples_of(Wavelet(odd), 0, 0.003, 101))};
 }

@@ -18,16 +18,16 @@ using test::every_wavelet;
 using test::sampled_source;
 using test::source_of;
 
-CaseDescription case_of(const SourceDescription& source, double tolerance) {
+CaseDescription case_of(const Source& source, double tolerance) {
   CaseDescription description;
-  description.dimension = 2;
-  description.sources = {source};
-  description.time = {.end = 3, .sample_interval = 0.01, .samples = 301, .place = ""};
-  description.solver.tolerance = {tolerance, ""};
+  description.model.dimension = 2;
+  description.survey.sources = {source};
+  description.survey.time = {.end = 3, .sample_interval = 0.01, .samples = 301, .place = ""};
+  description.options.tolerance = {tolerance, ""};
   return description;
 }
 
-double step_for(const SourceDescription& source, double tolerance) {
+double step_for(const Source& source, double tolerance) {
   return ErrorBudget(case_of(source, tolerance)).accurate_time_step(6);
 }
 
@@ -51,7 +51,7 @@ TEST(Wavelet, HasTheGaussiansFormulas) {
 }
 
 TEST(Wavelet, OfOrmsbyIsTheSumOfItsTrapezoidNearItsCentre) {
-  const SourceDescription source = source_of(WaveletShape::ormsby);
+  const Source source = source_of(WaveletShape::ormsby);
   const std::array<double, 4> f = source.corners;
   for (const double lag : {0.0, 0.0031, -0.02, 0.057}) {
     const auto wave = [&](double hz) {
@@ -64,7 +64,7 @@ TEST(Wavelet, OfOrmsbyIsTheSumOfItsTrapezoidNearItsCentre) {
 }
 
 TEST(Wavelet, OfAnyShapeHasItsDerivativesAndItsTransform) {
-  for (const SourceDescription& source : every_wavelet()) {
+  for (const Source& source : every_wavelet()) {
     const Wavelet wavelet(source);
     const double time = wavelet.peak_time() + 0.0117;
     for (int order = 0; order < 4; ++order) {
@@ -83,7 +83,7 @@ TEST(Wavelet, OfAnyShapeHasItsDerivativesAndItsTransform) {
 }
 
 TEST(Wavelet, OfAnyShapeKnowsItsPeakAndItsEnds) {
-  for (SourceDescription source : every_wavelet()) {
+  for (Source source : every_wavelet()) {
     const Wavelet wavelet(source);
     EXPECT_NEAR(wavelet(wavelet.peak_time()), wavelet.peak(), 1e-12);
     for (int i = 0; i < 500; ++i) EXPECT_LE(std::abs(wavelet(i * 1e-3)), 1.0001 * std::abs(wavelet.peak()));
@@ -94,7 +94,7 @@ TEST(Wavelet, OfAnyShapeKnowsItsPeakAndItsEnds) {
     source.delay = wavelet.sufficient_delay();
     EXPECT_LT(Wavelet(source).cut_off(), 1e-7);
   }
-  SourceDescription early = source_of(WaveletShape::gaussian);
+  Source early = source_of(WaveletShape::gaussian);
   early.delay = 0.05;
   EXPECT_NEAR(Wavelet(early).cut_off(), std::exp(-pi * pi / 4), 1e-12);
 }
@@ -114,7 +114,7 @@ TEST(SampledWavelet, RecoversABandLimitedSignalAndItsDerivatives) {
 }
 
 TEST(SampledWavelet, CostsLittleMoreThanTheSignalUnderItsNoise) {
-  const SourceDescription clean = source_of(WaveletShape::ricker);
+  const Source clean = source_of(WaveletShape::ricker);
   WaveletSamples samples = test::samples_of(Wavelet(clean), 0, 0.0005, 601);
   EXPECT_NEAR(step_for(sampled_source(samples), 1e-3) / step_for(clean, 1e-3), 1, 0.02);
 
@@ -129,8 +129,8 @@ TEST(SampledWavelet, CostsLittleMoreThanTheSignalUnderItsNoise) {
 }
 
 TEST(SampledWavelet, FadesOutWhereItsSamplesAreCut) {
-  const SourceDescription clean = source_of(WaveletShape::ricker);
-  const SourceDescription cut = sampled_source(test::samples_of(Wavelet(clean), 0.065, 0.001, 171));
+  const Source clean = source_of(WaveletShape::ricker);
+  const Source cut = sampled_source(test::samples_of(Wavelet(clean), 0.065, 0.001, 171));
   EXPECT_GT(std::abs(cut.samples->values.back()), 0.02);
   EXPECT_LT(gap_between(Wavelet(cut), Wavelet(clean), 0), 1e-3);
   EXPECT_GT(step_for(cut, 1e-2), 0.8 * step_for(clean, 1e-2));
@@ -143,11 +143,11 @@ TEST(ErrorBudget, DoesNotCountOnTheGaussiansLowestFrequencies) {
 }
 
 TEST(ErrorBudget, OfALineOfSourcesIsThatOfTheEarliest) {
-  SourceDescription source = source_of(WaveletShape::ormsby);
+  Source source = source_of(WaveletShape::ormsby);
   const double alone = step_for(source, 1e-3);
   CaseDescription line = case_of(source, 1e-3);
   source.delay += 1;
-  line.sources.insert(line.sources.begin(), 20'000, source);
+  line.survey.sources.insert(line.survey.sources.begin(), 20'000, source);
   EXPECT_EQ(ErrorBudget(line).accurate_time_step(6), alone);
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "case/case.hpp"
 #include "driver/verify.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/trefftz/heard.hpp"
@@ -74,21 +75,21 @@ TEST(Line, SendsANinthOfTheEnergyBackFromALayerTwiceAsFast) {
 }
 
 TEST(Line, MeetsItsToleranceWithAPulseAtEachKindOfEnd) {
-  for (const auto& [wall, echo] : {std::pair{"free", -1}, {"rigid", 1}, {"absorbing", 0}}) {
+  for (const auto& [condition, reflection] : {std::pair{"free", -1}, {"rigid", 1}, {"absorbing", 0}}) {
     for (const double tolerance : {1e-2, 1e-5}) {
       const Result result =
           run(two_layers({"layer=[{vp=3, rho=2}]", "initial.velocity=0", "initial.width=0.1", "time.end=0.7",
-                          "receivers.0.positions=[[0.21], [0.5], [1.37]]", std::string("boundary.bottom=") + wall,
+                          "receivers.0.positions=[[0.21], [0.5], [1.37]]", std::string("boundary.bottom=") + condition,
                           fmt::format("solver.tolerance={}", tolerance)}));
-      const auto up = [echo = echo](double z) {
-        return (std::exp(-std::pow((z - 0.5) / 0.1, 2)) + echo * std::exp(-std::pow((z + 0.5) / 0.1, 2))) / 2;
+      const auto up = [reflection = reflection](double z) {
+        return (std::exp(-std::pow((z - 0.5) / 0.1, 2)) + reflection * std::exp(-std::pow((z + 0.5) / 0.1, 2))) / 2;
       };
       EXPECT_LT(error_of(result, "pressure", [&](double z, double t) { return up(z - 3 * t) + up(z + 3 * t); }),
                 tolerance)
-          << wall;
+          << condition;
       EXPECT_LT(error_of(result, "velocity", [&](double z, double t) { return (up(z - 3 * t) - up(z + 3 * t)) / 6; }),
                 tolerance)
-          << wall;
+          << condition;
     }
   }
 }

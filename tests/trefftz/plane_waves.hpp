@@ -93,12 +93,13 @@ inline SlabMesh coupled_squares(int n) {
     triangles.insert(triangles.end(), {v, v + 1, v + n + 2, v, v + n + 1, v + n + 2});
     media.push_back(medium_at(vertices(0, v) + 0.5 / n, Filling::coupled));
   }
-  return connect_simplices(vertices, triangles, media, [](std::span<const Index>) { return Wall::absorbing; });
+  return connect_simplices(vertices, triangles, media,
+                           [](std::span<const Index>) { return BoundaryCondition::absorbing; });
 }
 
 /// With an even n, faces cover the plane x = 1/2.
 template <int Dim>
-SlabMesh random_simplices(int n, Filling filling, Wall wall) {
+SlabMesh random_simplices(int n, Filling filling, BoundaryCondition condition) {
   const Mesh<Dim> mesh = test::random_mesh<Dim>({.cells_per_side = n});
   MatrixXd vertices = Eigen::Map<const MatrixXd>(mesh.vertices.front().data(), Dim, std::ssize(mesh.vertices));
   for (int i = 0; i < vertices.cols(); ++i) {
@@ -111,7 +112,7 @@ SlabMesh random_simplices(int n, Filling filling, Wall wall) {
     for (const Index vertex : cell) x += vertices(0, simplices.emplace_back(vertex)) / (Dim + 1);
     media.push_back(medium_at(x, filling));
   }
-  return connect_simplices(vertices, simplices, media, [=](std::span<const Index>) { return wall; });
+  return connect_simplices(vertices, simplices, media, [=](std::span<const Index>) { return condition; });
 }
 
 }  // namespace undula::trefftz

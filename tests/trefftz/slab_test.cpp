@@ -29,7 +29,8 @@ double standing_wave_error(int cells, int degree, Flux flux = {}, int slabs_a_ce
     return Motion{VectorXd::Constant(1, std::sin(x) * std::sin(t)),
                   MatrixXd::Constant(1, 1, -std::cos(x) * std::cos(t))};
   };
-  const SlabMesh mesh = line_mesh(ends, std::vector(cells, unit_fluid), {Wall::rigid, Wall::rigid});
+  const SlabMesh mesh =
+      line_mesh(ends, std::vector(cells, unit_fluid), {BoundaryCondition::rigid, BoundaryCondition::rigid});
   SlabSolver solver({mesh, degree, 1.0 / (cells * slabs_a_cell), flux}, {.initial = exact});
   return error_after(cells * slabs_a_cell, solver, exact);
 }
@@ -105,7 +106,7 @@ TEST(Slabs, ReproduceAWaveOfTheirOwnDegreeExactly) {
     return Motion{shape * wave.velocity, shape * wave.stress()};
   };
   for (const auto& [precision, rounding] : {std::pair{Precision::single, 1e-6}, {Precision::double_, 1e-13}}) {
-    SlabSolver solver({random_simplices<2>(1, Filling::solid, Wall::absorbing), 3, 0.02, {}},
+    SlabSolver solver({random_simplices<2>(1, Filling::solid, BoundaryCondition::absorbing), 3, 0.02, {}},
                       {.precision = precision, .limits = {.accuracy = rounding}, .initial = exact, .incident = exact});
     EXPECT_LT(error_after(1, solver, exact), 10 * rounding);
   }
@@ -131,7 +132,7 @@ TEST(Slabs, ConvergeWithOtherFluxes) {
     EXPECT_GT(std::log2(standing_wave_error(10, 3, flux, 3) / fine), 2.8) << flux.alpha;
     EXPECT_GT(std::abs(fine / standing_wave_error(20, 3, {}, 3) - 1), 0.01) << flux.alpha;
   }
-  const SlabMesh mesh = random_simplices<2>(4, Filling::coupled, Wall::absorbing);
+  const SlabMesh mesh = random_simplices<2>(4, Filling::coupled, BoundaryCondition::absorbing);
   EXPECT_NEAR(plane_wave_error(mesh, 2, 0.05, 3, {0.5, 0.5 + 1e-9}), plane_wave_error(mesh, 2, 0.05, 3), 1e-8);
 }
 
@@ -149,7 +150,7 @@ TEST(SlowSlabs, MatchTheErrorsOfARefractedWaveOnSquares) {
 template <int Dim>
 double order_between(int coarse, int fine, Filling filling, int degree) {
   const auto error = [&](int n) {
-    return plane_wave_error(random_simplices<Dim>(n, filling, Wall::absorbing), degree, 0.125 / n, n);
+    return plane_wave_error(random_simplices<Dim>(n, filling, BoundaryCondition::absorbing), degree, 0.125 / n, n);
   };
   const double order = std::log(error(coarse) / error(fine)) / std::log(1.0 * fine / coarse);
   testing::Test::RecordProperty(fmt::format("order_{}_{}", static_cast<int>(filling), degree),
@@ -170,16 +171,16 @@ TEST(SlowSlabs, ConvergeOnTetrahedra) {
   EXPECT_GT(order_between<3>(2, 3, Filling::fluid, 3), 3.4);
 }
 
-/// Half a wavelength of a P wave, and in a solid of an S wave too, between two walls of one kind at x = 0 and 1.
-Solution standing_between(Wall wall, const CellMedium& medium) {
+/// Half a wavelength of a P wave, and in a solid of an S wave too, between two boundaries of one kind at x = 0 and 1.
+Solution standing_between(BoundaryCondition condition, const CellMedium& medium) {
   return [=](const VectorXd& point, double time, Index) {
     Motion motion{VectorXd::Zero(2), MatrixXd::Zero(2, 2)};
     for (int axis = 0; axis < (medium.is_solid() ? 2 : 1); ++axis) {
       const double speed = axis == 0 ? medium.vp : medium.vs;
       for (const double way : {-1, 1}) {
         const PlaneWave wave{medium, way / speed * VectorXd::Unit(2, 0), VectorXd::Unit(2, axis)};
-        const double share =
-            (wall == Wall::rigid ? way : 1) * std::cos(std::numbers::pi * (speed * time - way * point[0]) + 1);
+        const double share = (condition == BoundaryCondition::rigid ? way : 1) *
+                             std::cos(std::numbers::pi * (speed * time - way * point[0]) + 1);
         motion.velocity += share * wave.velocity;
         motion.stress += share * wave.stress();
       }
@@ -188,14 +189,15 @@ Solution standing_between(Wall wall, const CellMedium& medium) {
   };
 }
 
-TEST(Slabs, HoldAStandingWaveBetweenFreeOrRigidWalls) {
+TEST(Slabs, HoldAStandingWaveBetweenFreeOrRigidBoundaries) {
   for (const Filling filling : {Filling::fluid, Filling::solid}) {
-    for (const Wall wall : {Wall::free, Wall::rigid}) {
-      SlabMesh mesh = random_simplices<2>(3, filling, Wall::absorbing);
-      for (Face& face : mesh.faces) face.wall = std::abs(face.frame(0, 0)) > 0.99 ? wall : face.wall;
-      const Solution exact = standing_between(wall, mesh.cells[0].medium);
+    for (const BoundaryCondition condition : {BoundaryCondition::free, BoundaryCondition::rigid}) {
+      SlabMesh mesh = random_simplices<2>(3, filling, BoundaryCondition::absorbing);
+      for (Face& face : mesh.faces) face.condition = std::abs(face.frame(0, 0)) > 0.99 ? condition : face.condition;
+      const Solution exact = standing_between(condition, mesh.cells[0].medium);
       SlabSolver solver({mesh, 3, 0.05, {}}, {.limits = {.accuracy = 1e-8}, .initial = exact, .incident = exact});
-      EXPECT_LT(error_after(12, solver, exact), 1e-3) << static_cast<int>(filling) << ", " << static_cast<int>(wall);
+      EXPECT_LT(error_after(12, solver, exact), 1e-3)
+          << static_cast<int>(filling) << ", " << static_cast<int>(condition);
     }
   }
 }
@@ -221,22 +223,23 @@ void expect_no_gain(const SlabMesh& mesh, int degree, double crossings, Flux flu
 }
 
 TEST(Slabs, NeverGainEnergy) {
-  for (const Wall wall : {Wall::free, Wall::rigid, Wall::absorbing}) {
-    SCOPED_TRACE(static_cast<int>(wall));
-    const SlabMesh triangles = random_simplices<2>(2, Filling::coupled, wall);
+  for (const BoundaryCondition condition :
+       {BoundaryCondition::free, BoundaryCondition::rigid, BoundaryCondition::absorbing}) {
+    SCOPED_TRACE(static_cast<int>(condition));
+    const SlabMesh triangles = random_simplices<2>(2, Filling::coupled, condition);
     for (int degree = 1; degree <= 4; ++degree) expect_no_gain(triangles, degree, 1, {}, Precision::single);
     expect_no_gain(triangles, 4, 20, {}, Precision::double_);
     expect_no_gain(triangles, 2, 1, {0.05, 0.1}, Precision::double_);
     expect_no_gain(triangles, 2, 1, {2, 1}, Precision::double_);
-    expect_no_gain(random_simplices<3>(2, Filling::coupled, wall), 1, 1, {}, Precision::double_);
+    expect_no_gain(random_simplices<3>(2, Filling::coupled, condition), 1, 1, {}, Precision::double_);
   }
 }
 
 TEST(Slabs, GainNoEnergyFromTheLoosestSweepsOfARun) {
-  const SlabMesh mesh = random_simplices<2>(4, Filling::fluid, Wall::rigid);
+  const SlabMesh mesh = random_simplices<2>(4, Filling::fluid, BoundaryCondition::rigid);
   SlabSolver solver({mesh, 4, 0.05, {}}, {.precision = Precision::single,
                                           .limits = {.accuracy = 3e-5, .quiet = 3e-8},
-                                          .initial = standing_between(Wall::rigid, unit_fluid)});
+                                          .initial = standing_between(BoundaryCondition::rigid, unit_fluid)});
   const double first = solver.energy();
   for (int step = 0; step < 400; ++step) {
     ASSERT_TRUE(solver.step());
@@ -246,7 +249,8 @@ TEST(Slabs, GainNoEnergyFromTheLoosestSweepsOfARun) {
 }
 
 TEST(Slabs, KeepTheEnergyWithoutPenalties) {
-  const SlabMesh mesh = line_mesh({0, 0.25, 0.5, 1}, {unit_fluid, unit_fluid, {3, 2}}, {Wall::free, Wall::rigid});
+  const SlabMesh mesh = line_mesh({0, 0.25, 0.5, 1}, {unit_fluid, unit_fluid, {3, 2}},
+                                  {BoundaryCondition::free, BoundaryCondition::rigid});
   const Solution step = [](const VectorXd&, double, Index cell) {
     return Motion{VectorXd::Constant(1, cell), MatrixXd::Ones(1, 1)};
   };

@@ -1,4 +1,5 @@
 // Whole cases in 2D and 3D, against exact traces and the elements.
+#include "case/case.hpp"
 #include "driver/job.hpp"
 #include "driver/verify.hpp"
 #include "exact/exact_result.hpp"
@@ -35,17 +36,17 @@ Case pond(const std::vector<std::string>& changes, const std::filesystem::path& 
 
 const std::string rock_bed = "layer.1={top=-100, vp=3000, vs=1700, rho=2200}";
 
-TEST(SlowSurvey, MeetsItsToleranceBetweenFreeAndRigidWalls) {
+TEST(SlowSurvey, MeetsItsToleranceBetweenFreeAndRigidBoundaries) {
   using enum test::Family;
   EXPECT_LT(error_at(1e-3, test::random_box_case(2, near_source, 2002)), 1e-3);
-  EXPECT_LT(error_at(1e-2, test::random_box_case(2, near_wall, 501)), 1e-2);
+  EXPECT_LT(error_at(1e-2, test::random_box_case(2, near_boundary, 501)), 1e-2);
 }
 
 // A moment, and a pressure source. Paths this short err far less than the tolerance allows.
 TEST(SlowSurvey, MatchesTheExactTracesInSolidsAndAtTheSeaBed) {
   using enum test::Ground;
-  EXPECT_LT(error_at(0.3, test::random_echoless_case(2, free_surface, 7)), 2e-2);
-  EXPECT_LT(error_at(0.1, test::random_echoless_case(2, sea_bed, 4)), 1e-2);
+  EXPECT_LT(error_at(0.3, test::random_unbounded_case(2, free_surface, 7)), 2e-2);
+  EXPECT_LT(error_at(0.1, test::random_unbounded_case(2, sea_bed, 4)), 1e-2);
 }
 
 TEST(SlowSurvey, MatchesTheExactTracesOnTetrahedra) {
@@ -54,7 +55,7 @@ TEST(SlowSurvey, MatchesTheExactTracesOnTetrahedra) {
   EXPECT_LT(test::error_of(cube), 3e-2);
 }
 
-TEST(SlowSurvey, AgreesWithTheElementsAmongTheEchoesOfRockAndWater) {
+TEST(SlowSurvey, AgreesWithTheElementsAmongTheReflectionsOfRockAndWater) {
   const std::vector<std::string> changes{
       rock_bed, "boundary.xmax=free", "receivers.record=['pressure', 'displacement', 'velocity']",
       "source.1={position=[70, -150], frequency=5, type='force', force=[0.02, 0.01]}"};
@@ -63,25 +64,25 @@ TEST(SlowSurvey, AgreesWithTheElementsAmongTheEchoesOfRockAndWater) {
   EXPECT_LT(relative_error(run(pond(changes)), run(pond(elements))), 3e-2);
 }
 
-TEST(Survey, AbsorbsMostOfAWaveAndWarnsOfTheRest) {
+TEST(LocatedPoints, AbsorbsMostOfAWaveAndWarnsOfTheRest) {
   const Case open = pond({"boundary={default='absorbing'}", "source.frequency=12", "source.position=[100, -90]",
                           "receivers.positions=[[150, -110]]", "solver.size=50", "time.end=0.4"});
   EXPECT_LT(test::error_of(open), 0.1);
-  EXPECT_THAT(test::heard_from(open), HasSubstr("does not cover their echo"));
+  EXPECT_THAT(test::heard_from(open), HasSubstr("does not cover their reflection"));
   EXPECT_EQ(test::heard_from(pond({"boundary.xmin=absorbing", "time.end=0.1"})), "");
 }
 
-TEST(Survey, IsSilentOnAWallThatHoldsItsMedium) {
+TEST(LocatedPoints, IsSilentOnABoundaryThatHoldsItsMedium) {
   const auto expect_silence = [](const Case& the_case, const char* warning) {
     EXPECT_THAT(run(the_case).receivers.at("a").quantities.begin()->second.values, testing::Each(0));
     EXPECT_THAT(test::heard_from(the_case), HasSubstr(warning));
   };
   const std::string coarse = "solver={method='trefftz', degree=1, size=100}";
-  expect_silence(pond({coarse, "source.position=[50, 0]"}), "source 1 is on a free wall");
-  expect_silence(pond({coarse, rock_bed, "receivers.positions=[[190, -200]]"}), "are on a rigid wall");
+  expect_silence(pond({coarse, "source.position=[50, 0]"}), "source 1 is on a free boundary");
+  expect_silence(pond({coarse, rock_bed, "receivers.positions=[[190, -200]]"}), "are on a rigid boundary");
 }
 
-TEST(Survey, FiresEachShotAloneAndResumesToTheSameBits) {
+TEST(LocatedPoints, FiresEachShotAloneAndResumesToTheSameBits) {
   const test::Scratch scratch;
   const Case survey = pond({"source.1={position=[60, -160], frequency=4}", "survey.separate_shots=true",
                             "output.snapshot_times=[0.3, 0.5]"});
@@ -98,7 +99,7 @@ TEST(Survey, FiresEachShotAloneAndResumesToTheSameBits) {
   });
 }
 
-TEST(Survey, ShowsInASnapshotWhatAReceiverRecords) {
+TEST(LocatedPoints, ShowsInASnapshotWhatAReceiverRecords) {
   const Result result = run(pond({rock_bed, "boundary.default=free", "output.snapshot_times=[0.4]",
                                   "solver={method='trefftz', size=80, dt=0.01}", "receivers.positions=[[240, -200]]"}));
   const std::vector<double>& points = result.snapshots.geometry.points;
@@ -111,7 +112,7 @@ TEST(Survey, ShowsInASnapshotWhatAReceiverRecords) {
   }
 }
 
-TEST(Survey, AveragesAGridOverEachCellAndSaysSo) {
+TEST(LocatedPoints, AveragesAGridOverEachCellAndSaysSo) {
   test::Scratch scratch;
   const std::array<float, 2> vp{1400, 1700};
   scratch.write("vp.bin", {reinterpret_cast<const char*>(vp.data()), sizeof(vp)});
@@ -121,7 +122,7 @@ TEST(Survey, AveragesAGridOverEachCellAndSaysSo) {
   EXPECT_THAT(test::heard_from(graded), HasSubstr("averages a grid over each cell"));
 }
 
-TEST(Survey, DividesAUsersMeshUntilItMeetsTheTolerance) {
+TEST(LocatedPoints, DividesAUsersMeshUntilItMeetsTheTolerance) {
   test::Scratch scratch;
   scratch.write(
       "pond.msh",
@@ -142,7 +143,7 @@ TEST(Survey, DividesAUsersMeshUntilItMeetsTheTolerance) {
   EXPECT_NEAR(verdict.error / error, 1.2, 0.4);
 }
 
-TEST(Survey, WarnsOfLongSlabsAndRefusesAJobTooLargeBeforeMeshingIt) {
+TEST(LocatedPoints, WarnsOfLongSlabsAndRefusesAJobTooLargeBeforeMeshingIt) {
   EXPECT_THAT(test::heard_from(pond({"solver.dt=0.05"})), HasSubstr("so long for these cells"));
   EXPECT_THAT(test::refusal([] { check(pond({"source.frequency=1e5"})); }), HasSubstr("Trefftz-DG cells of degree"));
 }

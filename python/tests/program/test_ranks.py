@@ -32,7 +32,7 @@ output.snapshot_times = [0.2]
 solver.precision = "double"
 """
 
-# Free, rigid and matched walls, an interface, and a density that varies within cells.
+# Free, rigid and absorbing boundaries, an interface, and a density that varies within cells.
 LAYERS = """
 domain = { min = [0, -300], max = [400, 0] }
 layer = [
@@ -44,7 +44,7 @@ source = [{ position = [160, -110], frequency = 15 }, { position = [330, -170.5]
 receivers = [{ name = "line", from = [20, -40], to = [380, -280], count = 9 }]
 """
 
-# First-order walls.
+# First-order boundaries.
 DISC = """
 mesh.file = "disc.geo"
 material = [{ vp = 1500 }]
@@ -66,7 +66,7 @@ solver.size = 110
 solver.absorbing_thickness = 200
 """
 
-# Water over two solids, one of them graded, with every kind of source, quantity and wall.
+# Water over two solids, one of them varying, with every kind of source, quantity and boundary.
 SEA_BED = """
 domain = { min = [0, -300], max = [400, 0] }
 layer = [
@@ -221,7 +221,7 @@ def test_a_failure_in_one_group_ends_the_others(mpirun):
     assert "a-0002.h5" in text
 
 
-def test_a_rank_that_runs_out_of_memory_ends_its_leader(mpirun):
+def test_a_rank_that_runs_out_of_memory_ends_the_root_rank(mpirun):
     Path("a.toml").write_text(COMMON + TINY)
     starve_second = '[ "$OMPI_COMM_WORLD_RANK" = 1 ] && ulimit -d 100000; exec "$0" "$@"'
     text = mpirun(2, "sh", "-c", starve_second)(settings=["solver.size=0.7", "solver.degree=4"], status=1)

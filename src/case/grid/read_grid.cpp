@@ -138,7 +138,7 @@ void check_not_ibm(const ValueRange& range, const GridRequest& request, const Gr
 }
 
 std::shared_ptr<const PropertyGrid> load_grid(const Section& table, const GridRequest& request, PropertyGrid grid,
-                                              const GridQuantity& quantity, const DomainDescription* domain) {
+                                              const GridQuantity& quantity, const Domain* domain) {
   const GridUnit& unit = read_unit(table, quantity);
   const Node* check_shape = table.find("check_shape");
   const bool doubts_shape = check_shape == nullptr || as_boolean(*check_shape);
@@ -172,7 +172,7 @@ std::shared_ptr<const PropertyGrid> load_grid(const Section& table, const GridRe
 
 }  // namespace
 
-Property read_grid(const Node& node, int dimension, const DomainDescription* domain, InputFiles& files) {
+Property read_grid(const Node& node, int dimension, const Domain* domain, InputFiles& files) {
   const Section table(node, "the grid of " + node.key,
                       {"file", "origin", "spacing", "scale", "unit", "shape", "fastest", "transpose", "byte_order",
                        "format", "dataset", "check_shape"});

@@ -73,8 +73,7 @@ void check_smoothness(const GridSamples& samples, const GridRequest& request) {
   }
 }
 
-void check_proportions(const PropertyGrid& grid, const DomainDescription& domain, std::string_view remedy,
-                       const Place& place) {
+void check_proportions(const PropertyGrid& grid, const Domain& domain, std::string_view remedy, const Place& place) {
   const GridShape reversed(grid.shape.rbegin(), grid.shape.rend());
   bool far_off = false;
   for (std::size_t axis = 0; axis < reversed.size(); ++axis) {

@@ -43,7 +43,7 @@ Node& table_entry(Node& table, const std::string& key, const Place& place) {
 
 Node& step_into(Node& node, const std::string& step, const Place& place) {
   const std::optional<std::size_t> index = as_index(step);
-  // A new entry is an empty table until an index shows it to be an array. Walls, though, may be named by numbers.
+  // A new entry is an empty table until an index shows it to be an array. Boundaries, though, may be named by numbers.
   if (node.kind == Node::Kind::table && node.children.empty() && index && node.key != "boundary") {
     node.kind = Node::Kind::array;
   }

@@ -52,7 +52,7 @@ std::vector<Position> read_line(const Section& table, PointForm form, const Admi
 }
 
 /// SPECFEM3D takes degrees or metres in the same columns.
-void check_not_degrees(const std::vector<Position>& points, const DomainDescription* domain, const Place& file) {
+void check_not_degrees(const std::vector<Position>& points, const Domain* domain, const Place& file) {
   const auto on_globe = [](const Position& point) { return std::abs(point[0]) <= 360 && std::abs(point[1]) <= 90; };
   const auto fractional = [](const Position& point) { return std::fmod(point[0], 0.5) != 0; };
   if (domain == nullptr || !std::ranges::all_of(points, on_globe) || std::ranges::none_of(points, fractional)) return;
@@ -64,7 +64,7 @@ void check_not_degrees(const std::vector<Position>& points, const DomainDescript
 }
 
 /// The last column of SPECFEM3D's STATIONS is a depth below the surface, unless the case says that it is z.
-void bury(Placement& placement, const PointTable& rows, const DomainDescription* domain, const Place& file) {
+void bury(Placement& placement, const PointTable& rows, const Domain* domain, const Place& file) {
   const double first = rows.points.front().back();
   const bool level = domain != nullptr && !domain->layers.front().top;
   for (std::size_t i = 0; i < rows.points.size(); ++i) {
@@ -84,12 +84,12 @@ void bury(Placement& placement, const PointTable& rows, const DomainDescription*
 
 void read_station_file(const Section& table, const CaseDescription& description, const std::filesystem::path& file,
                        Placement& placement) {
-  PointTable rows =
-      read_point_table(file, description.dimension, placement.depth ? TableUse::stations_at_depth : TableUse::stations);
+  PointTable rows = read_point_table(file, description.model.dimension,
+                                     placement.depth ? TableUse::stations_at_depth : TableUse::stations);
   placement.positions = rows.points;
   placement.names = std::move(rows.names);
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
-  const bool specfem3d = rows.specfem && description.dimension == 3;
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
+  const bool specfem3d = rows.specfem && description.model.dimension == 3;
   if (specfem3d) check_not_degrees(rows.points, domain, file.string());
   if (!specfem3d || placement.depth) {
     table.forbid({"burial"}, R"(except on SPECFEM3D's STATIONS, without a "depth")");
@@ -134,12 +134,13 @@ int dimension_of_file(const Node& entry, const InputFiles& files) {
 Placement read_placement(const Section& table, const CaseDescription& description, InputFiles& files,
                          const Admission& admit) {
   Placement placement;
-  if (description.dimension == 1) table.forbid({"depth", "file"}, "in 1D, where points are given in the case as [z]");
+  if (description.model.dimension == 1)
+    table.forbid({"depth", "file"}, "in 1D, where points are given in the case as [z]");
   if (const Node* depth = table.find("depth")) {
     placement.depth = as_number(*depth);
     if (depth->number < 0) refuse_value(*depth, "should not be negative; it is measured down from the surface");
   }
-  const PointForm form{description.dimension, placement.depth.has_value()};
+  const PointForm form{description.model.dimension, placement.depth.has_value()};
   if (table.find("file") == nullptr) table.forbid({"burial"}, R"(without a "file" of SPECFEM3D's STATIONS)");
 
   if (const Node* one = table.find("position")) {

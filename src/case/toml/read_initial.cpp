@@ -32,10 +32,11 @@ std::vector<InitialPulse> read_initial(const Section& root, int dimension) {
 }
 
 void check_line_case(const CaseDescription& description) {
-  const OutputDescription& output = description.output;
+  const OutputOptions& output = description.options.output;
   if (output.segy && output.segy->value) refuse(output.segy->place, "SEG-Y needs a case in 2D or 3D; leave segy out");
-  if (description.survey.separate_shots && !description.initial.empty()) {
-    refuse(description.initial.front().place, "an initial state belongs to no shot; leave it out, or separate_shots");
+  if (description.survey.separate_shots && !description.survey.initial.empty()) {
+    refuse(description.survey.initial.front().place,
+           "an initial state belongs to no shot; leave it out, or separate_shots");
   }
 }
 

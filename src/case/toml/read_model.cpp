@@ -1,4 +1,4 @@
-// The medium and its walls.
+// The medium and its boundaries.
 #include <algorithm>
 #include <limits>
 #include <set>
@@ -10,7 +10,7 @@
 namespace undula {
 namespace {
 
-Material read_speeds(const Section& table, int dimension, const DomainDescription* domain, InputFiles& files) {
+Material read_speeds(const Section& table, int dimension, const Domain* domain, InputFiles& files) {
   const auto read_property = [&](const Node& node) -> Property {
     if (node.kind == Node::Kind::table) return read_grid(node, dimension, domain, files);
     std::error_code ignored;
@@ -35,7 +35,7 @@ Material read_speeds(const Section& table, int dimension, const DomainDescriptio
   return material;
 }
 
-Material read_material(const Section& table, int dimension, const DomainDescription* domain, InputFiles& files) {
+Material read_material(const Section& table, int dimension, const Domain* domain, InputFiles& files) {
   const std::optional<Material> porous = read_porous_material(table);
   Material material = porous ? *porous : read_speeds(table, dimension, domain, files);
   material.electrics = read_electrics(table, material);
@@ -47,9 +47,11 @@ std::string read_region(const Node& node) {
   return std::to_string(as_integer(node, 0, std::numeric_limits<int>::max()));
 }
 
-Wall read_wall(const Node& node) {
+BoundaryCondition read_condition(const Node& node) {
   const std::string& keyword = as_keyword(node, {"free", "rigid", "absorbing"});
-  return keyword == "free" ? Wall::free : keyword == "rigid" ? Wall::rigid : Wall::absorbing;
+  return keyword == "free"    ? BoundaryCondition::free
+         : keyword == "rigid" ? BoundaryCondition::rigid
+                              : BoundaryCondition::absorbing;
 }
 
 void check_side_names(const Node& boundary, std::size_t dimension) {
@@ -77,12 +79,12 @@ void check_line_layer(const Node& layer) {
 
 }  // namespace
 
-DomainDescription read_domain(const Section& root, InputFiles& files) {
+Domain read_domain(const Section& root, InputFiles& files) {
   const Section table(*root.find("domain"), "[domain]", {"min", "max"});
   const Node& min = table.require("min", "[0, -1000]");
   const Node& max = table.require("max", "[1000, 0]");
   const int dimension = dimension_of_domain(min, root);
-  DomainDescription domain{as_position(min, dimension), as_position(max, dimension), {}, table.place()};
+  Domain domain{as_position(min, dimension), as_position(max, dimension), {}, table.place()};
   for (int axis = 0; axis < dimension; ++axis) {
     if (domain.min[axis] < domain.max[axis]) continue;
     refuse_value(max, fmt::format("should exceed min = {} on every axis{}", shown(min),
@@ -92,7 +94,7 @@ DomainDescription read_domain(const Section& root, InputFiles& files) {
   for (const Node& node : repeated_tables(root, "layer")) {
     const Section layer(node, "[[layer]]", material_keys("top"));
     if (dimension == 1) check_line_layer(node);
-    std::optional<Given<SurfaceDescription>> surface;
+    std::optional<Given<SurfaceShape>> surface;
     if (const Node* top = domain.layers.empty() ? layer.find("top") : &layer.require("top", "-500")) {
       surface = {read_surface(*top, dimension, files), top->place};
     }
@@ -101,10 +103,10 @@ DomainDescription read_domain(const Section& root, InputFiles& files) {
   return domain;
 }
 
-MeshDescription read_mesh(const Section& root, int dimension, InputFiles& files) {
+MeshFile read_mesh(const Section& root, int dimension, InputFiles& files) {
   const Section table(*root.find("mesh"), "[mesh]", {"file", "scale"});
   const Node& file = table.require("file", "\"model.msh\"");
-  MeshDescription mesh{.file = files.locate(file), .materials = {}, .place = file.place};
+  MeshFile mesh{.file = files.locate(file), .materials = {}, .place = file.place};
   if (const Node* scale = table.find("scale")) mesh.scale = as_positive(*scale);
 
   std::set<std::string> regions;  // the empty name stands for all other cells
@@ -122,21 +124,21 @@ MeshDescription read_mesh(const Section& root, int dimension, InputFiles& files)
   return mesh;
 }
 
-BoundaryDescription read_boundary(const Section& root, const DomainDescription* domain) {
+Boundaries read_boundary(const Section& root, const Domain* domain) {
   const Node* table = root.find("boundary");
-  if (table == nullptr) return {.fallback = {}, .walls = {}, .place = root.place()};
+  if (table == nullptr) return {.fallback = {}, .conditions = {}, .place = root.place()};
   if (table->kind != Node::Kind::table) refuse_value(*table, "should be a table, as in [boundary] default = \"free\"");
   if (domain != nullptr) check_side_names(*table, domain->min.size());
 
-  BoundaryDescription boundary{.fallback = {}, .walls = {}, .place = table->place};
+  Boundaries boundary{.fallback = {}, .conditions = {}, .place = table->place};
   for (const Node& entry : table->children) {
     if (entry.key == "default") {
-      boundary.fallback = read_wall(entry);
+      boundary.fallback = read_condition(entry);
     } else {
-      boundary.walls.push_back({entry.key, read_wall(entry), entry.place});
+      boundary.conditions.push_back({entry.key, read_condition(entry), entry.place});
     }
   }
-  std::ranges::sort(boundary.walls, {}, &NamedWall::name);
+  std::ranges::sort(boundary.conditions, {}, &NamedBoundary::name);
   return boundary;
 }
 

@@ -41,8 +41,8 @@ std::vector<double> read_snapshot_interval(const Node& node, double end) {
 
 }  // namespace
 
-OutputDescription read_output(const Section& root, const TimeDescription& time) {
-  OutputDescription output{.snapshot_times = {}, .mesh = {}, .place = root.place()};
+OutputOptions read_output(const Section& root, const TimeAxis& time) {
+  OutputOptions output{.snapshot_times = {}, .mesh = {}, .place = root.place()};
   const Node* node = root.find("output");
   if (node == nullptr) return output;
   const Section table(*node, "[output]",

@@ -89,7 +89,7 @@ std::optional<Material> read_porous_material(const Section& table) {
 std::optional<Electrics> read_electrics(const Section& table, const Material& material) {
   const std::optional<PorousRock>& rock = material.rock;
   if (!rock) table.forbid({"salinity", "coupling"}, "in a material without pores");
-  if (material.medium() == Medium::fluid) table.forbid({"conductivity", "permittivity"}, "in a fluid");
+  if (material.phase() == Phase::fluid) table.forbid({"conductivity", "permittivity"}, "in a fluid");
   const Node* const salinity = table.find("salinity");
   const Node* const conductivity = table.find("conductivity");
   if (salinity == nullptr && conductivity == nullptr) {

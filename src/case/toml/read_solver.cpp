@@ -59,7 +59,7 @@ MethodName read_method(const Node& node, const Section& root, const CaseDescript
   if (root.find("mesh") != nullptr) {
     refuse_value(node, R"(lays a grid over a [domain], and cannot use a [mesh]; give a [domain], or use "fem")");
   }
-  if (has_medium(description, Medium::solid))
+  if (has_phase(description.model, Phase::solid))
     refuse_value(node, R"(has only fluids, and the model has a solid; use "fem")");
   return MethodName::fdm;
 }
@@ -68,7 +68,7 @@ void forbid_beside_nonconforming(const Section& table) {
   table.forbid({"degree", "space_order"}, R"(with the method "nonconforming", whose elements are of the lowest order)");
   table.forbid({"sampling"}, R"(with the method "nonconforming", whose mesh follows the layers)");
   table.forbid({"skip_quiet"}, R"(with the method "nonconforming", which updates every cell)");
-  table.forbid({"absorbing_thickness"}, R"(with the method "nonconforming", whose absorbing walls have no layer)");
+  table.forbid({"absorbing_thickness"}, R"(with the method "nonconforming", whose absorbing boundaries have no PML)");
   if (const Node* order = table.find("time_order"); order != nullptr && read_time_order(*order) != 2) {
     refuse_value(*order, R"(cannot be had with the method "nonconforming", which steps at order 2; leave it out)");
   }
@@ -85,7 +85,7 @@ void forbid_idle_keys(const Section& table, MethodName method) {
                  R"(with the method "trefftz", whose order in space and time is set by "degree")");
     table.forbid({"sampling"}, R"(with the method "trefftz", whose mesh follows the layers)");
     table.forbid({"skip_quiet"}, R"(with the method "trefftz", which always leaves quiet cells out)");
-    table.forbid({"absorbing_thickness"}, R"(with the method "trefftz", whose absorbing walls have no layer)");
+    table.forbid({"absorbing_thickness"}, R"(with the method "trefftz", whose absorbing boundaries have no PML)");
     return;
   }
   table.forbid({"flux_alpha", "flux_beta"}, R"(except with method = "trefftz")");
@@ -101,15 +101,15 @@ void forbid_idle_keys(const Section& table, MethodName method) {
   if (table.find("element") != nullptr) table.forbid({"degree"}, "beside \"element\"; keep one of the two");
 }
 
-/// The walls that a mesh's case leaves unnamed are not known here.
+/// The boundaries that a mesh's case leaves unnamed are not known here.
 bool may_absorb(const CaseDescription& description) {
-  const std::vector<NamedWall>& walls = description.boundary.walls;
-  if (std::ranges::count(walls, Wall::absorbing, &NamedWall::wall) > 0) return true;
-  const std::optional<Wall>& fallback = description.boundary.fallback;
-  if (fallback.value_or(Wall::absorbing) != Wall::absorbing) return false;
-  const bool free_top = !fallback && std::ranges::count(walls, "top", &NamedWall::name) == 0;
-  return std::holds_alternative<MeshDescription>(description.geometry) ||
-         std::ssize(walls) + (free_top ? 1 : 0) < 2 * description.dimension;
+  const std::vector<NamedBoundary>& conditions = description.model.boundary.conditions;
+  if (std::ranges::count(conditions, BoundaryCondition::absorbing, &NamedBoundary::condition) > 0) return true;
+  const std::optional<BoundaryCondition>& fallback = description.model.boundary.fallback;
+  if (fallback.value_or(BoundaryCondition::absorbing) != BoundaryCondition::absorbing) return false;
+  const bool free_top = !fallback && std::ranges::count(conditions, "top", &NamedBoundary::name) == 0;
+  return std::holds_alternative<MeshFile>(description.model.geometry) ||
+         std::ssize(conditions) + (free_top ? 1 : 0) < 2 * description.model.dimension;
 }
 
 template <typename T, typename Reader>
@@ -126,21 +126,21 @@ Mode read_mode(const Section& root, int dimension) {
   return as_keyword(*mode, {"psvtm", "shte"}) == "shte" ? Mode::shte : Mode::psvtm;
 }
 
-SolverDescription read_solver(const Section& root, const CaseDescription& description) {
+Options read_solver(const Section& root, const CaseDescription& description) {
   const Node* node = root.find("solver");
   if (node == nullptr) return {};
   const Section table(
       *node, "[solver]",
       {"tolerance", "method", "degree", "element", "skip_quiet", "space_order", "sampling", "time_order", "size",
        "precision", "dt", "absorbing_thickness", "flux_alpha", "flux_beta", "mode"});
-  SolverDescription solver;
+  Options solver;
   if (const Node* method = table.find("method"))
     solver.method = {read_method(*method, root, description), method->place};
   forbid_idle_keys(table, solver.method.value);
 
   read_optional(table, "tolerance", read_tolerance, solver.tolerance);
   const auto read_own_degree = [&](const Node& degree) {
-    return solver.method.value == MethodName::trefftz ? read_trefftz_degree(degree, description.dimension)
+    return solver.method.value == MethodName::trefftz ? read_trefftz_degree(degree, description.model.dimension)
                                                       : read_degree(degree);
   };
   read_optional(table, "degree", read_own_degree, solver.degree);
@@ -152,7 +152,7 @@ SolverDescription read_solver(const Section& root, const CaseDescription& descri
   read_optional(table, "size", as_positive, solver.size);
   read_optional(table, "precision", read_precision, solver.precision);
   read_optional(table, "dt", as_positive, solver.dt);
-  if (!may_absorb(description)) table.forbid({"absorbing_thickness"}, "where no wall is absorbing; see [boundary]");
+  if (!may_absorb(description)) table.forbid({"absorbing_thickness"}, "where no boundary is absorbing; see [boundary]");
   read_optional(table, "absorbing_thickness", as_positive, solver.absorbing_thickness);
   read_optional(table, "flux_alpha", read_penalty, solver.flux_alpha);
   read_optional(table, "flux_beta", read_penalty, solver.flux_beta);

@@ -100,7 +100,7 @@ HeightTable read_height_file(const std::filesystem::path& file, int dimension) {
 
 }  // namespace
 
-SurfaceDescription read_surface(const Node& top, int dimension, InputFiles& files) {
+SurfaceShape read_surface(const Node& top, int dimension, InputFiles& files) {
   if (top.kind == Node::Kind::array) return read_listed_heights(top, dimension);
   if (top.kind == Node::Kind::string) return read_height_file(files.locate(top), dimension);
   if (top.kind != Node::Kind::table) return level_plane(as_number(top), dimension);

@@ -42,8 +42,8 @@ std::vector<double> read_moment(const Node& node, int dimension) {
 
 /// A force or a current.
 std::vector<double> read_direction(const Section& table, std::string_view key, const CaseDescription& description) {
-  const int dimension = description.dimension;
-  if (description.mode != Mode::shte) {
+  const int dimension = description.model.dimension;
+  if (description.survey.mode != Mode::shte) {
     const char* const example =
         key == "force" ? (dimension == 2 ? "[0, -1]" : "[0, 0, -1]") : (dimension == 2 ? "[1, 0]" : "[1, 0, 0]");
     return as_position(table.require(key, example), dimension);
@@ -53,7 +53,7 @@ std::vector<double> read_direction(const Section& table, std::string_view key, c
   return {as_number(node)};
 }
 
-void read_source_type(const Section& table, const CaseDescription& description, SourceDescription& source) {
+void read_source_type(const Section& table, const CaseDescription& description, Source& source) {
   const Node* type = table.find("type");
   const std::vector<std::string> names(source_type_names.begin(), source_type_names.end());
   const std::string name = type != nullptr ? as_keyword(*type, names) : names.front();
@@ -64,11 +64,11 @@ void read_source_type(const Section& table, const CaseDescription& description, 
       table.forbid({other}, fmt::format(R"(on a source of type "{}"; set type = "{}" to use it)", name, other));
   }
   if (source.type == SourceType::pressure) return;
-  const int dimension = description.dimension;
+  const int dimension = description.model.dimension;
   if (dimension == 1) refuse_value(*type, R"(needs a solid, and 1D has only fluids; use "pressure")");
   if (source.type != SourceType::moment) {
     source.pattern = read_direction(table, key, description);
-  } else if (description.mode == Mode::shte) {
+  } else if (description.survey.mode == Mode::shte) {
     refuse_value(*type, R"(sends out no waves of the mode "shte"; use a force or a current)");
   } else {
     const char* const example = dimension == 2 ? "[[1, 0], [0, 1]]" : "[[1, 0, 0], [0, 1, 0], [0, 0, 1]]";
@@ -77,7 +77,7 @@ void read_source_type(const Section& table, const CaseDescription& description, 
   if (std::ranges::all_of(source.pattern, [](double entry) { return entry == 0; })) {
     refuse_value(*table.find(key), "is zero, so the source would be silent");
   }
-  if (source.type == SourceType::sheet && description.mode != Mode::shte && source.pattern.back() != 0) {
+  if (source.type == SourceType::sheet && description.survey.mode != Mode::shte && source.pattern.back() != 0) {
     refuse_value(*table.find(key), "should have no vertical part, since it flows along the top");
   }
 }
@@ -145,10 +145,9 @@ std::vector<std::string> read_station_names(const Node& list, std::size_t count)
 
 }  // namespace
 
-std::vector<SourceDescription> read_sources(const Section& root, const CaseDescription& description,
-                                            InputFiles& files) {
+std::vector<Source> read_sources(const Section& root, const CaseDescription& description, InputFiles& files) {
   constexpr std::size_t most_sources = 1'000'000;
-  std::vector<SourceDescription> sources;
+  std::vector<Source> sources;
   const auto admit = [&](std::size_t count, const Place& place) {
     const std::size_t total = sources.size() + count;
     if (total > most_sources) refuse(place, "this makes {} sources; keep at most {}", total, most_sources);
@@ -161,7 +160,7 @@ std::vector<SourceDescription> read_sources(const Section& root, const CaseDescr
       refuse(table.place(), R"([[source]] lacks "position"; add it, or "from", "to" and "count", or "positions")");
     }
     Placement placement = read_placement(table, description, files, admit);
-    SourceDescription source = read_wavelet(table, description.time, files);
+    Source source = read_wavelet(table, description.survey.time, files);
     read_source_type(table, description, source);
     source.place = placement.place;
     source.depth = placement.depth;
@@ -170,20 +169,20 @@ std::vector<SourceDescription> read_sources(const Section& root, const CaseDescr
   return sources;
 }
 
-SurveyDescription read_survey(const Section& root) {
+bool read_separate_shots(const Section& root) {
   const Node* node = root.find("survey");
-  if (node == nullptr) return {};
+  if (node == nullptr) return false;
   const Node* separate = Section(*node, "[survey]", {"separate_shots"}).find("separate_shots");
-  return {.separate_shots = separate != nullptr && as_boolean(*separate)};
+  return separate != nullptr && as_boolean(*separate);
 }
 
-TimeDescription read_time(const Section& root) {
+TimeAxis read_time(const Section& root) {
   const Node* node = root.find("time");
   if (node == nullptr) refuse(root.place(), R"(the case has no [time]; add one, with "end" and "sample_interval")");
   const Section table(*node, "[time]", {"end", "sample_interval"});
   const Node& end = table.require("end", "0.3");
   const Node& interval = table.require("sample_interval", "0.001");
-  TimeDescription time{.end = as_positive(end), .sample_interval = as_positive(interval), .place = end.place};
+  TimeAxis time{.end = as_positive(end), .sample_interval = as_positive(interval), .place = end.place};
 
   // The allowance keeps the last sample of 0.3 / 0.1, which is just under 3.
   const double samples = std::floor(time.end / time.sample_interval + 1e-6) + 1;
@@ -197,11 +196,10 @@ TimeDescription read_time(const Section& root) {
   return time;
 }
 
-std::vector<ReceiverGroupDescription> read_receivers(const Section& root, const CaseDescription& description,
-                                                     InputFiles& files) {
-  TraceBudget budget(description.time.samples);
+std::vector<Receivers> read_receivers(const Section& root, const CaseDescription& description, InputFiles& files) {
+  TraceBudget budget(description.survey.time.samples);
   std::set<std::string> names;
-  std::vector<ReceiverGroupDescription> groups;
+  std::vector<Receivers> groups;
   for (const Node& node : repeated_tables(root, "receivers")) {
     const Section table(node, "[[receivers]]",
                         {"name", "from", "to", "count", "positions", "file", "burial", "depth", "stations", "record"});
@@ -209,8 +207,10 @@ std::vector<ReceiverGroupDescription> read_receivers(const Section& root, const 
     if (!names.insert(read_name(name)).second) refuse_value(name, "is taken by an earlier group; choose another");
     const Node* record = table.find("record");
     const std::vector<Quantity> quantities = record != nullptr ? read_record(*record) : std::vector<Quantity>();
-    int traces = quantities.empty() ? (has_medium(description, Medium::solid) ? description.dimension : 1) : 0;
-    for (const Quantity quantity : quantities) traces += components_of(quantity, description);
+    int traces =
+        quantities.empty() ? (has_phase(description.model, Phase::solid) ? description.model.dimension : 1) : 0;
+    for (const Quantity quantity : quantities)
+      traces += components_of(quantity, description.model.dimension, description.survey.mode);
     const auto admit = [&](std::size_t count, const Place& place) { budget.add(count, traces, place); };
     if (!has_points(table)) {
       refuse(table.place(),

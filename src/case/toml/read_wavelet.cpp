@@ -9,7 +9,7 @@
 namespace undula {
 namespace {
 
-void read_corners(const Node& node, SourceDescription& source) {
+void read_corners(const Node& node, Source& source) {
   constexpr double most_periods = 1e4;
   if (node.kind != Node::Kind::array || node.children.size() != 4) {
     refuse_value(node, "should be four frequencies in Hz, like [5, 10, 40, 60]");
@@ -100,8 +100,8 @@ WaveletShape read_shape(const Node* node) {
 
 }  // namespace
 
-SourceDescription read_wavelet(const Section& table, const TimeDescription& time, InputFiles& files) {
-  SourceDescription source;
+Source read_wavelet(const Section& table, const TimeAxis& time, InputFiles& files) {
+  Source source;
   const Node* wavelet = table.find("wavelet");
   source.wavelet = read_shape(wavelet);
   if (source.wavelet != WaveletShape::ormsby) table.forbid({"corners"}, R"(without wavelet = "ormsby")");

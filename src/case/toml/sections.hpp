@@ -9,10 +9,10 @@
 namespace undula {
 
 /// [domain] and [[layer]].
-DomainDescription read_domain(const Section& root, InputFiles& files);
+Domain read_domain(const Section& root, InputFiles& files);
 
 /// [mesh] and [[material]].
-MeshDescription read_mesh(const Section& root, int dimension, InputFiles& files);
+MeshFile read_mesh(const Section& root, int dimension, InputFiles& files);
 
 /// All that a [[layer]] or a [[material]] may have.
 std::vector<std::string> material_keys(const char* own_key);
@@ -22,40 +22,39 @@ std::optional<Material> read_porous_material(const Section& table);
 std::optional<Electrics> read_electrics(const Section& table, const Material& material);
 
 /// A `vp`, `vs` or `rho` that is a table. Of the domain, if there is one, only the corners are used.
-Property read_grid(const Node& node, int dimension, const DomainDescription* domain, InputFiles& files);
+Property read_grid(const Node& node, int dimension, const Domain* domain, InputFiles& files);
 
 /// A layer's `top`.
-SurfaceDescription read_surface(const Node& top, int dimension, InputFiles& files);
+SurfaceShape read_surface(const Node& top, int dimension, InputFiles& files);
 
-/// Walls of a [domain] must be its sides. Those of a mesh can only be checked against the mesh.
-BoundaryDescription read_boundary(const Section& root, const DomainDescription* domain);
+/// Boundaries of a [domain] must be its sides. Those of a mesh can only be checked against the mesh.
+Boundaries read_boundary(const Section& root, const Domain* domain);
 
-TimeDescription read_time(const Section& root);
+TimeAxis read_time(const Section& root);
 
 Mode read_mode(const Section& root, int dimension);
 
 /// Each needs the description's dimension, mode, geometry and time.
-std::vector<SourceDescription> read_sources(const Section& root, const CaseDescription& description, InputFiles& files);
-std::vector<ReceiverGroupDescription> read_receivers(const Section& root, const CaseDescription& description,
-                                                     InputFiles& files);
+std::vector<Source> read_sources(const Section& root, const CaseDescription& description, InputFiles& files);
+std::vector<Receivers> read_receivers(const Section& root, const CaseDescription& description, InputFiles& files);
 
 /// All of a [[source]] but where it is.
-SourceDescription read_wavelet(const Section& table, const TimeDescription& time, InputFiles& files);
+Source read_wavelet(const Section& table, const TimeAxis& time, InputFiles& files);
 
 std::vector<InitialPulse> read_initial(const Section& root, int dimension);
 
 /// Refuses the outputs and surveys that a case in 1D cannot have.
 void check_line_case(const CaseDescription& description);
 
-SurveyDescription read_survey(const Section& root);
+bool read_separate_shots(const Section& root);
 
 /// Needs the description's dimension, geometry and boundary.
-SolverDescription read_solver(const Section& root, const CaseDescription& description);
+Options read_solver(const Section& root, const CaseDescription& description);
 
-OutputDescription read_output(const Section& root, const TimeDescription& time);
+OutputOptions read_output(const Section& root, const TimeAxis& time);
 
 /// Needs the sources and the receivers.
-ElectricWalls read_electric_walls(const Section& root, const CaseDescription& description);
+ElectricBoundaries read_electric_boundaries(const Section& root, const CaseDescription& description);
 
 /// Refuses the media, sources and quantities that the case's method cannot combine.
 void check_electroseismics(const CaseDescription& description);

@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "case/case.hpp"
 #include "case/toml/fields.hpp"
 #include "media/rock_keys.hpp"
 #include "planning/case_description.hpp"
@@ -28,7 +29,7 @@ std::string value_text(const std::vector<Entry>& entries) {
   return text + "]";
 }
 
-std::string value_text(const SurfaceDescription& surface) {
+std::string value_text(const SurfaceShape& surface) {
   if (const auto* table = std::get_if<HeightTable>(&surface)) return value_text(table->points);
   const auto& plane = std::get<Plane>(surface);
   if (plane.point.size() == 1) return value_text(plane.point.front());
@@ -44,8 +45,10 @@ std::string value_text(const WaveletSamples& samples) {
                      value_text(samples.values));
 }
 
-std::string value_text(Wall wall) {
-  return value_text(wall == Wall::free ? "free" : wall == Wall::rigid ? "rigid" : "absorbing");
+std::string value_text(BoundaryCondition condition) {
+  return value_text(condition == BoundaryCondition::free    ? "free"
+                    : condition == BoundaryCondition::rigid ? "rigid"
+                                                            : "absorbing");
 }
 
 std::string value_text(Precision precision) { return value_text(precision == Precision::single ? "single" : "double"); }
@@ -80,7 +83,7 @@ void write(Writer& out, const Material& material) {
     }
   } else {
     out.entry("vp", material.vp);
-    if (material.medium() == Medium::solid) out.entry("vs", material.vs);
+    if (material.phase() == Phase::solid) out.entry("vs", material.vs);
     out.entry("rho", material.rho);
   }
   if (!material.electrics) return;
@@ -89,18 +92,18 @@ void write(Writer& out, const Material& material) {
   if (material.rock) out.entry("coupling", material.electrics->coupling);
 }
 
-void write(Writer& out, const DomainDescription& domain) {
+void write(Writer& out, const Domain& domain) {
   out.table("[domain]");
   out.entry("min", domain.min);
   out.entry("max", domain.max);
-  for (const LayerDescription& layer : domain.layers) {
+  for (const Layer& layer : domain.layers) {
     out.table("[[layer]]");
     out.entry("top", layer.top);
     write(out, layer.material);
   }
 }
 
-void write(Writer& out, const MeshDescription& mesh) {
+void write(Writer& out, const MeshFile& mesh) {
   out.table("[mesh]");
   out.entry("file", std::filesystem::absolute(mesh.file).string());
   out.entry("scale", mesh.scale);
@@ -111,18 +114,19 @@ void write(Writer& out, const MeshDescription& mesh) {
   }
 }
 
-void write(Writer& out, const BoundaryDescription& boundary) {
+void write(Writer& out, const Boundaries& boundary) {
   out.table("[boundary]");
   if (boundary.fallback) out.entry("default", *boundary.fallback);
-  for (const NamedWall& wall : boundary.walls) out.entry(wall.name, wall.wall);
+  for (const NamedBoundary& condition : boundary.conditions) out.entry(condition.name, condition.condition);
 }
 
-void write(Writer& out, const ElectricWalls& walls) {
-  if (walls.sides == ElectricWalls{}.sides) return;
+void write(Writer& out, const ElectricBoundaries& conditions) {
+  if (conditions.sides == ElectricBoundaries{}.sides) return;
   out.table("[electromagnetic_boundary]");
-  for (std::size_t side = 0; side < walls.sides.size(); ++side) {
-    if (walls.sides[side] == ElectricWall::open) continue;
-    out.entry(ElectricWalls::side_names[side], ElectricWalls::wall_names[static_cast<int>(walls.sides[side])]);
+  for (std::size_t side = 0; side < conditions.sides.size(); ++side) {
+    if (conditions.sides[side] == ElectricCondition::open) continue;
+    out.entry(ElectricBoundaries::side_names[side],
+              ElectricBoundaries::condition_names[static_cast<int>(conditions.sides[side])]);
   }
 }
 
@@ -133,7 +137,7 @@ std::vector<Position> as_given(std::vector<Position> points, const std::optional
   return points;
 }
 
-void write_type(Writer& out, const SourceDescription& source) {
+void write_type(Writer& out, const Source& source) {
   const char* const type = source_type_names[static_cast<int>(source.type)];
   out.entry("type", type);
   if (source.type == SourceType::pressure) return;
@@ -145,7 +149,7 @@ void write_type(Writer& out, const SourceDescription& source) {
   out.entry(type, rows);
 }
 
-void write_wavelet(Writer& out, const SourceDescription& source) {
+void write_wavelet(Writer& out, const Source& source) {
   if (source.wavelet == WaveletShape::samples) {
     out.entry("wavelet", *source.samples);
   } else {
@@ -161,12 +165,12 @@ void write_wavelet(Writer& out, const SourceDescription& source) {
 }
 
 /// Neighbours that differ only in their position share a table, and so the samples of their wavelet.
-void write(Writer& out, const std::vector<SourceDescription>& sources) {
-  const auto traits = [](const SourceDescription& s) {
+void write(Writer& out, const std::vector<Source>& sources) {
+  const auto traits = [](const Source& s) {
     return std::tie(s.wavelet, s.frequency, s.corners, s.samples, s.delay, s.amplitude, s.depth, s.type, s.pattern);
   };
   for (auto next = sources.begin(); next != sources.end();) {
-    const SourceDescription& first = *next;
+    const Source& first = *next;
     std::vector<Position> points;
     for (; next != sources.end() && traits(*next) == traits(first); ++next) points.push_back(next->position);
     points = as_given(std::move(points), first.depth);
@@ -191,7 +195,7 @@ void write(Writer& out, const InitialPulse& pulse) {
   out.entry("velocity", pulse.velocity);
 }
 
-void write(Writer& out, const ReceiverGroupDescription& group) {
+void write(Writer& out, const Receivers& group) {
   out.table("[[receivers]]");
   out.entry("name", group.name);
   out.entry("positions", as_given(group.positions, group.depth));
@@ -203,15 +207,15 @@ void write(Writer& out, const ReceiverGroupDescription& group) {
   if (!names.empty()) out.entry("record", names);
 }
 
-void write(Writer& out, const TimeDescription& time) {
+void write(Writer& out, const TimeAxis& time) {
   out.table("[time]");
   out.entry("end", time.end);
   out.entry("sample_interval", time.sample_interval);
 }
 
-void write(Writer& out, const SolverDescription& solver) {
+void write(Writer& out, const Options& solver) {
   out.table("[solver]");
-  out.entry("tolerance", solver.tolerance ? solver.tolerance->value : SolverDescription::default_tolerance);
+  out.entry("tolerance", solver.tolerance ? solver.tolerance->value : Options::default_tolerance);
   if (solver.method.value == MethodName::fem) {
     out.entry("method", "fem");
     out.entry("degree", solver.degree);
@@ -237,7 +241,7 @@ void write(Writer& out, const SolverDescription& solver) {
   out.entry("absorbing_thickness", solver.absorbing_thickness);
 }
 
-void write(Writer& out, const OutputDescription& output) {
+void write(Writer& out, const OutputOptions& output) {
   if (output.snapshot_times.empty() && !output.mesh && !output.segy && !output.checkpoint_interval) return;
   out.table("[output]");
   if (!output.snapshot_times.empty()) out.entry("snapshot_times", output.snapshot_times);
@@ -250,20 +254,20 @@ void write(Writer& out, const OutputDescription& output) {
 
 std::string to_toml(const CaseDescription& description) {
   Writer out;
-  std::visit([&](const auto& geometry) { write(out, geometry); }, description.geometry);
-  write(out, description.boundary);
-  write(out, description.electric_walls);
-  write(out, description.sources);
-  for (const InitialPulse& pulse : description.initial) write(out, pulse);
-  for (const ReceiverGroupDescription& group : description.receivers) write(out, group);
+  std::visit([&](const auto& geometry) { write(out, geometry); }, description.model.geometry);
+  write(out, description.model.boundary);
+  write(out, description.model.electric_boundaries);
+  write(out, description.survey.sources);
+  for (const InitialPulse& pulse : description.survey.initial) write(out, pulse);
+  for (const Receivers& group : description.survey.receivers) write(out, group);
   if (description.survey.separate_shots) {
     out.table("[survey]");
     out.entry("separate_shots", true);
   }
-  write(out, description.time);
-  write(out, description.solver);
-  if (description.mode == Mode::shte) out.entry("mode", "shte");
-  write(out, description.output);
+  write(out, description.survey.time);
+  write(out, description.options);
+  if (description.survey.mode == Mode::shte) out.entry("mode", "shte");
+  write(out, description.options.output);
   return out.text();
 }
 

@@ -38,27 +38,27 @@ Eigen::VectorXd averaged(const Mesh<Dim>& mesh, Index cell, CellAverage& average
 /// Where the plain patches end, and where those of varying moduli begin.
 PointwiseShape pointwise_shape(bool fused, const Discretisation& discretisation) {
   const std::vector<std::uint8_t>& kinds = discretisation.kinds;
-  const Numbering& numbering = discretisation.numbering;
+  const DofMap& dof_map = discretisation.dof_map;
   const ReferenceElement& element = discretisation.element;
   const LawName of_solid = discretisation.porous ? LawName::porous : LawName::elastic;
-  PointwiseShape shape{.law = discretisation.medium == Medium::solid ? of_solid : LawName::acoustic,
+  PointwiseShape shape{.law = discretisation.phase == Phase::solid ? of_solid : LawName::acoustic,
                        .components = discretisation.components(),
                        .dimension = element.dimension(),
                        .nodes = element.size(),
                        .edge_nodes = element.nodes_inside(2),
                        .face_nodes = element.dimension() == 3 ? element.nodes_inside(3) : 0,
                        .interior_nodes = element.interior_nodes(),
-                       .entities = static_cast<int>(numbering.local_nodes.size()),
+                       .entities = static_cast<int>(dof_map.local_nodes.size()),
                        .points = static_cast<int>(element.stiffness_rule().weights.size())};
   const auto first_with = [&](std::uint8_t kind) {
-    const auto cell = std::ranges::find_if(numbering.cell_at, [&](Index one) { return kinds[one] >= kind; });
-    const PatchLayout& layout = numbering.layout;
-    if (cell == numbering.cell_at.end()) return std::pair<int, int>(layout.patches.size(), layout.colours.size());
-    const std::size_t patch = layout.patch_of_cell(cell - numbering.cell_at.begin());
+    const auto cell = std::ranges::find_if(dof_map.cell_at, [&](Index one) { return kinds[one] >= kind; });
+    const PatchLayout& layout = dof_map.layout;
+    if (cell == dof_map.cell_at.end()) return std::pair<int, int>(layout.patches.size(), layout.colours.size());
+    const std::size_t patch = layout.patch_of_cell(cell - dof_map.cell_at.begin());
     return std::pair<int, int>(patch, layout.patches[patch].first_cell);
   };
   std::tie(shape.first_patch, shape.first_cell) = first_with(fused ? 1 : 0);
-  std::tie(shape.first_graded_patch, shape.first_graded_cell) = first_with(varying_moduli);
+  std::tie(shape.first_varying_patch, shape.first_varying_cell) = first_with(varying_moduli);
   return shape;
 }
 
@@ -66,7 +66,7 @@ PointwiseShape pointwise_shape(bool fused, const Discretisation& discretisation)
 template <int Dim>
 double inertia(const Material& material, const Point<Dim>& point) {
   const double rho = material.rho.at(point);
-  return material.medium() == Medium::solid ? rho : 1 / (rho * std::pow(material.vp.at(point), 2));
+  return material.phase() == Phase::solid ? rho : 1 / (rho * std::pow(material.vp.at(point), 2));
 }
 
 /// A solid's mu and lambda at the points of a rule, a row each, in Pa. Only a positive function can be averaged, so
@@ -104,7 +104,7 @@ CellLaw<Dim> law_of_cell(const Mesh<Dim>& mesh, Index cell, CellAverage& average
   const Units& units = discretisation.units;
   CellLaw<Dim> law{cell_axes(mesh, cell) / std::sqrt(std::pow(units.length, Dim - 2)), {}};
   const Material& material = material_of(mesh, cell);
-  if (discretisation.medium == Medium::solid) {
+  if (discretisation.phase == Phase::solid) {
     const int points = material.varies() ? discretisation.wave_operator.pointwise.shape.points : 1;
     if (discretisation.porous) {
       const Biot biot = biot_of(material);
@@ -133,20 +133,20 @@ void store_entries(std::vector<double>& list, int position, int first, int entri
 
 template <int Dim>
 void assemble_masses(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation) {
-  const auto& [medium, element, precision, numbering, units, unused, kinds, porous] = discretisation;
-  const PatchLayout& layout = numbering.layout;
+  const auto& [phase, element, precision, dof_map, units, unused, kinds, porous] = discretisation;
+  const PatchLayout& layout = dof_map.layout;
   const double mass_unit =
-      std::pow(units.length, Dim) * (medium == Medium::solid ? units.density : units.displacement() / units.length);
+      std::pow(units.length, Dim) * (phase == Phase::solid ? units.density : units.displacement() / units.length);
   const bool nodal = std::ranges::any_of(mesh.materials, &Material::varies);
   CellAverage average(element.nodal_rule(), element.definition().degree, element.stiffness_rule(), tolerance);
 
-  std::vector<double> mass(nodal ? layout.slots : layout.skeleton_slots);
+  std::vector<double> mass(nodal ? layout.dofs : layout.skeleton_dofs);
   std::vector<double>& cell_inverse_mass = discretisation.wave_operator.cell_inverse_mass;
   cell_inverse_mass.resize(layout.colours.size());
-  std::vector<Slot> slots(element.size());
+  std::vector<DofIndex> dofs(element.size());
   Eigen::VectorXd inertias(element.size());
   for (Index position = 0; position < std::ssize(mesh.cells); ++position) {
-    const Index cell = numbering.cell_at[position];
+    const Index cell = dof_map.cell_at[position];
     const Material& material = material_of(mesh, cell);
     if (material.varies()) {
       inertias = averaged(mesh, cell, average, [&](const Point<Dim>& point) { return inertia(material, point); });
@@ -155,14 +155,14 @@ void assemble_masses(const Mesh<Dim>& mesh, double tolerance, Discretisation& di
     }
     const double scale = jacobian(mesh, cell) / mass_unit;
     cell_inverse_mass[position] = 1 / (scale * inertias.minCoeff());
-    numbering.find_slots(position, slots);
+    dof_map.find_dofs(position, dofs);
     for (int node = 0; node < element.size() - (nodal ? 0 : element.interior_nodes()); ++node) {
-      mass[slots[node]] += scale * inertias[node] * element.weights()[node];
+      mass[dofs[node]] += scale * inertias[node] * element.weights()[node];
     }
   }
 
-  // A wall holds its nodes at rest, as if they were infinitely heavy.
-  for (const Slot slot : numbering.held_slots) mass[slot] = std::numeric_limits<double>::infinity();
+  // A boundary holds its nodes at rest, as if they were infinitely heavy.
+  for (const DofIndex dof : dof_map.held_dofs) mass[dof] = std::numeric_limits<double>::infinity();
   sum_copies(layout, mass);
   for (double& value : mass) value = value > 0 ? 1 / value : 0;
   discretisation.wave_operator.inverse_mass = std::move(mass);
@@ -170,8 +170,8 @@ void assemble_masses(const Mesh<Dim>& mesh, double tolerance, Discretisation& di
 
 template <int Dim>
 void assemble_stiffness(const Mesh<Dim>& mesh, bool fused, double tolerance, Discretisation& discretisation) {
-  auto& [medium, element, precision, numbering, units, wave_operator, kinds, porous] = discretisation;
-  const auto [cells, lanes] = std::pair(numbering.layout.colours.size(), numbering.layout.lanes);
+  auto& [phase, element, precision, dof_map, units, wave_operator, kinds, porous] = discretisation;
+  const auto [cells, lanes] = std::pair(dof_map.layout.colours.size(), dof_map.layout.lanes);
   CellAverage average(element.stiffness_rule(), element.definition().degree - 1, element.stiffness_rule(), tolerance);
 
   PointwiseOperator& pointwise = wave_operator.pointwise;
@@ -181,16 +181,16 @@ void assemble_stiffness(const Mesh<Dim>& mesh, bool fused, double tolerance, Dis
   }
   for (const double weight : element.weights().tail(shape.interior_nodes))
     pointwise.inverse_weights.push_back(1 / weight);
-  const bool solid = medium == Medium::solid;
+  const bool solid = phase == Phase::solid;
   const int moduli = porous ? 4 : solid ? 2 : 1;
   const int entries = Dim * Dim + (solid ? moduli : 0);
   const int fused_entries = solid ? entries : Dim * (Dim + 1) / 2;
-  wave_operator.cells.resize(fused ? static_cast<std::size_t>(shape.first_graded_cell) * fused_entries : 0);
+  wave_operator.cells.resize(fused ? static_cast<std::size_t>(shape.first_varying_cell) * fused_entries : 0);
   pointwise.cells.resize((cells - shape.first_cell) * entries);
-  pointwise.moduli.resize((cells - shape.first_graded_cell) * shape.points * moduli);
+  pointwise.moduli.resize((cells - shape.first_varying_cell) * shape.points * moduli);
 
   for (Index position = 0; position < std::ssize(mesh.cells); ++position) {
-    const CellLaw<Dim> law = law_of_cell(mesh, numbering.cell_at[position], average, discretisation);
+    const CellLaw<Dim> law = law_of_cell(mesh, dof_map.cell_at[position], average, discretisation);
     const auto entry = [&](int i) { return law.entry(i); };
     const auto metric = [&](int i) {
       constexpr int rows[] = {0, 0, Dim == 2 ? 1 : 0, 1, 1, 2};
@@ -202,7 +202,7 @@ void assemble_stiffness(const Mesh<Dim>& mesh, bool fused, double tolerance, Dis
     };
     store_entries(wave_operator.cells, position, 0, fused_entries, lanes, metric);
     store_entries(pointwise.cells, position, shape.first_cell, entries, lanes, entry);
-    store_entries(pointwise.moduli, position, shape.first_graded_cell, shape.points * moduli, lanes, modulus);
+    store_entries(pointwise.moduli, position, shape.first_varying_cell, shape.points * moduli, lanes, modulus);
   }
 }
 

@@ -15,16 +15,16 @@ double coordinate_of(const Corners& corners, int axis, const Eigen::MatrixXd& po
   return coordinate;
 }
 
-/// The rough modes are what a cell holds beyond the polynomials of its degree, and their friction is its largest
+/// The unresolved modes are what a cell holds beyond the polynomials of its degree, and their friction is its largest
 /// damping.
 template <int Dim>
-void add_friction(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisation& discretisation) {
+void add_friction(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
   const ReferenceElement& element = discretisation.element;
   WaveOperator& wave_operator = discretisation.wave_operator;
   PointwiseOperator& pointwise = wave_operator.pointwise;
   const int degree = element.definition().degree;
   const Eigen::MatrixXd modes = modes_beyond(element.nodal_rule(), degree > 1 ? degree : 0);
-  pointwise.shape.rough_modes = static_cast<int>(modes.cols());
+  pointwise.shape.unresolved_modes = static_cast<int>(modes.cols());
   for (int mode = 0; mode < modes.cols(); ++mode) {
     for (int node = 0; node < modes.rows(); ++node)
       pointwise.gradient.push_back(element.weights()[node] * modes(node, mode));
@@ -32,13 +32,13 @@ void add_friction(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisa
   for (const double inverse : std::span(wave_operator.cell_inverse_mass).subspan(pointwise.shape.first_cell)) {
     pointwise.cell_masses.push_back(inverse > 0 ? 1 / inverse : 0);
   }
-  for (const Index cell : std::span(discretisation.numbering.cell_at)
+  for (const Index cell : std::span(discretisation.dof_map.cell_at)
                               .subspan(std::min<std::size_t>(pointwise.shape.first_cell, mesh.cells.size()))) {
     const Eigen::Matrix<double, Dim, Dim + 1> corners = user_corners(mesh, cell);
     double damping = 0;
     for (int axis = 0; axis < Dim; ++axis) {
-      damping += std::max(layer.damping(axis, corners.row(axis).minCoeff()),
-                          layer.damping(axis, corners.row(axis).maxCoeff()));
+      damping +=
+          std::max(pml.damping(axis, corners.row(axis).minCoeff()), pml.damping(axis, corners.row(axis).maxCoeff()));
     }
     pointwise.frictions.push_back(damping * discretisation.units.time);
   }
@@ -47,27 +47,27 @@ void add_friction(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisa
 
 /// Fills in the dampings at the points and nodes of a patch's cell number `local`.
 template <typename Corners>
-void damp_cell(const Corners& corners, const AbsorbingLayer& layer, const Patch& patch, const DampedPatch& damped,
-               int local, Discretisation& discretisation) {
+void damp_cell(const Corners& corners, const Pml& pml, const Patch& patch, const DampedPatch& damped, int local,
+               Discretisation& discretisation) {
   const ReferenceElement& element = discretisation.element;
   const PointwiseShape& shape = discretisation.wave_operator.pointwise.shape;
   float* const dampings = discretisation.wave_operator.pointwise.damping.data();
-  std::vector<Slot> slots(shape.nodes);
-  discretisation.numbering.find_slots(patch.first_cell + local, slots);
+  std::vector<DofIndex> dofs(shape.nodes);
+  discretisation.dof_map.find_dofs(patch.first_cell + local, dofs);
 
   for (int row = 0; row < damped.count; ++row) {
     const auto damping = [&](const Eigen::MatrixXd& points, int i) {
       const double coordinate = coordinate_of(corners, damped.axis(row), points, i);
-      return static_cast<float>(layer.damping(damped.axis(row), coordinate) * discretisation.units.time);
+      return static_cast<float>(pml.damping(damped.axis(row), coordinate) * discretisation.units.time);
     };
     const auto cell_entry = [&](int item) {
-      return damped.cell_damping(shape, local, item, row, discretisation.numbering.layout.lanes);
+      return damped.cell_damping(shape, local, item, row, discretisation.dof_map.layout.lanes);
     };
     for (int i = 0; i < shape.points; ++i) dampings[cell_entry(i)] = damping(element.stiffness_rule().points, i);
     for (int node = 0; node < shape.nodes; ++node) {
       const int interior = node - (shape.nodes - shape.interior_nodes);
       const std::size_t entry = interior >= 0 ? cell_entry(shape.points + interior)
-                                              : damped.slot_damping(shape, patch, row, slots[node] - patch.first_slot);
+                                              : damped.dof_damping(shape, patch, row, dofs[node] - patch.first_dof);
       dampings[entry] = damping(element.nodes(), node);
     }
   }
@@ -75,28 +75,28 @@ void damp_cell(const Corners& corners, const AbsorbingLayer& layer, const Patch&
 
 /// Each copy of a node is damped on its own.
 template <int Dim>
-void add_sponge(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisation& discretisation) {
-  if (!layer.has_sponge()) return;
+void add_sponge(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
+  if (!pml.has_sponge()) return;
   const ReferenceElement& element = discretisation.element;
   const int count = discretisation.components();
-  std::vector<double> rates(discretisation.numbering.layout.slots);
-  std::vector<Slot> slots(element.size());
+  std::vector<double> rates(discretisation.dof_map.layout.dofs);
+  std::vector<DofIndex> dofs(element.size());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     const Eigen::Matrix<double, Dim, Dim + 1> corners = user_corners(mesh, cell);
-    discretisation.numbering.find_slots(discretisation.numbering.cell_position[cell], slots);
+    discretisation.dof_map.find_dofs(discretisation.dof_map.cell_position[cell], dofs);
     for (int node = 0; node < element.size(); ++node) {
-      rates[slots[node]] = 0;
+      rates[dofs[node]] = 0;
       for (int axis = 0; axis < Dim; ++axis)
-        rates[slots[node]] += layer.drag(axis, coordinate_of(corners, axis, element.nodes(), node));
+        rates[dofs[node]] += pml.drag(axis, coordinate_of(corners, axis, element.nodes(), node));
     }
   }
-  WallDamping& walls = discretisation.wave_operator.walls;
-  for (Slot slot = 0; slot < std::ssize(rates); ++slot) {
-    if (rates[slot] == 0) continue;
-    walls.slots.push_back(slot);
+  BoundaryDamping& boundaries = discretisation.wave_operator.damping;
+  for (DofIndex dof = 0; dof < std::ssize(rates); ++dof) {
+    if (rates[dof] == 0) continue;
+    boundaries.dofs.push_back(dof);
     for (int mode = 0; mode < count; ++mode) {
-      walls.rates.push_back(rates[slot] * discretisation.units.time);
-      for (int i = 0; i < 2 * count; ++i) walls.shapes.push_back(i % count == mode ? 1 : 0);
+      boundaries.rates.push_back(rates[dof] * discretisation.units.time);
+      for (int i = 0; i < 2 * count; ++i) boundaries.shapes.push_back(i % count == mode ? 1 : 0);
     }
   }
 }
@@ -104,34 +104,34 @@ void add_sponge(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisati
 }  // namespace
 
 template <int Dim>
-std::vector<std::uint8_t> cell_kinds(const Mesh<Dim>& mesh, const AbsorbingLayer& layer) {
+std::vector<std::uint8_t> cell_kinds(const Mesh<Dim>& mesh, const Pml& pml) {
   std::vector<std::uint8_t> damped(mesh.vertices.size());
   for (std::size_t vertex = 0; vertex < damped.size(); ++vertex) {
     for (int axis = 0; axis < Dim; ++axis) {
-      if (layer.damping(axis, mesh.origin[axis] + mesh.vertices[vertex][axis]) > 0) damped[vertex] |= 1 << axis;
+      if (pml.damping(axis, mesh.origin[axis] + mesh.vertices[vertex][axis]) > 0) damped[vertex] |= 1 << axis;
     }
   }
   std::vector<std::uint8_t> kinds(mesh.cells.size());
   for (Index cell = 0; cell < std::ssize(kinds); ++cell) {
     for (const Index vertex : mesh.cells[cell]) kinds[cell] |= damped[vertex];
     const Material& material = material_of(mesh, cell);
-    if (material.medium() == Medium::solid ? material.varies() : material.rho.varies()) kinds[cell] |= varying_moduli;
+    if (material.phase() == Phase::solid ? material.varies() : material.rho.varies()) kinds[cell] |= varying_moduli;
   }
   return kinds;
 }
 
 template <int Dim>
-void assemble_layer(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisation& discretisation) {
-  const Numbering& numbering = discretisation.numbering;
+void assemble_pml(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
+  const DofMap& dof_map = discretisation.dof_map;
   PointwiseOperator& pointwise = discretisation.wave_operator.pointwise;
   const PointwiseShape& shape = pointwise.shape;
-  pointwise.shape.shift = layer.shift * discretisation.units.time;
-  pointwise.shape.shift_slope = layer.shift_slope;
-  add_friction(mesh, layer, discretisation);
-  add_sponge(mesh, layer, discretisation);
+  pointwise.shape.shift = pml.shift * discretisation.units.time;
+  pointwise.shape.shift_slope = pml.shift_slope;
+  add_friction(mesh, pml, discretisation);
+  add_sponge(mesh, pml, discretisation);
 
-  for (const Patch& patch : std::span(numbering.layout.patches).subspan(shape.first_patch)) {
-    const auto cells = std::span(numbering.cell_at).subspan(patch.first_cell);
+  for (const Patch& patch : std::span(dof_map.layout.patches).subspan(shape.first_patch)) {
+    const auto cells = std::span(dof_map.cell_at).subspan(patch.first_cell);
     const int count = std::min<int>(patch.cells, cells.size());
     DampedPatch& damped = pointwise.patches.emplace_back(
         DampedPatch{.first_damping = pointwise.damping.size(), .first_memory = pointwise.memories});
@@ -139,20 +139,20 @@ void assemble_layer(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discreti
       const auto is_damped = [&](Index cell) { return (discretisation.kinds[cell] >> axis & 1) != 0; };
       if (std::ranges::any_of(cells.first(count), is_damped)) damped.axes |= axis << 2 * damped.count++;
     }
-    pointwise.damping.resize(damped.slot_damping(shape, patch, damped.count, 0));
-    pointwise.memories = damped.slot_memory(shape, patch, damped.count, 0);
+    pointwise.damping.resize(damped.dof_damping(shape, patch, damped.count, 0));
+    pointwise.memories = damped.dof_memory(shape, patch, damped.count, 0);
     if (damped.count > 0)
-      pointwise.memories += static_cast<std::size_t>(patch.cells) * shape.rough_modes * shape.components;
+      pointwise.memories += static_cast<std::size_t>(patch.cells) * shape.unresolved_modes * shape.components;
 
     for (int local = 0; local < count && damped.count > 0; ++local) {
-      damp_cell(user_corners(mesh, cells[local]), layer, patch, damped, local, discretisation);
+      damp_cell(user_corners(mesh, cells[local]), pml, patch, damped, local, discretisation);
     }
   }
 }
 
 template decltype(cell_kinds<2>) cell_kinds<2>;
 template decltype(cell_kinds<3>) cell_kinds<3>;
-template decltype(assemble_layer<2>) assemble_layer<2>;
-template decltype(assemble_layer<3>) assemble_layer<3>;
+template decltype(assemble_pml<2>) assemble_pml<2>;
+template decltype(assemble_pml<3>) assemble_pml<3>;
 
 }  // namespace undula

@@ -9,10 +9,10 @@
 
 namespace undula {
 
-/// For each cell, a bit for each axis along which the layer damps it, and above those one for moduli that vary within
+/// For each cell, a bit for each axis along which the PML damps it, and above those one for moduli that vary within
 /// it.
 template <int Dim>
-std::vector<std::uint8_t> cell_kinds(const Mesh<Dim>& mesh, const AbsorbingLayer& layer);
+std::vector<std::uint8_t> cell_kinds(const Mesh<Dim>& mesh, const Pml& pml);
 
 inline constexpr std::uint8_t varying_moduli = 8;
 
@@ -21,17 +21,17 @@ inline constexpr std::uint8_t varying_moduli = 8;
 template <int Dim>
 void assemble_masses(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation);
 template <int Dim>
-void assemble_pores(const Mesh<Dim>& mesh, Discretisation& discretisation);
+void assemble_biot_mass(const Mesh<Dim>& mesh, Discretisation& discretisation);
 template <int Dim>
 void assemble_stiffness(const Mesh<Dim>& mesh, bool fused, double tolerance, Discretisation& discretisation);
 template <int Dim>
-void assemble_layer(const Mesh<Dim>& mesh, const AbsorbingLayer& layer, Discretisation& discretisation);
+void assemble_pml(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation);
 template <int Dim>
-void assemble_walls(const Mesh<Dim>& mesh, Discretisation& discretisation);
+void assemble_boundaries(const Mesh<Dim>& mesh, Discretisation& discretisation);
 
 /// The facets name their cells in the meshes of the two media.
 template <int Dim>
-Contact assemble_contact(const Mesh<Dim>& solid_mesh, const std::vector<ContactFacet>& facets,
-                         const AbsorbingLayer& layer, const Discretisation& solid, const Discretisation& fluid);
+FluidSolidCoupling assemble_coupling(const Mesh<Dim>& solid_mesh, const std::vector<CouplingFacet>& facets,
+                                     const Pml& pml, const Discretisation& solid, const Discretisation& fluid);
 
 }  // namespace undula

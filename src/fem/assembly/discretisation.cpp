@@ -13,40 +13,40 @@ Units units_of(const Mesh<Dim>& mesh) {
   return {.length = length, .time = length / cell_speed(mesh, cell), .density = material_of(mesh, cell).rho.least()};
 }
 
-double Discretisation::inverse_mass(Slot slot) const {
-  const PatchLayout& layout = numbering.layout;
-  if (slot < std::ssize(wave_operator.inverse_mass)) return wave_operator.inverse_mass[slot];
+double Discretisation::inverse_mass(DofIndex dof) const {
+  const PatchLayout& layout = dof_map.layout;
+  if (dof < std::ssize(wave_operator.inverse_mass)) return wave_operator.inverse_mass[dof];
   const int interior = element.interior_nodes();
-  const Slot row = (slot - layout.skeleton_slots) / layout.lanes;
-  return wave_operator.cell_inverse_mass[layout.cell_of_slot(slot)] / element.weights().tail(interior)[row % interior];
+  const DofIndex row = (dof - layout.skeleton_dofs) / layout.lanes;
+  return wave_operator.cell_inverse_mass[layout.cell_of_dof(dof)] / element.weights().tail(interior)[row % interior];
 }
 
 std::vector<double> Discretisation::lumped_mass() const {
-  const PatchLayout& layout = numbering.layout;
-  std::vector<double> mass(layout.slots);
+  const PatchLayout& layout = dof_map.layout;
+  std::vector<double> mass(layout.dofs);
   for (const Patch& patch : layout.patches) {
-    for (Slot slot = patch.first_slot; slot < patch.first_slot + patch.primary_slots; ++slot) {
-      if (wave_operator.inverse_mass[slot] > 0) mass[slot] = 1 / wave_operator.inverse_mass[slot];
+    for (DofIndex dof = patch.first_dof; dof < patch.first_dof + patch.primary_dofs; ++dof) {
+      if (wave_operator.inverse_mass[dof] > 0) mass[dof] = 1 / wave_operator.inverse_mass[dof];
     }
   }
   const int interior = element.interior_nodes();
-  for (std::size_t position = 0; position < numbering.cell_at.size(); ++position) {
-    const Slot first = layout.skeleton_slots + lane_position(position, 0, interior, layout.lanes);
+  for (std::size_t position = 0; position < dof_map.cell_at.size(); ++position) {
+    const DofIndex first = layout.skeleton_dofs + lane_position(position, 0, interior, layout.lanes);
     for (int node = 0; node < interior; ++node) {
-      const Slot slot = first + node * layout.lanes;
-      mass[slot] = slot < std::ssize(wave_operator.inverse_mass)
-                       ? 1 / wave_operator.inverse_mass[slot]
-                       : element.weights().tail(interior)[node] / wave_operator.cell_inverse_mass[position];
+      const DofIndex dof = first + node * layout.lanes;
+      mass[dof] = dof < std::ssize(wave_operator.inverse_mass)
+                      ? 1 / wave_operator.inverse_mass[dof]
+                      : element.weights().tail(interior)[node] / wave_operator.cell_inverse_mass[position];
     }
   }
-  mass.resize(slots());
-  for (int c = 1; c < components(); ++c) std::copy_n(mass.begin(), layout.slots, mass.begin() + c * layout.slots);
+  mass.resize(dofs());
+  for (int c = 1; c < components(); ++c) std::copy_n(mass.begin(), layout.dofs, mass.begin() + c * layout.dofs);
   return mass;
 }
 
 std::unique_ptr<WaveFields> Discretisation::make_fields() const {
   const auto make = precision == Precision::single ? make_device_fields<float> : make_device_fields<double>;
-  return make(element.definition().name, {{numbering.layout, wave_operator}}, {}, {});
+  return make(element.definition().name, {{dof_map.layout, wave_operator}}, {}, {});
 }
 
 template <int Dim>
@@ -59,17 +59,17 @@ template <int Dim>
 Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
                           const Surroundings& surroundings, DeviceShape shape) {
   const Units units = surroundings.units ? *surroundings.units : units_of(mesh);
-  const Medium medium = surroundings.medium ? *surroundings.medium : medium_of(mesh, 0);
-  Discretisation result{
-      medium,         ReferenceElement(element), precision, {}, units, {}, cell_kinds(mesh, surroundings.layer),
-      is_porous(mesh)};
-  result.numbering = number_nodes(mesh, result.element, result.kinds, shape, surroundings.border, holding_wall(medium));
+  const Phase phase = surroundings.phase ? *surroundings.phase : phase_of(mesh, 0);
+  Discretisation result{phase, ReferenceElement(element),          precision,      {}, units,
+                        {},    cell_kinds(mesh, surroundings.pml), is_porous(mesh)};
+  result.dof_map =
+      number_nodes(mesh, result.element, result.kinds, shape, surroundings.halo, dirichlet_condition(phase));
   assemble_masses(mesh, surroundings.tolerance, result);
-  if (result.porous) assemble_pores(mesh, result);
+  if (result.porous) assemble_biot_mass(mesh, result);
   assemble_stiffness(mesh, !result.porous && result.element.size() <= shape.most_fused_nodes, surroundings.tolerance,
                      result);
-  assemble_layer(mesh, surroundings.layer, result);
-  assemble_walls(mesh, result);
+  assemble_pml(mesh, surroundings.pml, result);
+  assemble_boundaries(mesh, result);
   return result;
 }
 
@@ -77,7 +77,7 @@ template <int Dim>
 Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
                           const Surroundings& surroundings) {
   const int components =
-      components_of(surroundings.medium ? *surroundings.medium : medium_of(mesh, 0), Dim, is_porous(mesh));
+      components_of(surroundings.phase ? *surroundings.phase : phase_of(mesh, 0), Dim, is_porous(mesh));
   return discretise(mesh, element, precision, surroundings, device_shape(Dim, bytes_of(precision), components));
 }
 

@@ -13,47 +13,47 @@ namespace undula {
 
 /// What the operator depends on beyond the mesh and the element.
 struct Surroundings {
-  AbsorbingLayer layer{};
+  Pml pml{};
   double tolerance = 1e-3;       ///< of the traces, for averaging a material that varies within cells
   std::optional<Units> units{};  ///< those of the whole mesh, if this is a rank's part
-  Border border{};
-  std::optional<Medium> medium{};  ///< of all cells; needed only if there may be none
+  Halo halo{};
+  std::optional<Phase> phase{};  ///< of all cells; needed only if there may be none
 };
 
 template <int Dim>
 Units units_of(const Mesh<Dim>& mesh);
 
 /// In a model with porous rock every solid has the components of a flow too, after those of its displacement.
-constexpr int components_of(Medium medium, int dimension, bool porous = false) {
-  return medium == Medium::solid ? (porous ? 2 : 1) * dimension : 1;
+constexpr int components_of(Phase phase, int dimension, bool porous = false) {
+  return phase == Phase::solid ? (porous ? 2 : 1) * dimension : 1;
 }
 
 struct Discretisation {
-  Medium medium;
+  Phase phase;
   ReferenceElement element;
   Precision precision;
-  Numbering numbering;
+  DofMap dof_map;
   Units units;
   WaveOperator wave_operator;
   std::vector<std::uint8_t> kinds;  ///< see cell_kinds
   bool porous = false;
 
-  [[nodiscard]] int components() const { return components_of(medium, element.dimension(), porous); }
+  [[nodiscard]] int components() const { return components_of(phase, element.dimension(), porous); }
   /// Of all components.
-  [[nodiscard]] Slot slots() const { return components() * numbering.layout.slots; }
+  [[nodiscard]] DofIndex dofs() const { return components() * dof_map.layout.dofs; }
 
-  /// Of a slot of the first component, in the device's units; zero where a wall holds it.
-  [[nodiscard]] double inverse_mass(Slot slot) const;
-  /// Of every slot, but zero for further copies, padding and held nodes: the weights of the inner product.
+  /// Of a dof of the first component, in the device's units; zero where a boundary holds it.
+  [[nodiscard]] double inverse_mass(DofIndex dof) const;
+  /// Of every dof, but zero for further copies, padding and held nodes: the weights of the inner product.
   [[nodiscard]] std::vector<double> lumped_mass() const;
 
-  /// Calls add(component, factor) for the terms that make a component of u or w at that slot; see Pores.
+  /// Calls add(component, factor) for the terms that make a component of u or w at that dof; see BiotMass.
   template <typename Add>
-  void expand(int component, Slot slot, Add add) const {
+  void expand(int component, DofIndex dof, Add add) const {
     const int dimension = element.dimension();
-    if (component >= dimension) return add(component, wave_operator.pores.scales[slot]);
+    if (component >= dimension) return add(component, wave_operator.biot_mass.scales[dof]);
     add(component, 1.0);
-    if (porous) add(dimension + component, -wave_operator.pores.shifts[slot]);
+    if (porous) add(dimension + component, -wave_operator.biot_mass.shifts[dof]);
   }
 
   [[nodiscard]] std::unique_ptr<WaveFields> make_fields() const;

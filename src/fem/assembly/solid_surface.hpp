@@ -31,8 +31,8 @@ template <int Dim>
 class SolidSurface {
  public:
   SolidSurface(const Mesh<Dim>& mesh, double rounding) : mesh_(mesh), rounding_(rounding) {
-    for (const auto& [vertices, wall] : mesh.boundary) {
-      if (wall == Wall::free) free_facets_.insert(vertices);
+    for (const auto& [vertices, condition] : mesh.boundary) {
+      if (condition == BoundaryCondition::free) free_facets_.insert(vertices);
     }
   }
 

@@ -16,15 +16,15 @@ template <int Dim>
 struct TermWriter {
   const Mesh<Dim>& mesh;
   const SolidSurface<Dim>& surface;
-  const PlacedPoint<Dim>& point;
+  const LocatedPoint<Dim>& point;
   Index station;
   std::vector<SurveyTerms::Term>& terms;
   bool only_in_pores = false;
 
-  [[nodiscard]] std::vector<CellPoint<Dim>> cells_of(Medium medium) const {
+  [[nodiscard]] std::vector<CellPoint<Dim>> cells_of(Phase phase) const {
     std::vector<CellPoint<Dim>> cells = point.cells;
     std::erase_if(cells, [&](const CellPoint<Dim>& one) {
-      return medium_of(mesh, one.cell) != medium || (only_in_pores && !material_of(mesh, one.cell).rock);
+      return phase_of(mesh, one.cell) != phase || (only_in_pores && !material_of(mesh, one.cell).rock);
     });
     return cells;
   }
@@ -36,8 +36,8 @@ struct TermWriter {
   }
 
   /// Where the basis functions jump between cells, a point takes their mean.
-  void add_value(Medium medium, int component, double weight, bool conforming) const {
-    std::vector<CellPoint<Dim>> cells = cells_of(medium);
+  void add_value(Phase phase, int component, double weight, bool conforming) const {
+    std::vector<CellPoint<Dim>> cells = cells_of(phase);
     if (conforming) cells.resize(1);
     for (const CellPoint<Dim>& place : cells) add(place, component).weight = weight / cells.size();
   }
@@ -45,8 +45,8 @@ struct TermWriter {
   /// tensor(cell) : grad u, or from the component Dim on, grad w. Derivatives always jump.
   template <typename Tensor>
   void add_strain(Tensor tensor, int first_component = 0) const {
-    std::vector<CellPoint<Dim>> cells = cells_of(Medium::solid);
-    const std::vector<CellPoint<Dim>> fluid = cells_of(Medium::fluid);
+    std::vector<CellPoint<Dim>> cells = cells_of(Phase::solid);
+    const std::vector<CellPoint<Dim>> fluid = cells_of(Phase::fluid);
     const auto is_inside = [&](const CellPoint<Dim>& place) { return !surface.facet_at(place, fluid); };
     if (!std::ranges::all_of(cells, is_inside)) std::erase_if(cells, is_inside);
     for (const CellPoint<Dim>& place : cells) {
@@ -59,14 +59,14 @@ struct TermWriter {
       const Eigen::Matrix<double, Dim, Dim> weights =
           cell_axes(mesh, place.cell) * own.transpose() / (std::sqrt(jacobian(mesh, place.cell)) * cells.size());
       for (int c = 0; c < Dim; ++c)
-        std::copy_n(&weights(0, c), Dim, add(place, first_component + c).slope_weights.begin());
+        std::copy_n(&weights(0, c), Dim, add(place, first_component + c).gradient_weights.begin());
     }
   }
 
   /// On an interface, the mean of the fluids that meet there. Near a flat one the field is then as in a uniform medium.
   [[nodiscard]] double inverse_density() const {
     std::set<Index> materials;
-    for (const CellPoint<Dim>& touched : cells_of(Medium::fluid)) materials.insert(mesh.cell_material[touched.cell]);
+    for (const CellPoint<Dim>& touched : cells_of(Phase::fluid)) materials.insert(mesh.cell_material[touched.cell]);
     double sum = 0;
     for (const Index material : materials)
       sum += 1 / mesh.materials[material].rho.at(Point<Dim>(mesh.origin + point.point));
@@ -75,12 +75,12 @@ struct TermWriter {
 };
 
 template <int Dim>
-void add_source(const TermWriter<Dim>& writer, const SourceDescription& source, const Units& units, bool conforming) {
+void add_source(const TermWriter<Dim>& writer, const Source& source, const Units& units, bool conforming) {
   const double scale = 1 / (strength_of(source, units.length) * units.length);
   if (source.type == SourceType::pressure) {
-    writer.add_value(Medium::fluid, 0, units.density * writer.inverse_density(), conforming);
+    writer.add_value(Phase::fluid, 0, units.density * writer.inverse_density(), conforming);
   } else if (source.type == SourceType::force) {
-    for (int c = 0; c < Dim; ++c) writer.add_value(Medium::solid, c, scale * source.pattern[c], conforming);
+    for (int c = 0; c < Dim; ++c) writer.add_value(Phase::solid, c, scale * source.pattern[c], conforming);
   } else {
     using Tensor = Eigen::Matrix<double, Dim, Dim>;
     writer.add_strain([&](Index) -> Tensor { return scale * Tensor(source.pattern.data()); });
@@ -92,9 +92,9 @@ template <int Dim>
 void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Units& units, bool conforming) {
   const bool of_pores = needs_pores(channel.quantity);
   if (traits_of(channel.quantity).is_vector) {
-    return writer.add_value(Medium::solid, (of_pores ? Dim : 0) + channel.component, units.displacement(), conforming);
+    return writer.add_value(Phase::solid, (of_pores ? Dim : 0) + channel.component, units.displacement(), conforming);
   }
-  if (writer.point.touches(writer.mesh, Medium::fluid)) return writer.add_value(Medium::fluid, 0, 1, conforming);
+  if (writer.point.touches(writer.mesh, Phase::fluid)) return writer.add_value(Phase::fluid, 0, 1, conforming);
   using Tensor = Eigen::Matrix<double, Dim, Dim>;
   const Point<Dim> place = writer.mesh.origin + writer.point.point;
   for (int part = 0; part < (is_porous(writer.mesh) ? 2 : 1); ++part) {
@@ -108,23 +108,24 @@ void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Un
   }
 }
 
-/// Calls visit(slot, weight, inverse mass) for the unknowns of the term's cell that it acts on.
+/// Calls visit(dof, weight, inverse mass) for the unknowns of the term's cell that it acts on.
 template <typename Visit>
 void for_each_weight(const SurveyTerms::Term& term, const System& system, Visit visit) {
   const System::Part& part = system.part_of(term.cell);
   const ReferenceElement& element = part.element;
-  std::vector<Slot> slots(element.size());
-  part.numbering.find_slots(system.position_of(term.cell), slots);
+  std::vector<DofIndex> dofs(element.size());
+  part.dof_map.find_dofs(system.position_of(term.cell), dofs);
   const Eigen::VectorXd barycentric = Eigen::Vector4d(term.barycentric.data()).head(element.dimension() + 1);
   Eigen::VectorXd weights = term.weight * element.basis_at(barycentric);
-  if (term.slope_weights != std::array<double, 3>{}) {
+  if (term.gradient_weights != std::array<double, 3>{}) {
     const Eigen::MatrixXd slopes = element.derivatives_at(barycentric);
-    for (int axis = 0; axis < slopes.rows(); ++axis) weights += term.slope_weights[axis] * slopes.row(axis).transpose();
+    for (int axis = 0; axis < slopes.rows(); ++axis)
+      weights += term.gradient_weights[axis] * slopes.row(axis).transpose();
   }
   for (int node = 0; node < weights.size(); ++node) {
-    part.expand(term.component, slots[node], [&](int component, double factor) {
-      visit(part.first_slot + component * part.numbering.layout.slots + slots[node], factor * weights[node],
-            part.inverse_mass(slots[node]));
+    part.expand(term.component, dofs[node], [&](int component, double factor) {
+      visit(part.first_dof + component * part.dof_map.layout.dofs + dofs[node], factor * weights[node],
+            part.inverse_mass(dofs[node]));
     });
   }
 }
@@ -132,14 +133,14 @@ void for_each_weight(const SurveyTerms::Term& term, const System& system, Visit 
 }  // namespace
 
 template <int Dim>
-SurveyTerms survey_terms(const CaseDescription& description, const Survey<Dim>& survey, const Mesh<Dim>& mesh,
+SurveyTerms survey_terms(const CaseDescription& description, const LocatedPoints<Dim>& survey, const Mesh<Dim>& mesh,
                          const ElementDefinition& element) {
-  const std::vector<Channel> channels = channels_of(description);
+  const std::vector<Channel> channels = channels_of(description.survey, description.model.dimension);
   const Units units = units_of(mesh);
   const SolidSurface<Dim> surface(mesh, survey.rounding);
   SurveyTerms stations{survey.sources.size(), channels.size()};
   for (Index i = 0; i < std::ssize(survey.sources); ++i) {
-    add_source<Dim>({mesh, surface, survey.sources[i], i, stations.source_terms}, description.sources[i], units,
+    add_source<Dim>({mesh, surface, survey.sources[i], i, stations.source_terms}, description.survey.sources[i], units,
                     element.conforming);
   }
   for (Index i = 0; i < std::ssize(channels); ++i) {
@@ -153,14 +154,14 @@ SurveyTerms survey_terms(const CaseDescription& description, const Survey<Dim>& 
 PointOperators point_operators(const SurveyTerms& stations, const System& system) {
   SourceWeights injection;
   for (const SurveyTerms::Term& term : stations.source_terms) {
-    for_each_weight(term, system, [&](Slot slot, double weight, double inverse_mass) {
-      injection[slot][term.station] += weight * inverse_mass;
+    for_each_weight(term, system, [&](DofIndex dof, double weight, double inverse_mass) {
+      injection[dof][term.station] += weight * inverse_mass;
     });
   }
   PointOperators points(stations.sources, injection);
   for (const SurveyTerms::Term& term : stations.channel_terms) {
     while (std::cmp_less(points.sampling.rows(), term.station)) points.sampling.end_row();
-    for_each_weight(term, system, [&](Slot slot, double weight, double) { points.sampling.add(slot, weight); });
+    for_each_weight(term, system, [&](DofIndex dof, double weight, double) { points.sampling.add(dof, weight); });
   }
   while (points.sampling.rows() < stations.channels) points.sampling.end_row();
   return points;

@@ -15,7 +15,7 @@ struct SurveyTerms {
     int component = 0;
     std::array<double, 4> barycentric{};
     double weight = 0;
-    std::array<double, 3> slope_weights{};
+    std::array<double, 3> gradient_weights{};
   };
 
   std::size_t sources = 0;
@@ -25,7 +25,7 @@ struct SurveyTerms {
 };
 
 template <int Dim>
-SurveyTerms survey_terms(const CaseDescription& description, const Survey<Dim>& survey, const Mesh<Dim>& mesh,
+SurveyTerms survey_terms(const CaseDescription& description, const LocatedPoints<Dim>& survey, const Mesh<Dim>& mesh,
                          const ElementDefinition& element);
 
 PointOperators point_operators(const SurveyTerms& stations, const System& system);

@@ -6,45 +6,45 @@
 namespace undula {
 namespace {
 
-void append_part(Discretisation medium, System& system) {
-  System::Part part{std::move(medium)};
+void append_part(Discretisation phase, System& system) {
+  System::Part part{std::move(phase)};
   if (!system.parts.empty()) {
-    part.first_slot = system.slots();
-    part.first_patch = system.parts.back().first_patch + system.parts.back().numbering.layout.patches.size();
+    part.first_dof = system.dofs();
+    part.first_patch = system.parts.back().first_patch + system.parts.back().dof_map.layout.patches.size();
   }
-  part.first_memory = system.first_contact_memory;
-  system.first_contact_memory += part.wave_operator.pointwise.memories;
+  part.first_memory = system.first_coupling_memory;
+  system.first_coupling_memory += part.wave_operator.pointwise.memories;
   system.parts.push_back(std::move(part));
 }
 
 template <int Dim>
-Mesh<Dim> mesh_of_medium(const Mesh<Dim>& mesh, const std::vector<Index>& wall_cells, Medium medium) {
+Mesh<Dim> mesh_of_phase(const Mesh<Dim>& mesh, const std::vector<Index>& boundary_cells, Phase phase) {
   std::vector<Index> cells;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    if (medium_of(mesh, cell) == medium) cells.push_back(cell);
+    if (phase_of(mesh, cell) == phase) cells.push_back(cell);
   }
-  std::vector<BoundaryFacet<Dim>> walls;
-  for (std::size_t i = 0; i < wall_cells.size(); ++i) {
-    if (medium_of(mesh, wall_cells[i]) == medium) walls.push_back(mesh.boundary[i]);
+  std::vector<BoundaryFacet<Dim>> facets;
+  for (std::size_t i = 0; i < boundary_cells.size(); ++i) {
+    if (phase_of(mesh, boundary_cells[i]) == phase) facets.push_back(mesh.boundary[i]);
   }
-  return part_of<Dim>(mesh, cells, walls);
+  return part_of<Dim>(mesh, cells, facets);
 }
 
 }  // namespace
 
-void System::find_slots(Index cell, std::vector<Slot>& slots) const {
+void System::find_dofs(Index cell, std::vector<DofIndex>& dofs) const {
   const Part& part = part_of(cell);
   const std::size_t nodes = part.element.size();
-  slots.resize(nodes * part.components());
-  part.numbering.find_slots(position_of(cell), slots);
-  for (std::size_t i = 0; i < slots.size(); ++i) {
-    slots[i] = i < nodes ? part.first_slot + slots[i] : slots[i - nodes] + part.numbering.layout.slots;
+  dofs.resize(nodes * part.components());
+  part.dof_map.find_dofs(position_of(cell), dofs);
+  for (std::size_t i = 0; i < dofs.size(); ++i) {
+    dofs[i] = i < nodes ? part.first_dof + dofs[i] : dofs[i - nodes] + part.dof_map.layout.dofs;
   }
 }
 
 std::int64_t System::unknowns() const {
   std::int64_t count = 0;
-  for (const Part& part : parts) count += part.components() * part.numbering.unknowns;
+  for (const Part& part : parts) count += part.components() * part.dof_map.unknowns;
   return count;
 }
 
@@ -59,85 +59,85 @@ std::vector<double> System::lumped_mass() const {
 
 void System::sum_copies(std::span<double> field) const {
   for (const Part& part : parts) {
-    const PatchLayout& layout = part.numbering.layout;
+    const PatchLayout& layout = part.dof_map.layout;
     for (int c = 0; c < part.components(); ++c)
-      undula::sum_copies(layout, field.subspan(part.first_slot + c * layout.slots));
+      undula::sum_copies(layout, field.subspan(part.first_dof + c * layout.dofs));
   }
 }
 
 std::vector<double> System::expanded(std::vector<double> field) const {
   const Part& part = parts.front();
-  const Slot stride = part.numbering.layout.slots;
-  for (Slot slot = 0; part.porous && slot < part.slots(); ++slot) {
+  const DofIndex stride = part.dof_map.layout.dofs;
+  for (DofIndex dof = 0; part.porous && dof < part.dofs(); ++dof) {
     double sum = 0;
-    part.expand(slot / stride, slot % stride,
-                [&](int c, double factor) { sum += factor * field[c * stride + slot % stride]; });
-    field[slot] = sum;
+    part.expand(dof / stride, dof % stride,
+                [&](int c, double factor) { sum += factor * field[c * stride + dof % stride]; });
+    field[dof] = sum;
   }
   return field;
 }
 
 std::unique_ptr<WaveFields> System::make_fields(const PointOperators& points) const {
-  std::vector<MediumNumbers> media;
-  media.reserve(parts.size());
-  for (const Part& part : parts) media.push_back({part.numbering.layout, part.wave_operator});
+  std::vector<PhaseNumbers> phases;
+  phases.reserve(parts.size());
+  for (const Part& part : parts) phases.push_back({part.dof_map.layout, part.wave_operator});
   const auto make =
       parts.front().precision == Precision::single ? make_device_fields<float> : make_device_fields<double>;
-  return make(parts.front().element.definition().name, media, contact, points);
+  return make(parts.front().element.definition().name, phases, coupling, points);
 }
 
 void System::forget_numbers() {
-  contact = {};
+  coupling = {};
   for (Part& part : parts) {
     WaveOperator kept;
     kept.pointwise.shape = part.wave_operator.pointwise.shape;
     kept.pointwise.patches = std::move(part.wave_operator.pointwise.patches);
-    kept.pores = std::move(part.wave_operator.pores);
+    kept.biot_mass = std::move(part.wave_operator.biot_mass);
     part.wave_operator = std::move(kept);
   }
 }
 
 template <int Dim>
-System discretise_media(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
-                        Surroundings surroundings, std::vector<MediumBorder> media) {
-  if (media.empty()) {
-    for (const Medium medium : media_of(mesh)) media.push_back({medium});
+System discretise_phases(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
+                         Surroundings surroundings, std::vector<PhaseHalo> phases) {
+  if (phases.empty()) {
+    for (const Phase phase : phases_of(mesh)) phases.push_back({phase});
   }
   if (!surroundings.units) surroundings.units = units_of(mesh);
   System system;
   std::array<Index, 2> counts{};
   system.cells.reserve(mesh.cells.size());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    const int part = medium_of(mesh, cell) == media.front().medium ? 0 : 1;
+    const int part = phase_of(mesh, cell) == phases.front().phase ? 0 : 1;
     system.cells.push_back({part, counts[part]++});
   }
-  const auto add = [&](const Mesh<Dim>& own, MediumBorder& one) {
-    for (Border::Entity& entity : one.border.entities) entity.cell = system.cells[entity.cell].number;
-    surroundings.medium = one.medium;
-    surroundings.border = std::move(one.border);
+  const auto add = [&](const Mesh<Dim>& own, PhaseHalo& one) {
+    for (Halo::Entity& entity : one.halo.entities) entity.cell = system.cells[entity.cell].number;
+    surroundings.phase = one.phase;
+    surroundings.halo = std::move(one.halo);
     append_part(discretise(own, element, precision, surroundings), system);
   };
-  if (media.size() == 1) {
-    add(mesh, media.front());
+  if (phases.size() == 1) {
+    add(mesh, phases.front());
     return system;
   }
 
   const Entities<Dim> facets = number_entities<Dim>(mesh);
-  const std::vector<Index> wall_cells = cells_of_walls(mesh, facets);
-  const Mesh<Dim> solid = mesh_of_medium(mesh, wall_cells, Medium::solid);
-  add(solid, media.front());
-  add(mesh_of_medium(mesh, wall_cells, Medium::fluid), media.back());
-  std::vector<ContactFacet> contacts = contact_facets(mesh, facets);
-  for (ContactFacet& contact : contacts) {
-    system.contact_cells.push_back(contact.solid.cell);
-    for (CellFacet* side : {&contact.solid, &contact.fluid}) side->cell = system.cells[side->cell].number;
+  const std::vector<Index> boundary_cells = cells_of_boundary(mesh, facets);
+  const Mesh<Dim> solid = mesh_of_phase(mesh, boundary_cells, Phase::solid);
+  add(solid, phases.front());
+  add(mesh_of_phase(mesh, boundary_cells, Phase::fluid), phases.back());
+  std::vector<CouplingFacet> couplings = coupling_facets(mesh, facets);
+  for (CouplingFacet& coupling : couplings) {
+    system.coupling_cells.push_back(coupling.solid.cell);
+    for (CellFacet* side : {&coupling.solid, &coupling.fluid}) side->cell = system.cells[side->cell].number;
   }
-  system.contact = assemble_contact(solid, contacts, surroundings.layer, system.parts.front(), system.parts.back());
-  system.facet_memories = static_cast<std::size_t>(system.contact.nodes) * system.contact.memories();
+  system.coupling = assemble_coupling(solid, couplings, surroundings.pml, system.parts.front(), system.parts.back());
+  system.facet_memories = static_cast<std::size_t>(system.coupling.nodes) * system.coupling.memories();
   return system;
 }
 
-template decltype(discretise_media<2>) discretise_media<2>;
-template decltype(discretise_media<3>) discretise_media<3>;
+template decltype(discretise_phases<2>) discretise_phases<2>;
+template decltype(discretise_phases<3>) discretise_phases<3>;
 
 }  // namespace undula

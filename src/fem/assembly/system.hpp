@@ -1,4 +1,4 @@
-// All media of a mesh, side by side in one field, and their contact.
+// All media of a mesh, side by side in one field, and their coupling.
 #pragma once
 
 #include "fem/assembly/discretisation.hpp"
@@ -8,7 +8,7 @@ namespace undula {
 struct System {
   /// A medium, and where its part of each of the device's arrays begins.
   struct Part : Discretisation {
-    Slot first_slot = 0;
+    DofIndex first_dof = 0;
     std::size_t first_memory = 0;
     std::size_t first_patch = 0;
   };
@@ -21,21 +21,19 @@ struct System {
 
   std::vector<Part> parts;  ///< a solid comes first
   std::vector<Cell> cells;
-  Contact contact;
-  std::vector<Index> contact_cells;  ///< the solid one of each facet, which ascend
-  std::size_t first_contact_memory = 0;
+  FluidSolidCoupling coupling;
+  std::vector<Index> coupling_cells;  ///< the solid one of each facet, which ascend
+  std::size_t first_coupling_memory = 0;
   std::size_t facet_memories = 0;
 
   [[nodiscard]] const Part& part_of(Index cell) const { return parts[cells[cell].part]; }
   /// In its medium's layout.
-  [[nodiscard]] Index position_of(Index cell) const {
-    return part_of(cell).numbering.cell_position[cells[cell].number];
-  }
+  [[nodiscard]] Index position_of(Index cell) const { return part_of(cell).dof_map.cell_position[cells[cell].number]; }
   /// Those of the cell's nodes in the field, one component after the other.
-  void find_slots(Index cell, std::vector<Slot>& slots) const;
+  void find_dofs(Index cell, std::vector<DofIndex>& dofs) const;
 
   [[nodiscard]] const Units& units() const { return parts.front().units; }
-  [[nodiscard]] Slot slots() const { return parts.back().first_slot + parts.back().slots(); }
+  [[nodiscard]] DofIndex dofs() const { return parts.back().first_dof + parts.back().dofs(); }
   [[nodiscard]] std::int64_t unknowns() const;
   [[nodiscard]] std::vector<double> lumped_mass() const;
   /// As for one medium's layout, but for all components of all.
@@ -50,15 +48,15 @@ struct System {
 };
 
 /// Where one medium of a rank's part of a mesh meets that of the others.
-struct MediumBorder {
-  Medium medium = Medium::fluid;
-  Border border{};
+struct PhaseHalo {
+  Phase phase = Phase::fluid;
+  Halo halo{};
 };
 
-/// For a rank's part of a mesh, `media` lists all that the whole has. The medium and border of `surroundings` are
+/// For a rank's part of a mesh, `media` lists all that the whole has. The medium and halo of `surroundings` are
 /// ignored.
 template <int Dim>
-System discretise_media(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
-                        Surroundings surroundings = {}, std::vector<MediumBorder> media = {});
+System discretise_phases(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,
+                         Surroundings surroundings = {}, std::vector<PhaseHalo> phases = {});
 
 }  // namespace undula

@@ -23,10 +23,10 @@ struct Parcel {
   void send(int rank) {
     Archive archive;
     archive.lists(cells, starts, values);
-    crew().send(rank, archive.take_bytes());
+    communicator().send(rank, archive.take_bytes());
   }
 
-  void receive(int rank) { Archive(crew().receive(rank)).lists(cells, starts, values); }
+  void receive(int rank) { Archive(communicator().receive(rank)).lists(cells, starts, values); }
 };
 
 /// Shows the records of all parcels in the order of their cells, and takes them back.
@@ -46,39 +46,39 @@ void show_merged(std::vector<Parcel>& parcels, const Show& show) {
   }
 }
 
-/// For each slot, that of its primary copy; or -1 if another rank has that.
-std::vector<double> primary_slots(const System& system) {
-  std::vector<double> primaries(system.slots());
+/// For each dof, that of its primary copy; or -1 if another rank has that.
+std::vector<double> primary_dofs(const System& system) {
+  std::vector<double> primaries(system.dofs());
   for (const System::Part& part : system.parts) {
-    const PatchLayout& layout = part.numbering.layout;
-    for (Slot first = part.first_slot; first < part.first_slot + part.slots(); first += layout.slots) {
-      const std::span<double> own = std::span(primaries).subspan(first, layout.slots);
-      const auto number = [&](Slot from, Slot to) {
+    const PatchLayout& layout = part.dof_map.layout;
+    for (DofIndex first = part.first_dof; first < part.first_dof + part.dofs(); first += layout.dofs) {
+      const std::span<double> own = std::span(primaries).subspan(first, layout.dofs);
+      const auto number = [&](DofIndex from, DofIndex to) {
         std::iota(own.begin() + from, own.begin() + to, first + from + 1.0);
       };
-      for (const Patch& patch : layout.patches) number(patch.first_slot, patch.first_slot + patch.primary_slots);
-      number(layout.skeleton_slots, layout.slots);
+      for (const Patch& patch : layout.patches) number(patch.first_dof, patch.first_dof + patch.primary_dofs);
+      number(layout.skeleton_dofs, layout.dofs);
       sum_own_copies(layout, own);
     }
   }
-  for (double& slot : primaries) slot -= 1;
+  for (double& dof : primaries) dof -= 1;
   return primaries;
 }
 
-/// Calls visit(entry) for the layer's memories that a cell of that medium has.
+/// Calls visit(entry) for the PML's memories that a cell of that medium has.
 template <typename Visit>
 void for_each_memory(const Discretisation& medium, Index cell, Visit visit) {
-  const PatchLayout& layout = medium.numbering.layout;
+  const PatchLayout& layout = medium.dof_map.layout;
   const PointwiseShape& shape = medium.wave_operator.pointwise.shape;
   const int axes = medium.kinds[cell] & ((1 << shape.dimension) - 1);
   if (axes == 0) return;
-  const Index position = medium.numbering.cell_position[cell];
+  const Index position = medium.dof_map.cell_position[cell];
   const std::size_t number = layout.patch_of_cell(position);
   const Patch& patch = layout.patches[number];
   const DampedPatch& damped = medium.wave_operator.pointwise.patches[number - shape.first_patch];
   const int local = position - patch.first_cell;
-  std::vector<Slot> slots(shape.nodes);
-  medium.numbering.find_slots(position, slots);
+  std::vector<DofIndex> dofs(shape.nodes);
+  medium.dof_map.find_dofs(position, dofs);
   const auto visit_run = [&](std::size_t first, int count, std::size_t stride) {
     for (int i = 0; i < count * shape.components; ++i) visit(first + i * stride);
   };
@@ -86,13 +86,13 @@ void for_each_memory(const Discretisation& medium, Index cell, Visit visit) {
     if ((axes >> damped.axis(row) & 1) == 0) continue;
     for (int i = 0; i < shape.points; ++i)
       visit_run(damped.point_memory(shape, local, i, row, layout.lanes), shape.dimension, layout.lanes);
-    for (const Slot slot : std::span(slots).first(shape.nodes - shape.interior_nodes)) {
-      visit_run(damped.slot_memory(shape, patch, row, static_cast<int>(slot - patch.first_slot)), 1, patch.slots);
+    for (const DofIndex dof : std::span(dofs).first(shape.nodes - shape.interior_nodes)) {
+      visit_run(damped.dof_memory(shape, patch, row, static_cast<int>(dof - patch.first_dof)), 1, patch.dofs);
     }
     for (int i = 0; i < shape.interior_nodes; ++i)
       visit_run(damped.interior_memory(shape, local, i, row, layout.lanes), 1, layout.lanes);
   }
-  visit_run(damped.mode_memory(shape, patch, local, 0, layout.lanes), shape.rough_modes, layout.lanes);
+  visit_run(damped.mode_memory(shape, patch, local, 0, layout.lanes), shape.unresolved_modes, layout.lanes);
 }
 
 }  // namespace
@@ -100,7 +100,7 @@ void for_each_memory(const Discretisation& medium, Index cell, Visit visit) {
 void CellRecords::tour(const Pack& pack, const Show& show, const Unpack& unpack) {
   Index next = 0;
   for (Index block = 0; block < all_cells_; block += cells_in_block) {
-    std::vector<Parcel> parcels(crew().rank() == 0 ? crew().size() : 1);
+    std::vector<Parcel> parcels(communicator().rank() == 0 ? communicator().size() : 1);
     Parcel& own = parcels.front();
     const Index first = next;
     for (; next < std::ssize(numbers_) && numbers_[next] < block + cells_in_block; ++next) {
@@ -108,10 +108,10 @@ void CellRecords::tour(const Pack& pack, const Show& show, const Unpack& unpack)
       own.cells.push_back(numbers_[next] - block);
       own.starts.push_back(own.values.size());
     }
-    if (crew().rank() == 0) {
-      for (int rank = 1; rank < crew().size(); ++rank) parcels[rank].receive(rank);
+    if (communicator().rank() == 0) {
+      for (int rank = 1; rank < communicator().size(); ++rank) parcels[rank].receive(rank);
       show_merged(parcels, show);
-      for (int rank = 1; rank < crew().size() && unpack; ++rank) parcels[rank].send(rank);
+      for (int rank = 1; rank < communicator().size() && unpack; ++rank) parcels[rank].send(rank);
     } else {
       own.send(0);
       if (unpack) own.receive(0);
@@ -120,41 +120,41 @@ void CellRecords::tour(const Pack& pack, const Show& show, const Unpack& unpack)
   }
 }
 
-std::span<const Slot> CellRecords::slots_of(Index cell) {
-  system_.find_slots(cell, slots_);
-  return slots_;
+std::span<const DofIndex> CellRecords::dofs_of(Index cell) {
+  system_.find_dofs(cell, dofs_);
+  return dofs_;
 }
 
 void CellRecords::gather(std::span<const double> field, std::span<double> all) {
   auto next = all.begin();
   const auto pack = [&](Index cell, std::vector<double>& record) {
-    for (const Slot slot : slots_of(cell)) record.push_back(field[slot]);
+    for (const DofIndex dof : dofs_of(cell)) record.push_back(field[dof]);
   };
   tour(pack, [&](std::span<double> records) { next = std::copy(records.begin(), records.end(), next); }, {});
 }
 
 void CellRecords::scatter(std::span<const double> all, std::span<double> field) {
   const auto pack = [&](Index cell, std::vector<double>& record) {
-    record.resize(record.size() + slots_of(cell).size());
+    record.resize(record.size() + dofs_of(cell).size());
   };
   const auto fill = [&](std::span<double> records) {
     std::copy_n(all.begin(), records.size(), records.begin());
     all = all.subspan(records.size());
   };
   tour(pack, fill, [&](Index cell, std::span<const double> record) {
-    for (auto value = record.begin(); const Slot slot : slots_of(cell)) field[slot] = *value++;
+    for (auto value = record.begin(); const DofIndex dof : dofs_of(cell)) field[dof] = *value++;
   });
 }
 
 /// A node is in the record of the first cell that has it, which is on the rank of its primary copy.
 void CellRecords::visit_field(std::span<double> field, const Show& show) {
-  const std::vector<double> primaries = primary_slots(system_);
+  const std::vector<double> primaries = primary_dofs(system_);
   const auto for_each_new_node = [&](Index cell, std::vector<bool>& seen, auto visit) {
-    for (Slot slot : slots_of(cell)) {
-      slot = static_cast<Slot>(primaries[slot]);
-      if (slot < 0 || seen[slot]) continue;
-      seen[slot] = true;
-      visit(field[slot]);
+    for (DofIndex dof : dofs_of(cell)) {
+      dof = static_cast<DofIndex>(primaries[dof]);
+      if (dof < 0 || seen[dof]) continue;
+      seen[dof] = true;
+      visit(field[dof]);
     }
   };
   std::vector<bool> packed(field.size());
@@ -165,21 +165,21 @@ void CellRecords::visit_field(std::span<double> field, const Show& show) {
   tour(pack, show, [&](Index cell, std::span<const double> record) {
     for_each_new_node(cell, unpacked, [next = record.begin()](double& value) mutable { value = *next++; });
   });
-  for (Slot slot = 0; slot < std::ssize(field); ++slot) {
-    if (primaries[slot] != slot) field[slot] = 0;
+  for (DofIndex dof = 0; dof < std::ssize(field); ++dof) {
+    if (primaries[dof] != dof) field[dof] = 0;
   }
   system_.sum_copies(field);
 }
 
 /// Each copy of a node filters its own part of the force. That memory goes into the record of the first cell which has
 /// the copy, and since the filter is linear it may come back to any other copy.
-void CellRecords::visit_layer(std::span<double> memory, const Show& show) {
+void CellRecords::visit_pml(std::span<double> memory, const Show& show) {
   const auto for_each_entry = [&](Index cell, auto visit) {
     const System::Part& part = system_.part_of(cell);
     for_each_memory(part, system_.cells[cell].number, [&](std::size_t entry) { visit(part.first_memory + entry); });
-    const auto facets = std::ranges::equal_range(system_.contact_cells, cell);
+    const auto facets = std::ranges::equal_range(system_.coupling_cells, cell);
     const std::size_t first =
-        system_.first_contact_memory + (facets.begin() - system_.contact_cells.begin()) * system_.facet_memories;
+        system_.first_coupling_memory + (facets.begin() - system_.coupling_cells.begin()) * system_.facet_memories;
     for (std::size_t i = 0; i < facets.size() * system_.facet_memories; ++i) visit(first + i);
   };
   std::vector<double> left(memory.begin(), memory.end());
@@ -195,7 +195,7 @@ void CellRecords::visit_layer(std::span<double> memory, const Show& show) {
 void CellRecords::visit_awake(std::span<double> awake, const Show& show) {
   const auto patch_of = [&](Index cell) {
     return system_.part_of(cell).first_patch +
-           system_.part_of(cell).numbering.layout.patch_of_cell(system_.position_of(cell));
+           system_.part_of(cell).dof_map.layout.patch_of_cell(system_.position_of(cell));
   };
   const std::vector<double> before(awake.begin(), awake.end());
   std::ranges::fill(awake, 0);
@@ -220,7 +220,7 @@ void CellRecords::visit_state(WaveFields& fields, const StateVisitor& visit) {
       }
     };
     const std::span values(reinterpret_cast<double*>(bytes.data()), bytes.size() / sizeof(double));
-    if (name == device_state::layer) return visit_layer(values, show);
+    if (name == device_state::pml) return visit_pml(values, show);
     if (name == device_state::awake) return visit_awake(values, show);
     visit_field(values, show);
   });

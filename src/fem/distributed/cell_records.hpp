@@ -6,18 +6,18 @@
 
 namespace undula {
 
-/// All ranks of the crew make the same calls. Only the leader sees the records, a block of cells at a time.
+/// All ranks of the communicator make the same calls. Only the root sees the records, a block of cells at a time.
 class CellRecords {
  public:
   /// Keeps the references. `numbers` are those of this rank's cells in the whole mesh.
   CellRecords(const System& system, const std::vector<Index>& numbers, Index all_cells)
       : system_(system), numbers_(numbers), all_cells_(all_cells) {}
 
-  /// Between a field, and on the leader the values in all slots of one cell after the other.
+  /// Between a field, and on the root the values in all dofs of one cell after the other.
   void gather(std::span<const double> field, std::span<double> all);
   void scatter(std::span<const double> all, std::span<double> field);
 
-  /// Shows the fields' state. If `visit` throws, all ranks still finish before the leader passes the exception on.
+  /// Shows the fields' state. If `visit` throws, all ranks still finish before the root passes the exception on.
   void visit_state(WaveFields& fields, const StateVisitor& visit);
 
  private:
@@ -28,15 +28,15 @@ class CellRecords {
   /// `unpack` may be empty; otherwise the records go back as `show` has left them.
   void tour(const Pack& pack, const Show& show, const Unpack& unpack);
 
-  [[nodiscard]] std::span<const Slot> slots_of(Index cell);
+  [[nodiscard]] std::span<const DofIndex> dofs_of(Index cell);
   void visit_field(std::span<double> field, const Show& show);
-  void visit_layer(std::span<double> memory, const Show& show);
+  void visit_pml(std::span<double> memory, const Show& show);
   void visit_awake(std::span<double> awake, const Show& show);
 
   const System& system_;
   const std::vector<Index>& numbers_;
   Index all_cells_;
-  std::vector<Slot> slots_;
+  std::vector<DofIndex> dofs_;
 };
 
 }  // namespace undula

@@ -45,30 +45,30 @@ struct Batch {
   std::vector<double> amplitudes;
 };
 
-/// What the leader has for the last call of a batch, and the others have not.
-struct LeadersData {
+/// What the root has for the last call of a batch, and the others have not.
+struct RootData {
   std::span<double> results{};
   std::span<const double> values{};
   StateVisitor visit{};
 };
 
-/// One rank's share.
+/// One rank's subdomain.
 class RankFields {
  public:
   template <int Dim>
-  explicit RankFields(Share<Dim> share)
-      : system_(discretise_media(share.mesh, element_named(share.element), share.precision, share.surroundings,
-                                 std::move(share.media))),
-        numbers_(std::move(share.numbers)),
-        records_(system_, numbers_, share.all_cells),
-        search_(spectrum_search(system_, Noise{cell_sharpness(share.mesh), share.sharpest, numbers_})) {
-    share.mesh = {};
-    fields_ = system_.make_fields(point_operators(share.stations, system_));
+  explicit RankFields(Subdomain<Dim> subdomain)
+      : system_(discretise_phases(subdomain.mesh, element_named(subdomain.element), subdomain.precision,
+                                  subdomain.surroundings, std::move(subdomain.phases))),
+        numbers_(std::move(subdomain.numbers)),
+        records_(system_, numbers_, subdomain.all_cells),
+        search_(spectrum_search(system_, Noise{cell_sharpness(subdomain.mesh), subdomain.sharpest, numbers_})) {
+    subdomain.mesh = {};
+    fields_ = system_.make_fields(point_operators(subdomain.stations, system_));
   }
 
   [[nodiscard]] double guess() const { return search_.guess; }
 
-  void perform(const Batch& batch, const LeadersData& data) {
+  void perform(const Batch& batch, const RootData& data) {
     for (const Call& call : batch.calls) {
       if (call.task == Task::set_amplitudes) {
         fields_->set_amplitudes(batch.amplitudes);
@@ -79,7 +79,7 @@ class RankFields {
   }
 
  private:
-  void perform(const Call& call, const LeadersData& data) {
+  void perform(const Call& call, const RootData& data) {
     const auto [a, b, c] = call.fields;
     switch (call.task) {
       case Task::update:
@@ -114,20 +114,20 @@ class RankFields {
     }
   }
 
-  static void add_up(double value, const LeadersData& data) {
-    crew().sum({&value, 1});
+  static void add_up(double value, const RootData& data) {
+    communicator().sum({&value, 1});
     std::ranges::fill(data.results, value);
   }
 
-  void fetch_records(std::size_t count, const LeadersData& data) {
-    std::vector<double> own(crew().rank() == 0 ? 0 : count);
-    const std::span<double> rows = crew().rank() == 0 ? data.results : own;
+  void fetch_records(std::size_t count, const RootData& data) {
+    std::vector<double> own(communicator().rank() == 0 ? 0 : count);
+    const std::span<double> rows = communicator().rank() == 0 ? data.results : own;
     fields_->fetch_records(rows);
-    crew().sum(rows);
+    communicator().sum(rows);
   }
 
-  void copy_field(const Call& call, const LeadersData& data) {
-    std::vector<double> field(fields_->slots());
+  void copy_field(const Call& call, const RootData& data) {
+    std::vector<double> field(fields_->dofs());
     if (call.task == Task::fetch) {
       fields_->fetch(call.fields[0], field);
       records_.gather(system_.expanded(std::move(field)), data.results);
@@ -137,7 +137,7 @@ class RankFields {
     }
   }
 
-  /// The device has the operator's numbers. The records need only to know where the layer's memories lie.
+  /// The device has the operator's numbers. The records need only to know where the PML's memories lie.
   void end_search() {
     search_ = {};
     system_.forget_numbers();
@@ -150,40 +150,40 @@ class RankFields {
   std::unique_ptr<WaveFields> fields_;
 };
 
-/// The first order on a subject is as many bytes as the mesh has dimensions, and is followed by the shares; the last is
-/// empty.
-class LeadersFields final : public WaveFields {
+/// The first command on a subject is as many bytes as the mesh has dimensions, and is followed by the subdomains; the
+/// last is empty.
+class RootFields final : public WaveFields {
  public:
   template <int Dim>
-  LeadersFields(const MeshedCase<Dim>& meshed, double tolerance, DivisionFigures& figures) {
+  RootFields(const FemPlan<Dim>& meshed, double tolerance, DivisionFigures& figures) {
     const bool porous = is_porous(meshed.mesh);
     for (Index cell = 0; cell < std::ssize(meshed.mesh.cells); ++cell)
-      slots_ += components_of(medium_of(meshed.mesh, cell), Dim, porous);
-    slots_ *= ReferenceElement(*meshed.element).size();
+      dofs_ += components_of(phase_of(meshed.mesh, cell), Dim, porous);
+    dofs_ *= ReferenceElement(*meshed.element).size();
     static std::int64_t subjects = 0;
-    Share<Dim> own;
-    Order order{subject_ = subjects++, Bytes(Dim)};
-    figures = divide_case<Dim>(meshed, tolerance, [&](int rank, Share<Dim> share) {
-      if (rank == crew().size() - 1) crew().give(order);
+    Subdomain<Dim> own;
+    RankCommand command{subject_ = subjects++, Bytes(Dim)};
+    figures = divide_case<Dim>(meshed, tolerance, [&](int rank, Subdomain<Dim> subdomain) {
+      if (rank == communicator().size() - 1) communicator().give(command);
       if (rank == 0) {
-        own = std::move(share);
+        own = std::move(subdomain);
       } else {
         Archive archive;
-        transfer(archive, share);
-        crew().send(rank, archive.take_bytes());
+        transfer(archive, subdomain);
+        communicator().send(rank, archive.take_bytes());
       }
     });
     own_ = std::make_unique<RankFields>(std::move(own));
   }
 
-  LeadersFields(const LeadersFields&) = delete;
-  LeadersFields& operator=(const LeadersFields&) = delete;
-  ~LeadersFields() override {
-    Order order{subject_};
-    crew().give(order);
+  RootFields(const RootFields&) = delete;
+  RootFields& operator=(const RootFields&) = delete;
+  ~RootFields() override {
+    RankCommand command{subject_};
+    communicator().give(command);
   }
 
-  [[nodiscard]] Slot slots() const override { return slots_; }
+  [[nodiscard]] DofIndex dofs() const override { return dofs_; }
   [[nodiscard]] double guess() const { return own_->guess(); }
 
   void update(const Update& update) override { queue({.task = Task::update, .update = update}); }
@@ -206,7 +206,7 @@ class LeadersFields final : public WaveFields {
   double dot(int a, int b, int weight) override { return sum_of({Task::dot, {a, b, weight}}); }
   bool is_bounded(int field, double limit) override { return sum_of({Task::count_unbounded, {field}, limit}) == 0; }
 
-  void perform(const Call& call, const LeadersData& data = {}) {
+  void perform(const Call& call, const RootData& data = {}) {
     queue(call);
     flush(data);
   }
@@ -220,71 +220,71 @@ class LeadersFields final : public WaveFields {
  private:
   void queue(const Call& call) { batch_.calls.push_back(call); }
 
-  void flush(const LeadersData& data) {
+  void flush(const RootData& data) {
     Batch batch = std::exchange(batch_, {});
     Archive archive;
     archive.lists(batch.calls, batch.amplitudes);
-    Order order{subject_, archive.take_bytes()};
-    crew().give(order);
+    RankCommand command{subject_, archive.take_bytes()};
+    communicator().give(command);
     own_->perform(batch, data);
   }
 
-  Slot slots_ = 0;
+  DofIndex dofs_ = 0;
   std::int64_t subject_ = 0;
   std::unique_ptr<RankFields> own_;
   Batch batch_;
 };
 
 template <int Dim>
-std::unique_ptr<RankFields> receive_share() {
-  Share<Dim> share;
+std::unique_ptr<RankFields> receive_subdomain() {
+  Subdomain<Dim> subdomain;
   {
-    Archive archive(crew().receive(0));
-    transfer(archive, share);
+    Archive archive(communicator().receive(0));
+    transfer(archive, subdomain);
   }
-  return std::make_unique<RankFields>(std::move(share));
+  return std::make_unique<RankFields>(std::move(subdomain));
 }
 
 }  // namespace
 
 template <int Dim>
-CrewFields make_crew_fields(const MeshedCase<Dim>& meshed, double tolerance) {
+DistributedFields make_distributed_fields(const FemPlan<Dim>& meshed, double tolerance) {
   DivisionFigures figures;
-  auto fields = std::make_unique<LeadersFields>(meshed, tolerance, figures);
-  LeadersFields* const leader = fields.get();
+  auto fields = std::make_unique<RootFields>(meshed, tolerance, figures);
+  RootFields* const root = fields.get();
   const Units units = units_of(meshed.mesh);
-  CrewFields made{
+  DistributedFields made{
       .fields = std::move(fields),
-      .search = {[leader](WaveFields&) { leader->perform({Task::prepare_search}); }, units.time, leader->guess()},
-      .end_search = [leader] { leader->perform({Task::end_search}); },
+      .search = {[root](WaveFields&) { root->perform({Task::prepare_search}); }, units.time, root->guess()},
+      .end_search = [root] { root->perform({Task::end_search}); },
       .units = units,
-      .unknowns = std::llround(leader->sum_of({Task::count_unknowns}))};
-  if (crew().size() > 1) {
-    made.report.emplace_back(
-        "ranks", fmt::format("{}, each with at most {} cells, {} neighbours and {} to send a stage", crew().size(),
-                             figures.cells, figures.neighbours,
-                             bytes_to_text(1.0 * figures.values * bytes_of(meshed.precision))));
+      .unknowns = std::llround(root->sum_of({Task::count_unknowns}))};
+  if (communicator().size() > 1) {
+    made.report.emplace_back("ranks",
+                             fmt::format("{}, each with at most {} cells, {} neighbours and {} to send a stage",
+                                         communicator().size(), figures.cells, figures.neighbours,
+                                         bytes_to_text(1.0 * figures.values * bytes_of(meshed.precision))));
   }
   return made;
 }
 
-void serve_leader() {
+void serve_root() {
   std::map<std::int64_t, std::unique_ptr<RankFields>> subjects;
-  while (std::optional<Order> order = crew().listen()) {
-    std::unique_ptr<RankFields>& fields = subjects[order->subject];
-    if (order->body.empty()) {
-      subjects.erase(order->subject);
+  while (std::optional<RankCommand> command = communicator().listen()) {
+    std::unique_ptr<RankFields>& fields = subjects[command->subject];
+    if (command->body.empty()) {
+      subjects.erase(command->subject);
     } else if (!fields) {
-      fields = order->body.size() == 2 ? receive_share<2>() : receive_share<3>();
+      fields = command->body.size() == 2 ? receive_subdomain<2>() : receive_subdomain<3>();
     } else {
       Batch batch;
-      Archive(std::move(order->body)).lists(batch.calls, batch.amplitudes);
+      Archive(std::move(command->body)).lists(batch.calls, batch.amplitudes);
       fields->perform(batch, {});
     }
   }
 }
 
-template decltype(make_crew_fields<2>) make_crew_fields<2>;
-template decltype(make_crew_fields<3>) make_crew_fields<3>;
+template decltype(make_distributed_fields<2>) make_distributed_fields<2>;
+template decltype(make_distributed_fields<3>) make_distributed_fields<3>;
 
 }  // namespace undula

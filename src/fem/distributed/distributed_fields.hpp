@@ -1,4 +1,4 @@
-// The fields of a whole mesh, of which each rank of the crew holds its share.
+// The fields of a whole mesh, of which each rank of the communicator holds its subdomain.
 #pragma once
 
 #include "fem/plan/fem_plan.hpp"
@@ -7,9 +7,9 @@
 
 namespace undula {
 
-struct CrewFields {
-  /// On the leader they stand for all. Their slots are those of one cell after the other, as System::find_slots lists
-  /// them. In porous rock `fetch` gives u and w, and `assign` takes the unknowns of Pores.
+struct DistributedFields {
+  /// On the root they stand for all. Their dofs are those of one cell after the other, as System::find_dofs lists
+  /// them. In porous rock `fetch` gives u and w, and `assign` takes the unknowns of BiotMass.
   std::unique_ptr<WaveFields> fields;
   SpectrumSearch search;
   std::function<void()> end_search;  ///< frees what only the search needs
@@ -18,11 +18,11 @@ struct CrewFields {
   Report report{};
 };
 
-/// For the leader, while the other ranks are in `serve_leader`.
+/// For the root, while the other ranks are in `serve_root`.
 template <int Dim>
-CrewFields make_crew_fields(const MeshedCase<Dim>& meshed, double tolerance);
+DistributedFields make_distributed_fields(const FemPlan<Dim>& meshed, double tolerance);
 
-/// Carries out the leader's orders until it ends.
-void serve_leader();
+/// Carries out the root's commands until it ends.
+void serve_root();
 
 }  // namespace undula

@@ -15,11 +15,11 @@ namespace {
 
 /// The cells in the order in which the first wave reaches them, by Dijkstra's search along the graph.
 template <int Dim>
-std::vector<Index> order_of_arrival(const MeshedCase<Dim>& meshed, const Graph& graph) {
+std::vector<Index> order_of_arrival(const FemPlan<Dim>& meshed, const Graph& graph) {
   const Mesh<Dim>& mesh = meshed.mesh;
   using Arrival = std::pair<double, Index>;
   std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> front;
-  for (const PlacedPoint<Dim>& source : meshed.survey.sources) front.emplace(0, source.cells.front().cell);
+  for (const LocatedPoint<Dim>& source : meshed.survey.sources) front.emplace(0, source.cells.front().cell);
   std::vector<Index> order;
   std::vector<bool> reached(mesh.cells.size());
   while (!front.empty()) {
@@ -39,13 +39,13 @@ std::vector<Index> order_of_arrival(const MeshedCase<Dim>& meshed, const Graph& 
 }
 
 /// Quiet patches are skipped, so the work follows the wave front. Each rank therefore gets an equal part of each of a
-/// few bands of arrival time. That lengthens the borders, and so is for small crews.
+/// few bands of arrival time. That lengthens the halos, and so is for small communicators.
 template <int Dim>
-void weigh_cells(const MeshedCase<Dim>& meshed, Graph& graph) {
+void weigh_cells(const FemPlan<Dim>& meshed, Graph& graph) {
   const auto cells = static_cast<Index>(meshed.mesh.cells.size());
-  const bool one_front = meshed.description.solver.skips_quiet() &&
+  const bool one_front = meshed.description.options.skips_quiet() &&
                          (!meshed.description.survey.separate_shots || meshed.survey.sources.size() == 1);
-  const int bands = one_front ? std::clamp(std::min(cells / 2000, 48) / crew().size(), 1, 6) : 1;
+  const int bands = one_front ? std::clamp(std::min(cells / 2000, 48) / communicator().size(), 1, 6) : 1;
   std::vector<int> band_of(cells, bands - 1);
   if (bands > 1) {
     for (std::int64_t i = 0; const Index cell : order_of_arrival(meshed, graph))
@@ -57,13 +57,13 @@ void weigh_cells(const MeshedCase<Dim>& meshed, Graph& graph) {
     const std::uint8_t kind = meshed.kinds[cell];
     const int pointwise_cost = kind < varying_moduli ? 3 : 4;
     graph.weights[cell * bands + band_of[cell]] =
-        components_of(medium_of(meshed.mesh, cell), Dim) * (kind == 0 ? 1 : pointwise_cost);
+        components_of(phase_of(meshed.mesh, cell), Dim) * (kind == 0 ? 1 : pointwise_cost);
   }
 }
 
 /// Cells are neighbours if they share a facet.
 template <int Dim>
-Graph cell_graph(const MeshedCase<Dim>& meshed, const Entities<Dim>& facets) {
+Graph cell_graph(const FemPlan<Dim>& meshed, const Entities<Dim>& facets) {
   std::vector<Index> cell_sums(facets.vertices.size());  // of the cells' numbers from one, so that each finds the other
   for (std::size_t i = 0; i < facets.of_cell.size(); ++i) cell_sums[facets.of_cell[i]] += i / (Dim + 1) + 1;
   Graph graph{.starts = {0}, .neighbours = {}, .weights = {}};
@@ -77,10 +77,10 @@ Graph cell_graph(const MeshedCase<Dim>& meshed, const Entities<Dim>& facets) {
   return graph;
 }
 
-/// Gives both cells of each contact the lower of their ranks.
-void keep_contacts_whole(const std::vector<ContactFacet>& contacts, std::vector<std::int32_t>& rank_of) {
+/// Gives both cells of each coupling the lower of their ranks.
+void keep_couplings_whole(const std::vector<CouplingFacet>& couplings, std::vector<std::int32_t>& rank_of) {
   for (bool moved = true; std::exchange(moved, false);) {
-    for (const auto& [solid, fluid] : contacts) {
+    for (const auto& [solid, fluid] : couplings) {
       moved = moved || rank_of[solid.cell] != rank_of[fluid.cell];
       rank_of[solid.cell] = rank_of[fluid.cell] = std::min(rank_of[solid.cell], rank_of[fluid.cell]);
     }
@@ -91,37 +91,40 @@ void keep_contacts_whole(const std::vector<ContactFacet>& contacts, std::vector<
 template <int Dim>
 class Division {
  public:
-  explicit Division(const MeshedCase<Dim>& meshed)
-      : mesh_(meshed.mesh), cells_(crew().size()), walls_(crew().size()), media_(crew().size()) {
-    for (const Medium medium : media_of(mesh_)) {
-      for (std::vector<MediumBorder>& own : media_) own.push_back({medium});
+  explicit Division(const FemPlan<Dim>& meshed)
+      : mesh_(meshed.mesh),
+        cells_(communicator().size()),
+        conditions_(communicator().size()),
+        phases_(communicator().size()) {
+    for (const Phase phase : phases_of(mesh_)) {
+      for (std::vector<PhaseHalo>& own : phases_) own.push_back({phase});
     }
-    if (crew().size() == 1) {
+    if (communicator().size() == 1) {
       rank_of_.resize(mesh_.cells.size());
-      walls_[0] = mesh_.boundary;
+      conditions_[0] = mesh_.boundary;
     } else {
       const Entities<Dim> facets = number_entities<Dim>(mesh_);
-      rank_of_ = crew().divide(cell_graph(meshed, facets));
-      keep_contacts_whole(contact_facets(mesh_, facets), rank_of_);
-      for (std::size_t i = 0; const Index cell : cells_of_walls(mesh_, facets))
-        walls_[rank_of_[cell]].push_back(mesh_.boundary[i++]);
+      rank_of_ = communicator().divide(cell_graph(meshed, facets));
+      keep_couplings_whole(coupling_facets(mesh_, facets), rank_of_);
+      for (std::size_t i = 0; const Index cell : cells_of_boundary(mesh_, facets))
+        conditions_[rank_of_[cell]].push_back(mesh_.boundary[i++]);
     }
     for (Index cell = 0; cell < std::ssize(rank_of_); ++cell) cells_[rank_of_[cell]].push_back(cell);
-    if (crew().size() == 1) return;
+    if (communicator().size() == 1) return;
     const ReferenceElement element(*meshed.element);
     const Skeleton skeleton = find_skeleton(mesh_, element.nodes_inside(2), element.nodes_inside(3));
-    for (std::size_t part = 0; part < media_.front().size(); ++part) find_borders(skeleton, part);
-    for (int rank = 0; rank < crew().size(); ++rank) count_messages(skeleton, rank);
+    for (std::size_t part = 0; part < phases_.front().size(); ++part) find_halos(skeleton, part);
+    for (int rank = 0; rank < communicator().size(); ++rank) count_messages(skeleton, rank);
   }
 
   [[nodiscard]] const DivisionFigures& figures() const { return figures_; }
 
-  void fill(int rank, const SurveyTerms& stations, Share<Dim>& share) const {
-    share.mesh = part_of_mesh(rank);
-    share.numbers = cells_[rank];
-    share.media = media_[rank];
-    share.stations = {stations.sources, stations.channels, own_terms(rank, stations.source_terms),
-                      own_terms(rank, stations.channel_terms)};
+  void fill(int rank, const SurveyTerms& stations, Subdomain<Dim>& subdomain) const {
+    subdomain.mesh = part_of_mesh(rank);
+    subdomain.numbers = cells_[rank];
+    subdomain.phases = phases_[rank];
+    subdomain.stations = {stations.sources, stations.channels, own_terms(rank, stations.source_terms),
+                          own_terms(rank, stations.channel_terms)};
   }
 
  private:
@@ -130,10 +133,10 @@ class Division {
   }
 
   /// Each medium has its own nodes. The rank of an entity's first cell in it holds the primary copy.
-  void find_borders(const Skeleton& skeleton, std::size_t part) {
+  void find_halos(const Skeleton& skeleton, std::size_t part) {
     const auto for_each_use = [&](auto visit) {
       for (Index cell = 0; cell < std::ssize(rank_of_); ++cell) {
-        if (medium_of(mesh_, cell) != media_.front()[part].medium) continue;
+        if (phase_of(mesh_, cell) != phases_.front()[part].phase) continue;
         for (std::int16_t local = 0; const Index entity : skeleton.of_cell(cell))
           visit(rank_of_[cell], cell, local++, entity);
       }
@@ -144,30 +147,30 @@ class Division {
       if (owner[entity] < 0) owner[entity] = rank;
       if (owner[entity] != rank) shared[entity] = true;
     });
-    std::map<Index, std::map<int, Border::Entity>> uses;
+    std::map<Index, std::map<int, Halo::Entity>> uses;
     for_each_use([&](int rank, Index cell, std::int16_t local, Index entity) {
       if (shared[entity]) uses[entity][rank] = {place_in(cells_[rank], cell), local, rank != owner[entity]};
     });
     for (const auto& [entity, ranks] : uses) {
       for (const auto& [rank, use] : ranks) {
-        Border& border = media_[rank][part].border;
+        Halo& halo = phases_[rank][part].halo;
         for (const auto& other : ranks) {
-          if (other.first != rank) border.links.push_back({other.first, static_cast<Index>(border.entities.size())});
+          if (other.first != rank) halo.links.push_back({other.first, static_cast<Index>(halo.entities.size())});
         }
-        border.entities.push_back(use);
+        halo.entities.push_back(use);
       }
     }
-    for (std::vector<MediumBorder>& own : media_) std::ranges::sort(own[part].border.links);
+    for (std::vector<PhaseHalo>& own : phases_) std::ranges::sort(own[part].halo.links);
   }
 
   void count_messages(const Skeleton& skeleton, int rank) {
     std::set<int> neighbours;
     std::size_t values = 0;
-    for (const auto& [medium, border] : media_[rank]) {
-      for (const Border::Link& link : border.links) {
-        const Border::Entity& entity = border.entities[link.entity];
+    for (const auto& [phase, halo] : phases_[rank]) {
+      for (const Halo::Link& link : halo.links) {
+        const Halo::Entity& entity = halo.entities[link.entity];
         neighbours.insert(link.rank);
-        values += components_of(medium, Dim, is_porous(mesh_)) * skeleton.local_nodes[entity.local];
+        values += components_of(phase, Dim, is_porous(mesh_)) * skeleton.local_nodes[entity.local];
       }
     }
     figures_ = {std::max(figures_.cells, cells_[rank].size()), std::max(figures_.neighbours, neighbours.size()),
@@ -175,8 +178,8 @@ class Division {
   }
 
   [[nodiscard]] Mesh<Dim> part_of_mesh(int rank) const {
-    if (crew().size() == 1) return mesh_;
-    Mesh<Dim> part = part_of<Dim>(mesh_, cells_[rank], walls_[rank]);
+    if (communicator().size() == 1) return mesh_;
+    Mesh<Dim> part = part_of<Dim>(mesh_, cells_[rank], conditions_[rank]);
     const Box<Dim> box =
         part.vertices.empty() ? Box<Dim>{Point<Dim>::Zero(), Point<Dim>::Zero()} : box_around(part.vertices);
     const Point<Dim> low = part.origin + box.low;
@@ -198,8 +201,8 @@ class Division {
   const Mesh<Dim>& mesh_;
   std::vector<std::int32_t> rank_of_;
   std::vector<std::vector<Index>> cells_;
-  std::vector<std::vector<BoundaryFacet<Dim>>> walls_;
-  std::vector<std::vector<MediumBorder>> media_;
+  std::vector<std::vector<BoundaryFacet<Dim>>> conditions_;
+  std::vector<std::vector<PhaseHalo>> phases_;
   DivisionFigures figures_;
 };
 
@@ -211,54 +214,54 @@ void transfer(Archive& archive, Mesh<Dim>& mesh) {
   archive.lists(mesh.vertices, mesh.cells, mesh.cell_material, mesh.cell_tags, mesh.boundary);
 }
 
-void transfer(Archive& archive, AbsorbingLayer& layer) {
-  archive.values(layer.sides, layer.shift, layer.shift_slope, layer.power, layer.needed_thickness);
+void transfer(Archive& archive, Pml& pml) {
+  archive.values(pml.sides, pml.shift, pml.shift_slope, pml.power, pml.needed_thickness);
 }
 
 template <int Dim>
-void transfer(Archive& archive, Share<Dim>& share) {
-  auto& [layer, tolerance, units, unused_border, unused_medium] = share.surroundings;
-  transfer(archive, share.mesh);
-  transfer(archive, layer);
-  archive.length(share.mesh.materials);
-  for (Material& material : share.mesh.materials) {
+void transfer(Archive& archive, Subdomain<Dim>& subdomain) {
+  auto& [pml, tolerance, units, unused_halo, unused_phase] = subdomain.surroundings;
+  transfer(archive, subdomain.mesh);
+  transfer(archive, pml);
+  archive.length(subdomain.mesh.materials);
+  for (Material& material : subdomain.mesh.materials) {
     for (Property* property : material.properties()) property->transfer(archive);
     archive.values(material.rock);
   }
-  SurveyTerms& stations = share.stations;
-  archive.values(share.all_cells, share.sharpest, share.precision, tolerance, units, stations.sources,
+  SurveyTerms& stations = subdomain.stations;
+  archive.values(subdomain.all_cells, subdomain.sharpest, subdomain.precision, tolerance, units, stations.sources,
                  stations.channels);
-  archive.lists(share.numbers, share.element, stations.source_terms, stations.channel_terms);
-  archive.length(share.media);
-  for (auto& [medium, border] : share.media) {
-    archive.values(medium);
-    archive.lists(border.entities, border.links);
+  archive.lists(subdomain.numbers, subdomain.element, stations.source_terms, stations.channel_terms);
+  archive.length(subdomain.phases);
+  for (auto& [phase, halo] : subdomain.phases) {
+    archive.values(phase);
+    archive.lists(halo.entities, halo.links);
   }
 }
 
 template <int Dim>
-DivisionFigures divide_case(const MeshedCase<Dim>& meshed, double tolerance,
-                            const std::function<void(int, Share<Dim>)>& take) {
+DivisionFigures divide_case(const FemPlan<Dim>& meshed, double tolerance,
+                            const std::function<void(int, Subdomain<Dim>)>& take) {
   const Division<Dim> division(meshed);
   const SurveyTerms stations = survey_terms(meshed.description, meshed.survey, meshed.mesh, *meshed.element);
   const double sharpest = std::ranges::max(meshed.sharpness);
-  for (int rank = crew().size() - 1; rank >= 0; --rank) {
-    Share<Dim> share;
-    share.all_cells = static_cast<Index>(meshed.mesh.cells.size());
-    share.sharpest = sharpest;
-    share.element = meshed.element->name;
-    share.precision = meshed.precision;
-    share.surroundings = {meshed.layer, tolerance, units_of(meshed.mesh)};
-    division.fill(rank, stations, share);
-    take(rank, std::move(share));
+  for (int rank = communicator().size() - 1; rank >= 0; --rank) {
+    Subdomain<Dim> subdomain;
+    subdomain.all_cells = static_cast<Index>(meshed.mesh.cells.size());
+    subdomain.sharpest = sharpest;
+    subdomain.element = meshed.element->name;
+    subdomain.precision = meshed.precision;
+    subdomain.surroundings = {meshed.pml, tolerance, units_of(meshed.mesh)};
+    division.fill(rank, stations, subdomain);
+    take(rank, std::move(subdomain));
   }
   return division.figures();
 }
 
 template void transfer(Archive&, Mesh<2>&);
 template void transfer(Archive&, Mesh<3>&);
-template void transfer(Archive&, Share<2>&);
-template void transfer(Archive&, Share<3>&);
+template void transfer(Archive&, Subdomain<2>&);
+template void transfer(Archive&, Subdomain<3>&);
 template decltype(divide_case<2>) divide_case<2>;
 template decltype(divide_case<3>) divide_case<3>;
 

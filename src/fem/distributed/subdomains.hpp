@@ -1,4 +1,4 @@
-// A meshed case, divided among the ranks of a crew.
+// A meshed case, divided among the ranks of a communicator.
 #pragma once
 
 #include <functional>
@@ -11,7 +11,7 @@ namespace undula {
 
 /// All that a rank needs to make its fields.
 template <int Dim>
-struct Share {
+struct Subdomain {
   Mesh<Dim> mesh;              ///< its cells and vertices, in the order of the whole
   std::vector<Index> numbers;  ///< of its cells in the whole
   Index all_cells = 0;
@@ -19,17 +19,17 @@ struct Share {
   std::string element;
   Precision precision = Precision::single;
   Surroundings surroundings;
-  std::vector<MediumBorder> media;
+  std::vector<PhaseHalo> phases;
   SurveyTerms stations;
 };
 
 template <int Dim>
-void transfer(Archive& archive, Share<Dim>& share);
+void transfer(Archive& archive, Subdomain<Dim>& subdomain);
 
 /// These two are stored in checkpoints: a change needs a new version of their format. Materials are left out.
 template <int Dim>
 void transfer(Archive& archive, Mesh<Dim>& mesh);
-void transfer(Archive& archive, AbsorbingLayer& layer);
+void transfer(Archive& archive, Pml& pml);
 
 /// The largest figures of any rank.
 struct DivisionFigures {
@@ -38,9 +38,9 @@ struct DivisionFigures {
   std::size_t values = 0;  ///< that it sends for one application of the operator
 };
 
-/// Calls take(rank, share) for every rank of the crew, the leader last. A share may be empty.
+/// Calls take(rank, subdomain) for every rank of the communicator, the root last. A subdomain may be empty.
 template <int Dim>
-DivisionFigures divide_case(const MeshedCase<Dim>& meshed, double tolerance,
-                            const std::function<void(int, Share<Dim>)>& take);
+DivisionFigures divide_case(const FemPlan<Dim>& meshed, double tolerance,
+                            const std::function<void(int, Subdomain<Dim>)>& take);
 
 }  // namespace undula

@@ -13,7 +13,7 @@ namespace {
 
 constexpr Index none = -1;
 
-int padded(int slots) { return (slots + block_alignment - 1) / block_alignment * block_alignment; }
+int padded(int dofs) { return (dofs + block_alignment - 1) / block_alignment * block_alignment; }
 
 /// The entities that one set of patches shares. A patch's own entities are such a block too.
 struct Block {
@@ -44,12 +44,12 @@ void for_each_use(const Skeleton& skeleton, const Partition& partition, Visit vi
   }
 }
 
-Sharing find_sharing(const Skeleton& skeleton, const Partition& partition, const Border& border) {
+Sharing find_sharing(const Skeleton& skeleton, const Partition& partition, const Halo& halo) {
   Sharing sharing{std::vector<Block>(3), std::vector<Index>(skeleton.nodes.size(), 0),
                   std::vector<int>(skeleton.nodes.size(), none)};
-  // Those on the border with other ranks keep to blocks of their own, so that messages are packed from few cache lines.
+  // Those in the halo with other ranks keep to blocks of their own, so that messages are packed from few cache lines.
   sharing.blocks[2].foreign = true;
-  for (const auto& [cell, local, foreign] : border.entities)
+  for (const auto& [cell, local, foreign] : halo.entities)
     sharing.block_of[skeleton.of_cell(cell)[local]] = 1 + foreign;
   // An entity begins in a block of no patch, and moves on to a larger set whenever another patch meets it.
   std::vector<Index> last_patch(3, none);
@@ -80,35 +80,35 @@ Sharing find_sharing(const Skeleton& skeleton, const Partition& partition, const
 std::vector<Patch> place_blocks(std::vector<Block>& blocks, const Partition& partition, int lanes) {
   std::vector<Patch> patches(partition.patch_starts.size() - 1);
   const auto place = [&](Block& block, Index patch) {
-    block.offsets.push_back(patches[patch].slots);
-    patches[patch].slots += block.nodes;
+    block.offsets.push_back(patches[patch].dofs);
+    patches[patch].dofs += block.nodes;
   };
   for (Block& block : blocks) {
     if (block.nodes > 0 && !block.foreign) place(block, block.patches.front());
   }
-  for (Patch& patch : patches) patch.slots = patch.primary_slots = padded(patch.slots);
+  for (Patch& patch : patches) patch.dofs = patch.primary_dofs = padded(patch.dofs);
   for (Block& block : blocks) {
     for (std::size_t copy = block.offsets.size(); block.nodes > 0 && copy < block.patches.size(); ++copy)
       place(block, block.patches[copy]);
   }
-  Slot next = 0;
+  DofIndex next = 0;
   for (std::size_t i = 0; i < patches.size(); ++i) {
     Patch& patch = patches[i];
-    patch.first_slot = next;
-    next += patch.slots = padded(patch.slots + 3);
+    patch.first_dof = next;
+    next += patch.dofs = padded(patch.dofs + 3);
     patch.first_cell = partition.patch_starts[i];
     patch.cells = (partition.patch_starts[i + 1] - patch.first_cell + lanes - 1) / lanes * lanes;
   }
   return patches;
 }
 
-void add_interfaces(const std::vector<Block>& blocks, PatchLayout& layout) {
+void add_shared_nodes(const std::vector<Block>& blocks, PatchLayout& layout) {
   for (const Block& block : blocks) {
     if (block.offsets.size() < 2) continue;
-    layout.interfaces.push_back(
+    layout.shared_nodes.push_back(
         {block.nodes, static_cast<int>(layout.copies.size()), static_cast<int>(block.offsets.size())});
     for (std::size_t copy = 0; copy < block.offsets.size(); ++copy) {
-      layout.copies.push_back(layout.patches[block.patches[copy]].first_slot + block.offsets[copy]);
+      layout.copies.push_back(layout.patches[block.patches[copy]].first_dof + block.offsets[copy]);
       layout.copy_patches.push_back(block.patches[copy]);
     }
   }
@@ -126,108 +126,107 @@ void add_cells(const Skeleton& skeleton, const Partition& partition, const Shari
   while (layout.colours.size() < cells) layout.colours.push_back(layout.colours.back() + 1);
 }
 
-/// The entries of a message are the nodes of its entities, in the border's order.
-void add_border(const Skeleton& skeleton, const Sharing& sharing, const Border& border, PatchLayout& layout) {
-  const auto entity_of = [&](const Border::Entity& one) { return skeleton.of_cell(one.cell)[one.local]; };
-  std::vector<std::vector<std::size_t>> first_entries(border.entities.size());
+/// The entries of a message are the nodes of its entities, in the halo's order.
+void add_halo(const Skeleton& skeleton, const Sharing& sharing, const Halo& halo, PatchLayout& layout) {
+  const auto entity_of = [&](const Halo::Entity& one) { return skeleton.of_cell(one.cell)[one.local]; };
+  std::vector<std::vector<std::size_t>> first_entries(halo.entities.size());
   std::vector<Neighbour> neighbours;
   std::size_t entries = 0;
-  for (const auto& [rank, shared] : border.links) {
+  for (const auto& [rank, shared] : halo.links) {
     if (neighbours.empty() || neighbours.back().rank != rank) neighbours.push_back({rank, 0});
-    const int nodes = skeleton.nodes[entity_of(border.entities[shared])];
+    const int nodes = skeleton.nodes[entity_of(halo.entities[shared])];
     first_entries[shared].push_back(entries);
     neighbours.back().entries += nodes;
     entries += nodes;
   }
-  std::vector<std::size_t> in_memory_order(border.entities.size());
+  std::vector<std::size_t> in_memory_order(halo.entities.size());
   std::iota(in_memory_order.begin(), in_memory_order.end(), 0);
   std::ranges::sort(in_memory_order, {}, [&](std::size_t shared) {
-    const Index entity = entity_of(border.entities[shared]);
+    const Index entity = entity_of(halo.entities[shared]);
     return std::pair(sharing.block_of[entity], sharing.position[entity]);
   });
   for (const std::size_t shared : in_memory_order) {
-    const Index entity = entity_of(border.entities[shared]);
+    const Index entity = entity_of(halo.entities[shared]);
     const Block& block = sharing.blocks[sharing.block_of[entity]];
     for (int node = 0; node < skeleton.nodes[entity]; ++node) {
       for (std::size_t copy = 0; copy < block.patches.size(); ++copy) {
-        const Slot first = layout.patches[block.patches[copy]].first_slot + block.offsets[copy];
-        layout.border.copies.columns.push_back(first + sharing.position[entity] + node);
+        const DofIndex first = layout.patches[block.patches[copy]].first_dof + block.offsets[copy];
+        layout.halo.copies.columns.push_back(first + sharing.position[entity] + node);
       }
-      for (const std::size_t first : first_entries[shared]) layout.border.entries.columns.push_back(first + node);
-      layout.border.copies.end_row();
-      layout.border.entries.end_row();
+      for (const std::size_t first : first_entries[shared]) layout.halo.entries.columns.push_back(first + node);
+      layout.halo.copies.end_row();
+      layout.halo.entries.end_row();
     }
   }
-  layout.border.exchange = crew().exchange_with(neighbours);
+  layout.halo.exchange = communicator().exchange_with(neighbours);
 }
 
 /// Nothing, if a patch is too large for the device.
-std::optional<Numbering> try_numbering(const Skeleton& skeleton, Partition partition, int interior_nodes,
-                                       const DeviceShape& shape, const Border& border) {
+std::optional<DofMap> try_dof_map(const Skeleton& skeleton, Partition partition, int interior_nodes,
+                                  const DeviceShape& shape, const Halo& halo) {
   const int lanes = shape.lanes;
-  Sharing sharing = find_sharing(skeleton, partition, border);
-  Numbering numbering;
-  PatchLayout& layout = numbering.layout;
+  Sharing sharing = find_sharing(skeleton, partition, halo);
+  DofMap dof_map;
+  PatchLayout& layout = dof_map.layout;
   layout.lanes = lanes;
   layout.patches = place_blocks(sharing.blocks, partition, lanes);
   for (const Patch& patch : layout.patches) {
-    if (patch.slots > shape.most_patch_slots) return std::nullopt;
+    if (patch.dofs > shape.most_patch_dofs) return std::nullopt;
   }
-  add_interfaces(sharing.blocks, layout);
+  add_shared_nodes(sharing.blocks, layout);
   add_cells(skeleton, partition, sharing, layout);
-  add_border(skeleton, sharing, border, layout);
-  for (const Patch& patch : layout.patches) layout.skeleton_slots += patch.slots;
-  const Slot blocks = (std::ssize(layout.colours) * interior_nodes + block_alignment - 1) / block_alignment;
-  layout.slots = layout.skeleton_slots + blocks * block_alignment;
+  add_halo(skeleton, sharing, halo, layout);
+  for (const Patch& patch : layout.patches) layout.skeleton_dofs += patch.dofs;
+  const DofIndex blocks = (std::ssize(layout.colours) * interior_nodes + block_alignment - 1) / block_alignment;
+  layout.dofs = layout.skeleton_dofs + blocks * block_alignment;
 
-  for (const Index entity : skeleton.on_held_walls) {
+  for (const Index entity : skeleton.on_held_boundaries) {
     const Block& block = sharing.blocks[sharing.block_of[entity]];
-    const Slot first = layout.patches[block.patches[0]].first_slot + block.offsets[0] + sharing.position[entity];
-    for (int node = 0; node < skeleton.nodes[entity]; ++node) numbering.held_slots.push_back(first + node);
+    const DofIndex first = layout.patches[block.patches[0]].first_dof + block.offsets[0] + sharing.position[entity];
+    for (int node = 0; node < skeleton.nodes[entity]; ++node) dof_map.held_dofs.push_back(first + node);
   }
-  numbering.unknowns = std::ssize(partition.cells) * interior_nodes;
-  for (const Block& block : sharing.blocks) numbering.unknowns += block.foreign ? 0 : block.nodes;
-  numbering.local_nodes = skeleton.local_nodes;
+  dof_map.unknowns = std::ssize(partition.cells) * interior_nodes;
+  for (const Block& block : sharing.blocks) dof_map.unknowns += block.foreign ? 0 : block.nodes;
+  dof_map.local_nodes = skeleton.local_nodes;
   layout.interior_nodes = interior_nodes;
-  numbering.cell_position.resize(partition.cells.size());
-  for (Index i = 0; i < std::ssize(partition.cells); ++i) numbering.cell_position[partition.cells[i]] = i;
-  numbering.cell_at = std::move(partition.cells);
-  return numbering;
+  dof_map.cell_position.resize(partition.cells.size());
+  for (Index i = 0; i < std::ssize(partition.cells); ++i) dof_map.cell_position[partition.cells[i]] = i;
+  dof_map.cell_at = std::move(partition.cells);
+  return dof_map;
 }
 
 }  // namespace
 
-void Numbering::find_slots(Index position, std::span<Slot> slots) const {
+void DofMap::find_dofs(Index position, std::span<DofIndex> dofs) const {
   const Patch& patch = layout.patches[layout.patch_of_cell(position)];
-  auto slot = slots.begin();
+  auto dof = dofs.begin();
   const std::uint16_t* start = &layout.connectivity[lane_position(position, 0, local_nodes.size(), layout.lanes)];
   for (std::size_t local = 0; local < local_nodes.size(); ++local) {
-    for (int node = 0; node < local_nodes[local]; ++node)
-      *slot++ = patch.first_slot + start[local * layout.lanes] + node;
+    for (int node = 0; node < local_nodes[local]; ++node) *dof++ = patch.first_dof + start[local * layout.lanes] + node;
   }
-  const Slot interior = layout.skeleton_slots + lane_position(position, 0, layout.interior_nodes, layout.lanes);
-  for (int node = 0; node < layout.interior_nodes; ++node) *slot++ = interior + node * layout.lanes;
+  const DofIndex interior = layout.skeleton_dofs + lane_position(position, 0, layout.interior_nodes, layout.lanes);
+  for (int node = 0; node < layout.interior_nodes; ++node) *dof++ = interior + node * layout.lanes;
 }
 
 template <int Dim>
-Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
-                       DeviceShape shape, const Border& border, Wall held) {
+DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+                    DeviceShape shape, const Halo& halo, BoundaryCondition held) {
   const Skeleton skeleton = find_skeleton(mesh, element.nodes_inside(2), element.nodes_inside(3), held);
   auto cells = static_cast<int>(shape.patch_nodes / (nodes_per_cell(element.definition()) - element.interior_nodes()));
   for (cells = std::min(cells, 1 << 15);; cells = cells * 3 / 4) {
     Partition partition = partition_cells(mesh, kinds, {shape.lanes, cells, shape.colouring_cells});
-    auto numbering = try_numbering(skeleton, std::move(partition), element.interior_nodes(), shape, border);
-    if (numbering) return std::move(*numbering);
+    auto dof_map = try_dof_map(skeleton, std::move(partition), element.interior_nodes(), shape, halo);
+    if (dof_map) return std::move(*dof_map);
   }
 }
 
 void sum_copies(const PatchLayout& layout, std::span<double> field) {
-  if (const auto& [copies, entries, exchange] = layout.border; exchange) {
+  if (const auto& [copies, entries, exchange] = layout.halo; exchange) {
     std::vector<double> outgoing(entries.columns.size());
     std::vector<double> incoming(outgoing.size());
     for (std::size_t node = 0; node < copies.rows(); ++node) {
       for (const std::int64_t entry : entries.row(node)) {
-        for (const Slot slot : copies.row(node)) outgoing[entry] += field[slot];
+        for (const DofIndex dof : copies.row(node)) outgoing[entry] += field[dof];
       }
     }
     exchange->start(outgoing.data(), incoming.data(), sizeof(double));
@@ -241,12 +240,12 @@ void sum_copies(const PatchLayout& layout, std::span<double> field) {
 }
 
 void sum_own_copies(const PatchLayout& layout, std::span<double> field) {
-  for (const Interface& interface : layout.interfaces) {
-    const auto copies = std::span(layout.copies).subspan(interface.first_copy, interface.copies);
-    for (int node = 0; node < interface.nodes; ++node) {
+  for (const SharedNodes& shared : layout.shared_nodes) {
+    const auto copies = std::span(layout.copies).subspan(shared.first_copy, shared.copies);
+    for (int node = 0; node < shared.nodes; ++node) {
       double sum = 0;
-      for (const Slot copy : copies) sum += field[copy + node];
-      for (const Slot copy : copies) field[copy + node] = sum;
+      for (const DofIndex copy : copies) sum += field[copy + node];
+      for (const DofIndex copy : copies) field[copy + node] = sum;
     }
   }
 }

@@ -11,7 +11,7 @@
 namespace undula {
 
 /// Where one rank's part of a mesh meets the others'.
-struct Border {
+struct Halo {
   /// A vertex, edge or face, named by one of its cells. All ranks list those that they share in the same order.
   struct Entity {
     Index cell = 0;
@@ -29,24 +29,24 @@ struct Border {
 };
 
 /// Where the nodes of a mesh lie in a field.
-struct Numbering {
+struct DofMap {
   PatchLayout layout;
   std::vector<Index> cell_position;  ///< of each of the mesh's cells in the layout
   std::vector<Index> cell_at;        ///< the inverse, without the cells that fill up the last patch
   std::vector<int> local_nodes;      ///< on each entity of a cell
-  std::vector<Slot> held_slots;      ///< a copy of each node that a wall keeps at rest
-  std::int64_t unknowns = 0;         ///< primary copies of nodes, with those on walls
+  std::vector<DofIndex> held_dofs;   ///< a copy of each node that a boundary keeps at rest
+  std::int64_t unknowns = 0;         ///< primary copies of nodes, with those on boundaries
 
-  /// The slots of a cell's nodes in its own patch, in the element's order. `position` is the cell's in the layout.
-  void find_slots(Index position, std::span<Slot> slots) const;
+  /// The dofs of a cell's nodes in its own patch, in the element's order. `position` is the cell's in the layout.
+  void find_dofs(Index position, std::span<DofIndex> dofs) const;
 };
 
 /// See partition_cells for `kinds`, and find_skeleton for `held`.
 template <int Dim>
-Numbering number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
-                       DeviceShape shape, const Border& border, Wall held);
+DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+                    DeviceShape shape, const Halo& halo, BoundaryCondition held);
 
-/// Gives every copy of a shared node the sum of all its copies. All ranks of the crew must call it together.
+/// Gives every copy of a shared node the sum of all its copies. All ranks of the communicator must call it together.
 void sum_copies(const PatchLayout& layout, std::span<double> field);
 /// The same without the copies on other ranks.
 void sum_own_copies(const PatchLayout& layout, std::span<double> field);

@@ -54,7 +54,7 @@ void cut_patches(std::vector<Site<Dim>>& all, std::span<const Index> starts) {
 }
 
 /// The lanes' groups in a patch: few enough to share a small mesh among the threads of a small machine, and in 2D,
-/// where interfaces cost little, to follow the wave front closely.
+/// where shared nodes cost little, to follow the wave front closely.
 std::int64_t groups_in_patch(std::int64_t cells, int dimension, PartitionShape shape) {
   const std::int64_t groups = divided_up(cells, shape.lanes);
   const std::int64_t needed = divided_up(groups, std::max(shape.patch_cells / shape.lanes, 1));

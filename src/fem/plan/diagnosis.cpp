@@ -24,7 +24,7 @@ std::string describe_cell(const Mesh<Dim>& mesh, Index cell) {
 }  // namespace
 
 template <int Dim>
-StepLimit find_step_limit(const MeshedCase<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
+StepLimit find_step_limit(const FemPlan<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
                           double highest_omega) {
   const auto step_of = [&](Index cell) {
     return stable_time_step(scheme.order(), cell_omega(meshed.mesh, element, cell));

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "element/reference_element.hpp"
 #include "fem/plan/fem_plan.hpp"
 
 namespace undula {
@@ -14,7 +15,7 @@ struct StepLimit {
 };
 
 template <int Dim>
-StepLimit find_step_limit(const MeshedCase<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
+StepLimit find_step_limit(const FemPlan<Dim>& meshed, const ReferenceElement& element, const TimeScheme& scheme,
                           double highest_omega);
 
 }  // namespace undula

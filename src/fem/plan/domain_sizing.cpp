@@ -18,8 +18,8 @@ constexpr double most_refinement = 40;
 /// The cells between a source and a receiver are larger than those at their fine spots.
 constexpr double spot_margin = 0.66;
 
-/// A step in the absorbing layer costs about this many outside it.
-constexpr double layer_cost = 2.5;
+/// A step in the PML costs about this many outside it.
+constexpr double pml_cost = 2.5;
 
 /// A source or a receiver, and how far it is from the nearest of the other kind.
 template <int Dim>
@@ -35,38 +35,37 @@ class DomainPlanner {
  public:
   DomainPlanner(const CaseDescription& description, const ErrorBudget& budget)
       : description_(extended_by({}, description)),
-        domain_(std::get<DomainDescription>(description_.geometry)),
+        domain_(std::get<Domain>(description_.model.geometry)),
         budget_(budget),
         layers_(domain_),
         parts_(layers_.parts()),
         open_box_(open_box_of_domain(description_)),
         diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
-    for (const LayerDescription& layer : domain_.layers)
-      slowest_ = std::min(slowest_, layer.material.slowest().least());
-    const auto [sources, receivers] = Stations<Dim>(description);
+    for (const Layer& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.slowest().least());
+    const auto [sources, receivers] = Stations<Dim>(description.survey);
     add_stations(sources, receivers);
     add_stations(receivers, sources);
     for (const auto& [layer, point, volume] : parts_) {
       const Material& own = material(layer);
-      if (own.medium() == Medium::solid)
+      if (own.phase() == Phase::solid)
         survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp.at(point) / own.vs.at(point));
     }
     survey_.surface_lag = surface_wave_lag(description_);
-    survey_.wall_gap = open_box_.wall_gap;
-    survey_.slopes = find_slopes(description_, [&, &points = receivers](std::size_t i) {
+    survey_.boundary_gap = open_box_.boundary_gap;
+    survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
       const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
-      return material(layers_.layer_at(points[i] + step)).medium() == Medium::fluid ||
-             material(layers_.layer_at(points[i] - step)).medium() == Medium::fluid;
+      return material(layers_.layer_at(points[i] + step)).phase() == Phase::fluid ||
+             material(layers_.layer_at(points[i] - step)).phase() == Phase::fluid;
     });
   }
 
   [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element) const {
-    const ElementModel& model = model_of(element);
-    const auto& size = description_.solver.size;
+    const ErrorModel& model = model_of(element);
+    const auto& size = description_.options.size;
     const double crossing = size ? size->value / slowest_ : accurate_crossing(model);
     DomainPlan<Dim> plan{.element = &element, .sizing = {}, .size = size ? size->value : crossing * slowest_};
     plan.sizing.crossing_seconds = plan.size / slowest_;
-    // Moving a surface by d shifts the phase of its echo by 2 d omega / vp.
+    // Moving a surface by d shifts the phase of its reflection by 2 d omega / vp.
     plan.sizing.geometric_tolerance = std::min(0.05 * budget_.tolerance() / (budget_.typical_omega() * crossing), 0.01);
 
     double shortest_crossing = crossing;
@@ -79,18 +78,18 @@ class DomainPlanner {
       shortest_crossing = std::min(shortest_crossing, wanted / station.speed);
     }
 
-    plan.layer = layer_for(model, crossing, open_box_, description_, budget_);
-    keep_clear_of_sources(plan.layer, crossing, open_box_, description_);
+    plan.pml = pml_for(model, crossing, open_box_, description_, budget_);
+    keep_clear_of_sources(plan.pml, crossing, open_box_, description_);
     count_cells(plan, crossing);
     const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
-    plan.cells += graded_cells * description_.sources.size();
+    plan.cells += graded_cells * description_.survey.sources.size();
     plan.fastest_crossing = shortest_crossing / std::max(survey_.speed_ratio, 1.0);
-    plan.cost = (plan.cells + (layer_cost - 1) * plan.layer_cells) *
-                cost_per_cell(element, description_.solver, budget_, plan.fastest_crossing);
+    plan.cost = (plan.cells + (pml_cost - 1) * plan.pml_cells) *
+                cost_per_cell(element, description_.options, budget_, plan.fastest_crossing);
     return plan;
   }
 
-  [[nodiscard]] double wave_error(const ElementModel& model, double crossing) const {
+  [[nodiscard]] double wave_error(const ErrorModel& model, double crossing) const {
     Resolution resolution = survey_;
     resolution.path_crossing = resolution.point_crossing = crossing;
     resolution.roughness = roughness(crossing);
@@ -108,7 +107,7 @@ class DomainPlanner {
     return mean.value();
   }
 
-  /// The layer is taken to be like the rest of the box.
+  /// The PML is taken to be like the rest of the box.
   void count_cells(DomainPlan<Dim>& plan, double crossing) const {
     const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
     double inside = 0;
@@ -117,13 +116,13 @@ class DomainPlanner {
     }
     plan.cells = inside;
     for (int axis = 0; axis < Dim; ++axis) {
-      const auto& [low, high] = plan.layer.sides[axis];
+      const auto& [low, high] = plan.pml.sides[axis];
       plan.cells *= 1 + (low.thickness + high.thickness) / (domain_.max[axis] - domain_.min[axis]);
     }
-    plan.layer_cells = plan.cells - inside;
+    plan.pml_cells = plan.cells - inside;
   }
 
-  [[nodiscard]] double accurate_crossing(const ElementModel& model) const {
+  [[nodiscard]] double accurate_crossing(const ErrorModel& model) const {
     return largest_within([&](double crossing) { return wave_error(model, crossing); }, budget_.space_share(),
                           diameter_ / 6 / slowest_);
   }
@@ -136,14 +135,15 @@ class DomainPlanner {
       const Material& own = material(layers_.layer_at(points[i]));
       if (layers_.holds(points[i], rounding))
         stations_.push_back({points[i], distances[i], own.slowest().at(points[i])});
-      const double gap = distance_to_wall(layers_, description_.boundary, points[i], holding_wall(own.medium()));
+      const double gap =
+          distance_to_boundary(layers_, description_.model.boundary, points[i], dirichlet_condition(own.phase()));
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
     }
     survey_.ends_on_vertices += on_surface ? 1 : 0;
   }
 
   CaseDescription description_;  ///< with its grids limited to the box
-  const DomainDescription& domain_;
+  const Domain& domain_;
   const ErrorBudget& budget_;
   Layers<Dim> layers_;
   std::vector<typename Layers<Dim>::Part> parts_;

@@ -11,9 +11,9 @@ struct DomainPlan {
   const ElementDefinition* element = nullptr;
   Sizing<Dim> sizing;
   double size = 0;  ///< m, in the slowest layer
-  AbsorbingLayer layer{};
+  Pml pml{};
   double cells = 0;
-  double layer_cells = 0;       ///< those of them that absorb
+  double pml_cells = 0;         ///< those of them that absorb
   double fastest_crossing = 0;  ///< s: of the P wave, in the cells where that is shortest
   double cost = 0;              ///< only to compare plans
 };

@@ -22,19 +22,19 @@ double meshing_bytes(int dimension) { return dimension == 2 ? 250 : 600; }
 
 /// Cells are counted as if all were of the medium that has the most.
 int most_components(const CaseDescription& description) {
-  return components_of(has_medium(description, Medium::solid) ? Medium::solid : Medium::fluid, description.dimension,
-                       is_porous(description));
+  return components_of(has_phase(description.model, Phase::solid) ? Phase::solid : Phase::fluid,
+                       description.model.dimension, is_porous(description.model));
 }
 
 }  // namespace
 
 Elements candidate_elements(const CaseDescription& description) {
-  const SolverDescription& solver = description.solver;
+  const Options& solver = description.options;
   Elements candidates;
   std::vector<std::string> names;
   int highest_degree = 0;
   for (const ElementDefinition& element : element_catalogue()) {
-    if (element.dimension != description.dimension) continue;
+    if (element.dimension != description.model.dimension) continue;
     names.push_back(element.name);
     highest_degree = std::max(highest_degree, element.degree);
     const bool wanted = solver.element
@@ -45,57 +45,57 @@ Elements candidate_elements(const CaseDescription& description) {
   if (!candidates.empty()) return candidates;
   if (solver.element) {
     refuse(solver.element->place, "there is no element {} in {}D; did you mean \"{}\"? The elements are {}",
-           in_quotes(solver.element->value), description.dimension, nearest_word(solver.element->value, names),
+           in_quotes(solver.element->value), description.model.dimension, nearest_word(solver.element->value, names),
            fmt::join(names, ", "));
   }
   refuse(solver.degree->place, "there is no element of degree {} in {}D; choose a degree from 1 to {}",
-         solver.degree->value, description.dimension, highest_degree);
+         solver.degree->value, description.model.dimension, highest_degree);
 }
 
-double cost_per_cell(const ElementDefinition& element, const SolverDescription& solver, const ErrorBudget& budget,
+double cost_per_cell(const ElementDefinition& element, const Options& solver, const ErrorBudget& budget,
                      double shortest_crossing) {
-  const ElementModel& model = model_of(element);
+  const ErrorModel& model = model_of(element);
   return model.cell_cost * applications_per_second(solver, budget, model.highest_omega / shortest_crossing);
 }
 
 double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                     double cells, double layer_cells) {
-  const bool plane = description.dimension == 2;
+                     double cells, double pml_cells) {
+  const bool plane = description.model.dimension == 2;
   const auto value = static_cast<double>(bytes_of(precision));
   // Three fields and the inverse mass on the device; on the host the inverse mass and one field, in double precision.
   const int components = most_components(description);
-  const double per_node = (plane ? 1.03 : 1.15) *
-                          (value + 6 + components * (3 * value + 8) + (is_porous(description) ? 3 * (value + 8) : 0));
+  const double per_node = (plane ? 1.03 : 1.15) * (value + 6 + components * (3 * value + 8) +
+                                                   (is_porous(description.model) ? 3 * (value + 8) : 0));
   const double per_cell = (plane ? 118 + 4 * value : 218 + 7 * value) + (components > 1 ? 5 * (8 + value) : 0);
   const double nodes = nodes_per_cell(element);
   const double points = element.stiffness_points;
-  const double axes = description.dimension * description.dimension * (8 + value);
-  const double damped =
-      axes + 1.3 * ((points + nodes) * (4 + value) + components * (description.dimension * points + nodes) * value);
-  double graded = 0;
-  visit_materials(description, [&](const Material& material) {
-    const bool solid = material.medium() == Medium::solid;
+  const double axes = description.model.dimension * description.model.dimension * (8 + value);
+  const double damped = axes + 1.3 * ((points + nodes) * (4 + value) +
+                                      components * (description.model.dimension * points + nodes) * value);
+  double varying = 0;
+  visit_materials(description.model, [&](const Material& material) {
+    const bool solid = material.phase() == Phase::solid;
     if (solid ? material.varies() : material.rho.varies())
-      graded = std::max(graded, axes + (solid ? 2 : 1) * points * (8 + value));
+      varying = std::max(varying, axes + (solid ? 2 : 1) * points * (8 + value));
   });
-  return output_bytes(description, 1.5 * nodes * cells) + layer_cells * damped +
-         cells * std::max(meshing_bytes(description.dimension), per_cell + graded + per_node * nodes);
+  return output_bytes(description, 1.5 * nodes * cells) + pml_cells * damped +
+         cells * std::max(meshing_bytes(description.model.dimension), per_cell + varying + per_node * nodes);
 }
 
 void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                  double cells, double layer_cells) {
+                  double cells, double pml_cells) {
   const std::string job = fmt::format("about {:.2g} cells of {} with {:.2g} unknowns", cells, element.name,
                                       cells * nodes_per_cell(element) * most_components(description));
-  // The leader holds the mesh and the result, and this machine as many shares of the fields as it has ranks.
-  const double shares = 1.0 * crew().ranks_on_machine() / crew().size();
-  const double leader =
-      output_bytes(description, 1.5 * nodes_per_cell(element) * cells) + cells * meshing_bytes(description.dimension);
+  // The root holds the mesh and the result, and this machine as many shares of the fields as it has ranks.
+  const double shares = 1.0 * communicator().ranks_on_machine() / communicator().size();
+  const double root = output_bytes(description, 1.5 * nodes_per_cell(element) * cells) +
+                      cells * meshing_bytes(description.model.dimension);
   check_job_size(description, job,
-                 std::max(leader, shares * memory_needed(description, element, precision, cells, layer_cells)));
-  const double on_device =
-      ((has_medium(description, Medium::fluid) ? 4 : 1 + 3 * most_components(description)) * nodes_per_cell(element) +
-       8) *
-      bytes_of(precision) * cells / crew().size();
+                 std::max(root, shares * memory_needed(description, element, precision, cells, pml_cells)));
+  const double on_device = ((has_phase(description.model, Phase::fluid) ? 4 : 1 + 3 * most_components(description)) *
+                                nodes_per_cell(element) +
+                            8) *
+                           bytes_of(precision) * cells / communicator().size();
   if (on_device > device_memory()) {
     refuse(description.place,
            "{} need at least {} on each GPU, and {} are free; use more ranks, or raise the tolerance", job,

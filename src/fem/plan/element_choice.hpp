@@ -13,15 +13,15 @@ using Elements = std::vector<const ElementDefinition*>;
 Elements candidate_elements(const CaseDescription& description);
 
 /// The work of a simulated second for each cell, in rough nanoseconds, if the smallest cells have this crossing.
-double cost_per_cell(const ElementDefinition& element, const SolverDescription& solver, const ErrorBudget& budget,
+double cost_per_cell(const ElementDefinition& element, const Options& solver, const ErrorBudget& budget,
                      double shortest_crossing);
 
-/// An estimate of the peak, in bytes. Of the cells, `layer_cells` absorb.
+/// An estimate of the peak, in bytes. Of the cells, `pml_cells` absorb.
 double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                     double cells, double layer_cells);
+                     double cells, double pml_cells);
 
 /// Refuses a job that does not fit, and gives the estimate.
 void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                  double cells, double layer_cells);
+                  double cells, double pml_cells);
 
 }  // namespace undula

@@ -9,8 +9,8 @@ namespace undula {
 namespace {
 
 // clang-format off
-constexpr std::array<ElementModel, 12> models{{
-    //               phase       local    near  wall  omega  cost
+constexpr std::array<ErrorModel, 12> models{{
+    //               phase       local    near  boundary  omega  cost
     {"tri1n3",     2,  5.6,   2,  2.0,   2.7,  1.9,   3.0,   12},
     {"tri2n7",     4,  9.3,   3,  4.7,   4.0,  1.9,  10.2,   20},
     {"tri3n12",    6, 11.5,   4,  6.6,   3.5,  1.9,  17.5,   25},
@@ -32,17 +32,17 @@ double incompressibility(const Resolution& resolution) {
 }
 
 /// How much a solid's phase error exceeds a fluid's in cells of the same crossing.
-double phase_factor(const ElementModel& model, const Resolution& resolution) {
+double phase_factor(const ErrorModel& model, const Resolution& resolution) {
   return std::pow(resolution.surface_lag, model.phase_order) * std::pow(incompressibility(resolution), 2);
 }
 
-double local_factor(const ElementModel& model, const Resolution& resolution) {
+double local_factor(const ErrorModel& model, const Resolution& resolution) {
   return std::pow(resolution.surface_lag, model.local_order) * incompressibility(resolution);
 }
 
 /// Parts of a strain nearly cancel: the divergence if vp / vs is large, and the traction on a surface.
-double slope_factor(const ElementModel& model, const Resolution& resolution) {
-  const auto [moment, compression] = resolution.slopes;
+double gradient_factor(const ErrorModel& model, const Resolution& resolution) {
+  const auto [moment, compression] = resolution.gradient_ends;
   const double excess = incompressibility(resolution);
   // In 2D a moment tensor often lies near a vertex, where slopes err most.
   const double of_moment = !moment ? 0 : model.name.starts_with("tri") ? 2 : 1;
@@ -51,26 +51,27 @@ double slope_factor(const ElementModel& model, const Resolution& resolution) {
 }
 
 /// The error of the field around a source, as a factor and a power of the nearness over its scale.
-std::pair<double, double> near_law(const ElementModel& model, const Resolution& resolution) {
-  const auto [moment, compression] = resolution.slopes;
+std::pair<double, double> near_law(const ErrorModel& model, const Resolution& resolution) {
+  const auto [moment, compression] = resolution.gradient_ends;
   return {local_factor(model, resolution) * (moment ? 3 : 1) * (compression ? 3 : 1),
           model.local_order - (moment || compression ? 1 : 0)};
 }
 
 }  // namespace
 
-double ElementModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
+double ErrorModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
   const double waves = budget.pulse_error([&](double omega, double seconds) {
     const double drift = phase_factor(*this, resolution) * omega * seconds *
                          std::pow(omega * resolution.path_crossing / phase_scale, phase_order);
-    // Towards a free wall the wave vanishes faster than its error, until only the error of its slope is left.
-    const double near_wall = 1 + wall_factor / (omega * (resolution.wall_gap + 0.04 * resolution.point_crossing));
+    // Towards a free boundary the wave vanishes faster than its error, until only the error of its slope is left.
+    const double near_boundary =
+        1 + boundary_factor / (omega * (resolution.boundary_gap + 0.04 * resolution.point_crossing));
     const double share = omega * resolution.point_crossing / local_scale;
     const double local = local_factor(*this, resolution) * std::pow(share, local_order);
     // A vertex has the smallest weight and the largest error of all nodes.
     // A slope is one order worse than a value.
-    const double ends = (near_wall + resolution.ends_on_vertices) * local +
-                        slope_factor(*this, resolution) * local / std::max(share, 1e-30);
+    const double ends = (near_boundary + resolution.ends_on_vertices) * local +
+                        gradient_factor(*this, resolution) * local / std::max(share, 1e-30);
     // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
     // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
     const auto [speed, density] = resolution.roughness;
@@ -82,18 +83,19 @@ double ElementModel::error(const ErrorBudget& budget, const Resolution& resoluti
   return std::max(waves, factor * std::pow(resolution.nearness / near_scale, order));
 }
 
-// A large echo comes from damping too steep for the cells, and a small one from the cells that the layer's edge cuts.
-double ElementModel::entry_cells(double echo) const {
-  const double for_degree_four = std::max(std::pow(1.6e-3 / echo, 1.0 / 7), std::pow(4e-5 / echo, 1.0 / 4));
+// A large reflection comes from damping too steep for the cells, and a small one from the cells that the PML's edge
+// cuts.
+double ErrorModel::entry_cells(double reflection) const {
+  const double for_degree_four = std::max(std::pow(1.6e-3 / reflection, 1.0 / 7), std::pow(4e-5 / reflection, 1.0 / 4));
   return std::max(for_degree_four, 1.0) * std::pow(8.5 / local_scale, 1.45);
 }
 
-double ElementModel::nearness_for(double error, const Resolution& resolution) const {
+double ErrorModel::nearness_for(double error, const Resolution& resolution) const {
   const auto [factor, order] = near_law(*this, resolution);
   return near_scale * std::pow(error / factor, 1 / order);
 }
 
-const ElementModel& model_of(const ElementDefinition& element) {
+const ErrorModel& model_of(const ElementDefinition& element) {
   return *std::find_if(models.begin(), models.end(), [&](const auto& model) { return model.name == element.name; });
 }
 

@@ -11,7 +11,7 @@
 namespace undula {
 
 /// The ends of a path that take derivatives of a solid's displacement.
-struct Slopes {
+struct GradientEnds {
   bool moment = false;       ///< a source is a moment tensor
   bool compression = false;  ///< a solid's pressure is recorded
 };
@@ -21,12 +21,12 @@ struct Resolution {
   double path_crossing = 0;   ///< s, along the way from sources to receivers
   double point_crossing = 0;  ///< s, in the cells that hold them
   double nearness = 0;        ///< the cell size over the distance from a source to its nearest receiver
-  double wall_gap = 1e9;      ///< s, from a free wall to the sources, or to a receiver group
+  double boundary_gap = 1e9;  ///< s, from a free boundary to the sources, or to a receiver group
   int ends_on_vertices = 0;   ///< one if a source is at a vertex, and one if a receiver is
   Roughness roughness{};
   double speed_ratio = 0;  ///< the largest vp / vs on the way; zero without solids
   double surface_lag = 1;  ///< see surface_wave_lag
-  Slopes slopes{};
+  GradientEnds gradient_ends{};
 
   [[nodiscard]] Resolution refined(double factor) const {
     Resolution finer = *this;
@@ -35,27 +35,28 @@ struct Resolution {
   }
 };
 
-struct ElementModel {
+struct ErrorModel {
   std::string_view name;
-  int phase_order;       ///< the relative phase error is (omega crossing / phase_scale) ^ phase_order
-  double phase_scale;    ///< radians
-  int local_order;       ///< putting a wave in and reading it off errs by (omega crossing / local_scale) ^ local_order
-  double local_scale;    ///< radians
-  double near_scale;     ///< the field around a source errs by (nearness / near_scale) ^ local_order
-  double wall_factor;    ///< near a free wall the local error grows by about wall_factor / (omega wall_gap)
+  int phase_order;     ///< the relative phase error is (omega crossing / phase_scale) ^ phase_order
+  double phase_scale;  ///< radians
+  int local_order;     ///< putting a wave in and reading it off errs by (omega crossing / local_scale) ^ local_order
+  double local_scale;  ///< radians
+  double near_scale;   ///< the field around a source errs by (nearness / near_scale) ^ local_order
+  double
+      boundary_factor;   ///< near a free boundary the local error grows by about boundary_factor / (omega boundary_gap)
   double highest_omega;  ///< times the crossing
   double cell_cost;      ///< of one application of the operator, in rough nanoseconds
 
   /// The error that the mesh adds to the traces.
   [[nodiscard]] double error(const ErrorBudget& budget, const Resolution& resolution) const;
 
-  /// The cells over which an absorbing layer must let a wave fade to 1/e, for an echo of that size.
-  [[nodiscard]] double entry_cells(double echo) const;
+  /// The cells over which a PML must let a wave fade to 1/e, for a reflection of that size.
+  [[nodiscard]] double entry_cells(double reflection) const;
 
   /// The nearness at which the field around a source has that error.
   [[nodiscard]] double nearness_for(double error, const Resolution& resolution) const;
 };
 
-const ElementModel& model_of(const ElementDefinition& element);
+const ErrorModel& model_of(const ElementDefinition& element);
 
 }  // namespace undula

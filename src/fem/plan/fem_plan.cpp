@@ -25,7 +25,7 @@ namespace {
 
 /// The crossing of the well-shaped cell that would need the same time step as the sharpest one.
 template <int Dim>
-double shortest_crossing(const MeshedCase<Dim>& meshed) {
+double shortest_crossing(const FemPlan<Dim>& meshed) {
   return crossing_of_sharpness(Dim, std::ranges::max(meshed.sharpness));
 }
 
@@ -36,7 +36,7 @@ const ElementDefinition* best_element(const CaseDescription& description, const 
   const auto rank = [&](const ElementDefinition* element) {
     const double error = element == planned ? 0 : model_of(*element).error(budget, resolution);
     return std::pair(std::max(error, budget.space_share()),
-                     cost_per_cell(*element, description.solver, budget, crossing));
+                     cost_per_cell(*element, description.options, budget, crossing));
   };
   const Elements elements = candidate_elements(description);
   return *std::min_element(elements.begin(), elements.end(), [&](auto* a, auto* b) { return rank(a) < rank(b); });
@@ -45,7 +45,7 @@ const ElementDefinition* best_element(const CaseDescription& description, const 
 /// Beside dense topography the mesher makes cells long, to spare the time step. If sources or receivers fell into cells
 /// far too large for the tolerance, this adds fine spots to the plan and returns true.
 template <int Dim>
-bool shrink_station_cells(const MeshedCase<Dim>& meshed, const ErrorBudget& budget, DomainPlan<Dim>& plan) {
+bool shrink_station_cells(const FemPlan<Dim>& meshed, const ErrorBudget& budget, DomainPlan<Dim>& plan) {
   Resolution resolution = meshed.resolution;
   resolution.nearness = 0;
   resolution.path_crossing = std::min(resolution.path_crossing, plan.sizing.crossing_seconds);
@@ -57,7 +57,7 @@ bool shrink_station_cells(const MeshedCase<Dim>& meshed, const ErrorBudget& budg
   if (error(found) < 1.3 * budget.tolerance()) return false;
   const double share = std::max(largest_within(error, budget.tolerance(), found) / found, 0.5);
   for (const auto* stations : {&meshed.survey.sources, &meshed.survey.receivers}) {
-    for (const PlacedPoint<Dim>& station : *stations) {
+    for (const LocatedPoint<Dim>& station : *stations) {
       const double size = plan.sizing.crossing_seconds * cell_slowest(meshed.mesh, station.cells.front().cell);
       plan.sizing.fine_spots.push_back({meshed.mesh.origin + station.point, 0.85 * share * size});
     }
@@ -66,26 +66,27 @@ bool shrink_station_cells(const MeshedCase<Dim>& meshed, const ErrorBudget& budg
 }
 
 template <int Dim>
-MeshedCase<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+FemPlan<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
   DomainPlan<Dim> plan = plan_domain<Dim>(description, budget);
   const double omega = model_of(*plan.element).highest_omega / plan.fastest_crossing;
-  const auto& own = std::get<DomainDescription>(description.geometry);
-  keep_stations_out<Dim>(plan.layer, description, {to_point<Dim>(own.min), to_point<Dim>(own.max)});
-  check_memory(description, *plan.element,
-               choose_precision(description, budget, omega, free_wall_gap<Dim>(description)), plan.cells,
-               plan.layer_cells);
+  const auto& own = std::get<Domain>(description.model.geometry);
+  keep_stations_out<Dim>(plan.pml, description, {to_point<Dim>(own.min), to_point<Dim>(own.max)});
+  check_memory(
+      description, *plan.element,
+      choose_precision(description, budget, omega, free_boundary_gap<Dim>(description.model, description.survey)),
+      plan.cells, plan.pml_cells);
 
-  const CaseDescription extended = extended_by(plan.layer, description);
-  const auto& domain = std::get<DomainDescription>(extended.geometry);
-  MeshedCase<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, observer));
-  if (!description.solver.size && shrink_station_cells(meshed, budget, plan)) {
+  const CaseDescription extended = extended_by(plan.pml, description);
+  const auto& domain = std::get<Domain>(extended.model.geometry);
+  FemPlan<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.model.boundary, plan.sizing, observer));
+  if (!description.options.size && shrink_station_cells(meshed, budget, plan)) {
     meshed = {};
-    meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, {}));
+    meshed = survey_mesh(description, mesh_domain(domain, extended.model.boundary, plan.sizing, {}));
   }
-  meshed.layer = plan.layer;
+  meshed.pml = plan.pml;
   // Where the geometry forces small cells, a lower degree may do. With a given size the choice is made afresh.
   meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed),
-                                description.solver.size ? nullptr : plan.element);
+                                description.options.size ? nullptr : plan.element);
   if (plan.sizing.fine_spots.empty()) meshed.size = plan.size;
   return meshed;
 }
@@ -109,8 +110,8 @@ double slowest_size(const Mesh<Dim>& mesh) {
 /// How often the edges of a user's mesh must be halved: to reach a given size, or until some element meets the
 /// tolerance. With a given element the mesh is taken as it is, and so it is for a receiver far closer than its cells.
 template <int Dim>
-int halvings_needed(const CaseDescription& description, const ErrorBudget& budget, const MeshedCase<Dim>& meshed) {
-  const SolverDescription& solver = description.solver;
+int halvings_needed(const CaseDescription& description, const ErrorBudget& budget, const FemPlan<Dim>& meshed) {
+  const Options& solver = description.options;
   if (solver.size)
     return std::max(0, static_cast<int>(std::ceil(std::log2(slowest_size(meshed.mesh) / solver.size->value) - 0.5)));
   if (solver.degree || solver.element) return 0;
@@ -142,12 +143,12 @@ void check_grids_against(const Mesh<Dim>& mesh) {
 }
 
 template <int Dim>
-MeshedCase<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
-  const auto& file = std::get<MeshDescription>(description.geometry);
-  const auto& size = description.solver.size;
+FemPlan<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+  const auto& file = std::get<MeshFile>(description.model.geometry);
+  const auto& size = description.options.size;
   const std::optional<double> given_size = size ? std::optional(size->value) : std::nullopt;
-  MeshedCase<Dim> meshed =
-      survey_mesh(description, load_user_mesh<Dim>(file, description.boundary, given_size, observer));
+  FemPlan<Dim> meshed =
+      survey_mesh(description, load_user_mesh<Dim>(file, description.model.boundary, given_size, observer));
   check_grids_against(meshed.mesh);
 
   if (const int halvings = halvings_needed(description, budget, meshed); halvings > 0) {
@@ -161,17 +162,17 @@ MeshedCase<Dim> load_mesh(const CaseDescription& description, const ErrorBudget&
     meshed.size = slowest_size(meshed.mesh);
   }
   meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed));
-  meshed.layer =
-      layer_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget, observer);
+  meshed.pml =
+      pml_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget, observer);
   if (size) meshed.size = given_size;
   return meshed;
 }
 
-/// Absorbing layers are left out, since a sea bed may go on there in another way than the grid does.
+/// PMLs are left out, since a sea bed may go on there in another way than the grid does.
 template <int Dim>
-void check_media_of_cells(const CaseDescription& description, const Mesh<Dim>& mesh) {
+void check_phases_of_cells(const CaseDescription& description, const Mesh<Dim>& mesh) {
   if (std::ranges::none_of(mesh.materials, had_water)) return;
-  const auto* domain = std::get_if<DomainDescription>(&description.geometry);
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
   const auto layers = domain != nullptr ? std::make_optional<Layers<Dim>>(*domain) : std::nullopt;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     const Point<Dim> centre = user_corners(mesh, cell).rowwise().mean();
@@ -180,15 +181,15 @@ void check_media_of_cells(const CaseDescription& description, const Mesh<Dim>& m
   }
 }
 
-/// The medium of a source or receiver, if a wall holds that at rest there. The point is from the mesh's origin.
+/// The medium of a source or receiver, if a boundary holds that at rest there. The point is from the mesh's origin.
 template <int Dim>
-std::optional<Medium> holding_medium(const MeshedCase<Dim>& meshed, const Point<Dim>& point) {
-  const Survey<Dim>& survey = meshed.survey;
-  for (const Medium medium : {Medium::fluid, Medium::solid}) {
-    if (!nearest_wall<Dim>(meshed.mesh, point, survey.rounding, holding_wall(medium))) continue;
+std::optional<Phase> holding_phase(const FemPlan<Dim>& meshed, const Point<Dim>& point) {
+  const LocatedPoints<Dim>& survey = meshed.survey;
+  for (const Phase phase : {Phase::fluid, Phase::solid}) {
+    if (!nearest_boundary<Dim>(meshed.mesh, point, survey.rounding, dirichlet_condition(phase))) continue;
     for (std::size_t i = 0; i < survey.sources.size() + survey.receivers.size(); ++i) {
-      if ((survey.point(i).point - point).norm() <= survey.rounding && survey.point(i).touches(meshed.mesh, medium))
-        return medium;
+      if ((survey.point(i).point - point).norm() <= survey.rounding && survey.point(i).touches(meshed.mesh, phase))
+        return phase;
     }
   }
   return std::nullopt;
@@ -197,17 +198,19 @@ std::optional<Medium> holding_medium(const MeshedCase<Dim>& meshed, const Point<
 }  // namespace
 
 template <int Dim>
-MeshedCase<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
-  check_media_of_cells(description, mesh);
-  MeshedCase<Dim> meshed;
+FemPlan<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
+  check_phases_of_cells(description, mesh);
+  FemPlan<Dim> meshed;
   // Above the surface of a [domain] that absorbs there is more mesh.
-  const bool covered = std::holds_alternative<DomainDescription>(description.geometry) &&
-                       wall_of_side(description.boundary, "top") == Wall::absorbing;
-  meshed.description = without_depths(covered ? description : buried_in_mesh(description, mesh));
-  meshed.survey = place_survey(meshed.description, mesh);
-  settle_media(meshed.description,
-               [&](std::size_t i, Medium medium) { return meshed.survey.point(i).touches(mesh, medium); });
-  check_pore_receivers(meshed.description, [&](std::size_t i) {
+  const bool covered = std::holds_alternative<Domain>(description.model.geometry) &&
+                       condition_of_side(description.model.boundary, "top") == BoundaryCondition::absorbing;
+  meshed.description = description;
+  meshed.description.survey = without_depths(covered ? description.survey : buried_in_mesh(description.survey, mesh));
+  meshed.survey = locate_points(meshed.description.model, meshed.description.survey, mesh);
+  meshed.description.survey =
+      with_default_quantities(meshed.description.survey, fluids_move(meshed.description.options),
+                              [&](std::size_t i, Phase phase) { return meshed.survey.point(i).touches(mesh, phase); });
+  check_pore_receivers(meshed.description.survey, [&](std::size_t i) {
     return std::ranges::any_of(meshed.survey.receivers[i].cells,
                                [&](const CellPoint<Dim>& one) { return material_of(mesh, one.cell).rock.has_value(); });
   });
@@ -218,26 +221,26 @@ MeshedCase<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) 
 }
 
 template <int Dim>
-MeshedCase<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
   candidate_elements(description);  // refuses an unknown one before any work
-  MeshedCase<Dim> meshed = std::holds_alternative<DomainDescription>(description.geometry)
-                               ? mesh_layers<Dim>(description, budget, observer)
-                               : load_mesh<Dim>(description, budget, observer);
+  FemPlan<Dim> meshed = std::holds_alternative<Domain>(description.model.geometry)
+                            ? mesh_layers<Dim>(description, budget, observer)
+                            : load_mesh<Dim>(description, budget, observer);
   const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
-  meshed.precision = choose_precision(description, budget, omega, meshed.resolution.wall_gap);
-  hold_far_sides(meshed.mesh, meshed.layer);
-  meshed.kinds = cell_kinds(meshed.mesh, meshed.layer);
-  meshed.earshot = cells_in_earshot(meshed);
-  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), layer_cells(meshed.kinds));
+  meshed.precision = choose_precision(description, budget, omega, meshed.resolution.boundary_gap);
+  hold_far_sides(meshed.mesh, meshed.pml);
+  meshed.kinds = cell_kinds(meshed.mesh, meshed.pml);
+  meshed.reachable = reachable_cells(meshed);
+  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), pml_cells(meshed.kinds));
   return meshed;
 }
 
 template <int Dim>
-void warn_about_survey(const MeshedCase<Dim>& meshed, const CaseDescription& resolved, const Observer& observer) {
+void warn_about_survey(const FemPlan<Dim>& meshed, const CaseDescription& resolved, const Observer& observer) {
   const auto silent_in = [&](const Point<Dim>& point) {
-    return holding_medium<Dim>(meshed, point - meshed.mesh.origin);
+    return holding_phase<Dim>(meshed, point - meshed.mesh.origin);
   };
-  warn_about_stations<Dim>(resolved, meshed.survey.rounding, silent_in, observer);
+  warn_about_stations<Dim>(resolved.survey, meshed.survey.rounding, silent_in, observer);
 }
 
 template decltype(warn_about_survey<2>) warn_about_survey<2>;

@@ -10,10 +10,10 @@
 namespace undula {
 namespace {
 
-/// Cells do not follow the layer's edge, so the damping must set in more gently than on a grid.
+/// Cells do not follow the PML's edge, so the damping must set in more gently than on a grid.
 constexpr int profile_power = 3;
 
-bool is_in_layer(std::uint8_t kind) { return kind % varying_moduli > 0; }
+bool is_in_pml(std::uint8_t kind) { return kind % varying_moduli > 0; }
 
 /// The side of the box that holds all the facet, as twice its axis, plus one at the high end.
 template <int Dim>
@@ -41,18 +41,19 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
   for (auto& ends : box.sides) ends.fill({.slowest = HUGE_VAL});
   for (const BoundaryFacet<Dim>& facet : mesh.boundary) {
     const std::optional<int> number = side_of_box<Dim>(mesh, facet.vertices, bounds);
-    const bool absorbs = facet.wall == Wall::absorbing;
+    const bool absorbs = facet.condition == BoundaryCondition::absorbing;
     if (number) kinds[*number] |= absorbs ? 1 : 2;
     if (number ? kinds[*number] == 3 : absorbs) {
-      refuse(place,
-             "a layer can only line whole sides of the box around the mesh, and the walls near {} m are not so; make "
-             "them free or rigid, or leave absorbing_thickness out for a first-order condition",
-             to_text<Dim>(mesh.origin + mesh.vertices[facet.vertices[0]]));
+      refuse(
+          place,
+          "a PML can only line whole sides of the box around the mesh, and the boundaries near {} m are not so; make "
+          "them free or rigid, or leave absorbing_thickness out for a first-order condition",
+          to_text<Dim>(mesh.origin + mesh.vertices[facet.vertices[0]]));
     }
     if (!number) continue;
     const Index cell = std::ranges::lower_bound(outer, facet.vertices, {}, &OuterFacet<Dim>::vertices)->cell;
     OpenBox::Side& side = box.sides[*number / 2][*number % 2];
-    side.wall = facet.wall;
+    side.condition = facet.condition;
     side.include(cell_speed(mesh, cell), cell_slowest(mesh, cell));
     side.free_flow |= material_of(mesh, cell).rock && material_of(mesh, cell).rock->flows_freely;
   }
@@ -66,19 +67,18 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
 
 }  // namespace
 
-AbsorbingLayer layer_for(const ElementModel& model, double crossing, const OpenBox& box,
-                         const CaseDescription& description, const ErrorBudget& budget) {
-  return layer_around(
+Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const CaseDescription& description,
+            const ErrorBudget& budget) {
+  return pml_around(
       box, description, budget,
       [&](const OpenBox::Side& side, double error) { return model.entry_cells(error) * crossing * side.coarsest; },
       profile_power);
 }
 
-void keep_clear_of_sources(AbsorbingLayer& layer, double crossing, const OpenBox& box,
-                           const CaseDescription& description) {
-  for (int axis = 0; axis < description.dimension; ++axis) {
-    auto& [low, high] = layer.sides[axis];
-    for (const SourceDescription& source : description.sources) {
+void keep_clear_of_sources(Pml& pml, double crossing, const OpenBox& box, const CaseDescription& description) {
+  for (int axis = 0; axis < description.model.dimension; ++axis) {
+    auto& [low, high] = pml.sides[axis];
+    for (const Source& source : description.survey.sources) {
       const double place = std::clamp(source.position[axis], box.low[axis], box.high[axis]);
       low.start = std::min(low.start, place - crossing * box.sides[axis][0].fastest);
       high.start = std::max(high.start, place + crossing * box.sides[axis][1].fastest);
@@ -87,74 +87,75 @@ void keep_clear_of_sources(AbsorbingLayer& layer, double crossing, const OpenBox
 }
 
 template <int Dim>
-void hold_far_sides(Mesh<Dim>& mesh, const AbsorbingLayer& layer) {
-  if (layer.empty() || media_of(mesh).front() != Medium::solid) return;
+void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml) {
+  if (pml.empty() || phases_of(mesh).front() != Phase::solid) return;
   const Box<Dim> bounds = box_around(mesh.vertices);
-  const std::vector<Index> cells = cells_of_walls(mesh, number_entities<Dim>(mesh));
+  const std::vector<Index> cells = cells_of_boundary(mesh, number_entities<Dim>(mesh));
   for (std::size_t i = 0; i < cells.size(); ++i) {
     const std::optional<int> side = side_of_box<Dim>(mesh, mesh.boundary[i].vertices, bounds);
-    if (side && layer.sides[*side / 2][*side % 2].thickness > 0 && medium_of(mesh, cells[i]) == Medium::solid)
-      mesh.boundary[i].wall = Wall::rigid;
+    if (side && pml.sides[*side / 2][*side % 2].thickness > 0 && phase_of(mesh, cells[i]) == Phase::solid)
+      mesh.boundary[i].condition = BoundaryCondition::rigid;
   }
 }
 
-std::int64_t layer_cells(const std::vector<std::uint8_t>& kinds) { return std::ranges::count_if(kinds, is_in_layer); }
+std::int64_t pml_cells(const std::vector<std::uint8_t>& kinds) { return std::ranges::count_if(kinds, is_in_pml); }
 
 // At orders 2 and 6 the friction needs room. At order 4, modes near the limit hardly feel it, and would grow.
-double layer_margin(const std::vector<std::uint8_t>& kinds, const std::vector<float>& sharpness) {
+double pml_margin(const std::vector<std::uint8_t>& kinds, const std::vector<float>& sharpness) {
   constexpr double margin = 1.15;
   constexpr double doubt = 1.1;  // of sharpness as a measure of frequency
-  float in_layer = 0;
+  float in_pml = 0;
   for (std::size_t cell = 0; cell < kinds.size(); ++cell) {
-    if (is_in_layer(kinds[cell])) in_layer = std::max(in_layer, sharpness[cell]);
+    if (is_in_pml(kinds[cell])) in_pml = std::max(in_pml, sharpness[cell]);
   }
-  return std::clamp(margin * doubt * in_layer / std::ranges::max(sharpness), 1.0, margin);
+  return std::clamp(margin * doubt * in_pml / std::ranges::max(sharpness), 1.0, margin);
 }
 
 template <int Dim>
-AbsorbingLayer layer_inside(Mesh<Dim>& mesh, const ElementModel& model, const Resolution& resolution,
-                            const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
-  const auto& thickness = description.solver.absorbing_thickness;
-  if (std::ranges::find(mesh.boundary, Wall::absorbing, &BoundaryFacet<Dim>::wall) == mesh.boundary.end()) {
-    if (thickness) refuse(thickness->place, "absorbing_thickness has no effect, since no wall absorbs; remove it");
+Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resolution,
+               const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+  const auto& thickness = description.options.absorbing_thickness;
+  if (std::ranges::find(mesh.boundary, BoundaryCondition::absorbing, &BoundaryFacet<Dim>::condition) ==
+      mesh.boundary.end()) {
+    if (thickness) refuse(thickness->place, "absorbing_thickness has no effect, since no boundary absorbs; remove it");
     return {};
   }
   if (!thickness) {
     note(observer,
-         "{}: its absorbing walls are of first order, and send back 7% of a wave at 30 degrees, which the "
-         "tolerance does not cover; set absorbing_thickness under [solver] for a layer inside the mesh",
-         std::get<MeshDescription>(description.geometry).place);
+         "{}: its absorbing boundaries are of first order, and send back 7% of a wave at 30 degrees, which the "
+         "tolerance does not cover; set absorbing_thickness under [solver] for a PML inside the mesh",
+         std::get<MeshFile>(description.model.geometry).place);
     return {};
   }
 
   OpenBox box = open_box_of_mesh(mesh, thickness->place);
-  box.wall_gap = resolution.wall_gap;
+  box.boundary_gap = resolution.boundary_gap;
   for (int axis = 0; axis < Dim; ++axis) {
-    if (box.sides[axis][0].wall == Wall::absorbing) box.low[axis] += thickness->value;
-    if (box.sides[axis][1].wall == Wall::absorbing) box.high[axis] -= thickness->value;
+    if (box.sides[axis][0].condition == BoundaryCondition::absorbing) box.low[axis] += thickness->value;
+    if (box.sides[axis][1].condition == BoundaryCondition::absorbing) box.high[axis] -= thickness->value;
     if (box.low[axis] < box.high[axis]) continue;
     refuse(thickness->place, "absorbing_thickness = {} m leaves nothing of the mesh; lower it", thickness->value);
   }
-  const AbsorbingLayer layer = layer_for(model, resolution.path_crossing, box, description, budget);
-  keep_stations_out<Dim>(layer, description, {to_point<Dim>(box.low), to_point<Dim>(box.high)});
+  const Pml pml = pml_for(model, resolution.path_crossing, box, description, budget);
+  keep_stations_out<Dim>(pml, description, {to_point<Dim>(box.low), to_point<Dim>(box.high)});
   for (BoundaryFacet<Dim>& facet : mesh.boundary) {
-    if (facet.wall == Wall::absorbing) facet.wall = Wall::free;
+    if (facet.condition == BoundaryCondition::absorbing) facet.condition = BoundaryCondition::free;
   }
-  return layer;
+  return pml;
 }
 
 template <int Dim>
-void keep_stations_out(const AbsorbingLayer& layer, const CaseDescription& description, const Box<Dim>& model) {
-  for_each_point(description, [&](const Position& position, const Place& place, const auto& name) {
+void keep_stations_out(const Pml& pml, const CaseDescription& description, const Box<Dim>& model) {
+  for_each_point(description.survey, [&](const Position& position, const Place& place, const auto& name) {
     const Point<Dim> point = to_point<Dim>(position);
     const Point<Dim> nearest = point.cwiseMax(model.low).cwiseMin(model.high);
     for (int axis = 0; axis < Dim; ++axis) {
       const bool outside = std::abs(point[axis] - nearest[axis]) > relative_rounding * model.diameter();
-      if (!outside || layer.sides[axis][point[axis] > nearest[axis] ? 1 : 0].thickness == 0) continue;
-      if (std::holds_alternative<DomainDescription>(description.geometry)) {
+      if (!outside || pml.sides[axis][point[axis] > nearest[axis] ? 1 : 0].thickness == 0) continue;
+      if (std::holds_alternative<Domain>(description.model.geometry)) {
         refuse_outside<Dim>(place, name(), point, nearest, model);
       }
-      refuse(place, "{} at {} m is {:.3g} m deep in the absorbing layer; move it, or lower absorbing_thickness", name(),
+      refuse(place, "{} at {} m is {:.3g} m deep in the PML; move it, or lower absorbing_thickness", name(),
              to_text(point), (point - nearest).norm());
     }
   });
@@ -162,8 +163,8 @@ void keep_stations_out(const AbsorbingLayer& layer, const CaseDescription& descr
 
 template decltype(hold_far_sides<2>) hold_far_sides<2>;
 template decltype(hold_far_sides<3>) hold_far_sides<3>;
-template decltype(layer_inside<2>) layer_inside<2>;
-template decltype(layer_inside<3>) layer_inside<3>;
+template decltype(pml_inside<2>) pml_inside<2>;
+template decltype(pml_inside<3>) pml_inside<3>;
 template decltype(keep_stations_out<2>) keep_stations_out<2>;
 template decltype(keep_stations_out<3>) keep_stations_out<3>;
 

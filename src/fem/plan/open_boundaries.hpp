@@ -1,4 +1,4 @@
-// What the elements make of absorbing walls.
+// What the elements make of absorbing boundaries.
 #pragma once
 
 #include "fem/plan/error_model.hpp"
@@ -7,32 +7,31 @@
 
 namespace undula {
 
-/// The layer for cells of that element and crossing.
-AbsorbingLayer layer_for(const ElementModel& model, double crossing, const OpenBox& box,
-                         const CaseDescription& description, const ErrorBudget& budget);
+/// The PML for cells of that element and crossing.
+Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const CaseDescription& description,
+            const ErrorBudget& budget);
 
 /// Moves a side out of the cells of any source near it. A source's force is not stretched, so it must meet no damping.
-void keep_clear_of_sources(AbsorbingLayer& layer, double crossing, const OpenBox& box,
-                           const CaseDescription& description);
+void keep_clear_of_sources(Pml& pml, double crossing, const OpenBox& box, const CaseDescription& description);
 
-/// The layer of the case's thickness inside a user's mesh, whose absorbing walls then become free. Without a thickness
-/// they stay, as first-order walls. Refuses walls that such a layer cannot line.
+/// The PML of the case's thickness inside a user's mesh, whose absorbing boundaries then become free. Without a
+/// thickness they stay, as first-order boundaries. Refuses boundaries that such a PML cannot line.
 template <int Dim>
-AbsorbingLayer layer_inside(Mesh<Dim>& mesh, const ElementModel& model, const Resolution& resolution,
-                            const CaseDescription& description, const ErrorBudget& budget, const Observer& observer);
+Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resolution,
+               const CaseDescription& description, const ErrorBudget& budget, const Observer& observer);
 
-/// The far side of the layer is a free wall, along which a solid would guide waves that grow. There it becomes rigid.
+/// The far side of the PML is a free boundary, along which a solid would guide waves that grow. There it becomes rigid.
 template <int Dim>
-void hold_far_sides(Mesh<Dim>& mesh, const AbsorbingLayer& layer);
+void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml);
 
-/// How many of the cells, by their kinds, the layer damps.
-std::int64_t layer_cells(const std::vector<std::uint8_t>& kinds);
+/// How many of the cells, by their kinds, the PML damps.
+std::int64_t pml_cells(const std::vector<std::uint8_t>& kinds);
 
-/// The factor by which the layer shortens the stable step.
-double layer_margin(const std::vector<std::uint8_t>& kinds, const std::vector<float>& sharpness);
+/// The factor by which the PML shortens the stable step.
+double pml_margin(const std::vector<std::uint8_t>& kinds, const std::vector<float>& sharpness);
 
-/// Refuses sources and receivers that lie in the layer, or beyond it. `model` is the part that is left for them.
+/// Refuses sources and receivers that lie in the PML, or beyond it. `model` is the part that is left for them.
 template <int Dim>
-void keep_stations_out(const AbsorbingLayer& layer, const CaseDescription& description, const Box<Dim>& model);
+void keep_stations_out(const Pml& pml, const CaseDescription& description, const Box<Dim>& model);
 
 }  // namespace undula

@@ -20,7 +20,7 @@ double fastest_wave(const Material& material) {
 template <int Dim>
 class StationBoxes {
  public:
-  explicit StationBoxes(const std::vector<PlacedPoint<Dim>>& stations)
+  explicit StationBoxes(const std::vector<LocatedPoint<Dim>>& stations)
       : boxes_(std::min<std::size_t>(stations.size(), 8)) {
     for (std::size_t i = 0; i < stations.size(); ++i)
       boxes_[i * boxes_.size() / stations.size()].include(stations[i].point);
@@ -39,7 +39,7 @@ class StationBoxes {
 /// Until then every source stays below a thousandth of the tolerance, as a share of its peak.
 double silent_start(const CaseDescription& description) {
   const double faint = 1e-3 * ErrorBudget(description).tolerance();
-  double start = description.time.end;
+  double start = description.survey.time.end;
   for (const Wavelet& wavelet : wavelets_of(description)) {
     const double step = 0.5 / wavelet.highest_omega();
     double time = std::max(wavelet.peak_time() - wavelet.half_length(), 0.0);
@@ -59,14 +59,14 @@ void keep_entries(std::vector<T>& list, const std::vector<Index>& kept) {
 
 // No path is faster than the straight one at the highest speed. A few cells more allow for the numerical precursor.
 template <int Dim>
-std::vector<Index> cells_in_earshot(const MeshedCase<Dim>& meshed) {
+std::vector<Index> reachable_cells(const FemPlan<Dim>& meshed) {
   const Mesh<Dim>& mesh = meshed.mesh;
   const CaseDescription& description = meshed.description;
-  if (!description.solver.skips_quiet() || !description.output.snapshot_times.empty()) return {};
+  if (!description.options.skips_quiet() || !description.options.output.snapshot_times.empty()) return {};
   double speed = 0;
   for (const Material& material : mesh.materials) speed = std::max(speed, fastest_wave(material));
   const double reach =
-      speed * (description.time.end - (meshed.precision == Precision::single ? silent_start(description) : 0));
+      speed * (description.survey.time.end - (meshed.precision == Precision::single ? silent_start(description) : 0));
   const StationBoxes<Dim> sources(meshed.survey.sources);
   const StationBoxes<Dim> receivers(meshed.survey.receivers);
   std::vector<Index> cells;
@@ -82,12 +82,12 @@ std::vector<Index> cells_in_earshot(const MeshedCase<Dim>& meshed) {
 }
 
 template <int Dim>
-void cut_to_earshot(MeshedCase<Dim>& meshed) {
-  const std::vector<Index>& kept = meshed.earshot;
+void cut_to_reachable(FemPlan<Dim>& meshed) {
+  const std::vector<Index>& kept = meshed.reachable;
   if (kept.empty()) return;
   Mesh<Dim>& mesh = meshed.mesh;
-  std::map<Simplex<Dim>, Wall> old_walls;
-  for (const auto& [vertices, wall] : mesh.boundary) old_walls[vertices] = wall;
+  std::map<Simplex<Dim>, BoundaryCondition> old_conditions;
+  for (const auto& [vertices, condition] : mesh.boundary) old_conditions[vertices] = condition;
   std::vector<std::int64_t> tags = std::move(mesh.cell_tags);
   if (!tags.empty()) keep_entries(tags, kept);
   keep_entries(mesh.cells, kept);
@@ -95,26 +95,27 @@ void cut_to_earshot(MeshedCase<Dim>& meshed) {
   keep_entries(meshed.kinds, kept);
   keep_entries(meshed.sharpness, kept);
 
-  std::vector<BoundaryFacet<Dim>> walls;
+  std::vector<BoundaryFacet<Dim>> conditions;
   for (const OuterFacet<Dim>& facet : outer_facets(mesh)) {
-    const auto old = old_walls.find(facet.vertices);
-    walls.push_back({facet.vertices, old != old_walls.end() ? old->second : holding_wall(medium_of(mesh, facet.cell))});
+    const auto old = old_conditions.find(facet.vertices);
+    conditions.push_back(
+        {facet.vertices, old != old_conditions.end() ? old->second : dirichlet_condition(phase_of(mesh, facet.cell))});
   }
   std::vector<Index> all(kept.size());
   std::iota(all.begin(), all.end(), 0);
-  mesh = part_of<Dim>(mesh, all, walls);
+  mesh = part_of<Dim>(mesh, all, conditions);
   mesh.cell_tags = std::move(tags);
   for (auto* stations : {&meshed.survey.sources, &meshed.survey.receivers}) {
-    for (PlacedPoint<Dim>& station : *stations) {
+    for (LocatedPoint<Dim>& station : *stations) {
       for (CellPoint<Dim>& touched : station.cells)
         touched.cell = std::ranges::lower_bound(kept, touched.cell) - kept.begin();
     }
   }
 }
 
-template decltype(cells_in_earshot<2>) cells_in_earshot<2>;
-template decltype(cells_in_earshot<3>) cells_in_earshot<3>;
-template decltype(cut_to_earshot<2>) cut_to_earshot<2>;
-template decltype(cut_to_earshot<3>) cut_to_earshot<3>;
+template decltype(reachable_cells<2>) reachable_cells<2>;
+template decltype(reachable_cells<3>) reachable_cells<3>;
+template decltype(cut_to_reachable<2>) cut_to_reachable<2>;
+template decltype(cut_to_reachable<3>) cut_to_reachable<3>;
 
 }  // namespace undula

@@ -7,10 +7,10 @@ namespace undula {
 
 /// They ascend. Empty if all cells are needed, or nearly all.
 template <int Dim>
-std::vector<Index> cells_in_earshot(const MeshedCase<Dim>& meshed);
+std::vector<Index> reachable_cells(const FemPlan<Dim>& meshed);
 
-/// Leaves only `meshed.earshot`, unless that is empty. Where the mesh is cut, a wall holds it at rest.
+/// Leaves only `meshed.reachable`, unless that is empty. Where the mesh is cut, a boundary holds it at rest.
 template <int Dim>
-void cut_to_earshot(MeshedCase<Dim>& meshed);
+void cut_to_reachable(FemPlan<Dim>& meshed);
 
 }  // namespace undula

@@ -29,7 +29,7 @@ double extent(const Mesh<Dim>& mesh, Index cell) {
 }
 
 template <int Dim>
-std::vector<Point<Dim>> points_of(const std::vector<PlacedPoint<Dim>>& placed) {
+std::vector<Point<Dim>> points_of(const std::vector<LocatedPoint<Dim>>& placed) {
   std::vector<Point<Dim>> points;
   points.reserve(placed.size());
   for (const auto& one : placed) points.push_back(one.point);
@@ -42,7 +42,7 @@ std::vector<float> interface_speeds(const Mesh<Dim>& mesh) {
   std::vector<float> speeds(mesh.vertices.size(), HUGE_VALF);
   std::vector<Index> solid_at(mesh.vertices.size(), -1);
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    if (medium_of(mesh, cell) != Medium::solid) continue;
+    if (phase_of(mesh, cell) != Phase::solid) continue;
     for (const Index vertex : mesh.cells[cell]) solid_at[vertex] = cell;
   }
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
@@ -68,8 +68,8 @@ double slowest_in(const Mesh<Dim>& mesh, Index cell, const std::vector<float>& o
 /// sixth power of the crossing, so that is what is averaged. Cells on a solid's interface count apart, since its wave
 /// reaches into both sides.
 template <int Dim>
-Resolution measure_paths(const Mesh<Dim>& mesh, const Survey<Dim>& survey, const std::vector<float>& on_interfaces,
-                         double seconds) {
+Resolution measure_paths(const Mesh<Dim>& mesh, const LocatedPoints<Dim>& survey,
+                         const std::vector<float>& on_interfaces, double seconds) {
   struct Mean {
     double sum = 0;
     double volume = 0;
@@ -88,7 +88,7 @@ Resolution measure_paths(const Mesh<Dim>& mesh, const Survey<Dim>& survey, const
     const double size = extent(mesh, cell);
     if (sources.distance_to(centre) + receivers.distance_to(centre) > fastest * seconds + 2 * size) continue;
     const double speed = cell_slowest(mesh, cell);
-    if (medium_of(mesh, cell) == Medium::solid) ratio = std::max(ratio, cell_speed(mesh, cell) / speed);
+    if (phase_of(mesh, cell) == Phase::solid) ratio = std::max(ratio, cell_speed(mesh, cell) / speed);
     const double wave_speed = slowest_in(mesh, cell, on_interfaces);
     const double cube = std::pow(size / wave_speed, 3);
     Mean& mean = means[{mesh.cell_material[cell], std::ilogb(wave_speed * wave_speed)}];
@@ -106,55 +106,59 @@ Resolution measure_paths(const Mesh<Dim>& mesh, const Survey<Dim>& survey, const
   return resolution;
 }
 
-/// Takes in the cells of the sources, or of the receivers, and returns their gaps to the walls that hold their medium.
+/// Takes in the cells of the sources, or of the receivers, and returns their gaps to the boundaries that hold their
+/// medium.
 template <int Dim>
-std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<PlacedPoint<Dim>>& placed,
-                                   const std::vector<PlacedPoint<Dim>>& others, const std::vector<float>& on_interfaces,
-                                   double rounding, Resolution& resolution) {
+std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<LocatedPoint<Dim>>& placed,
+                                   const std::vector<LocatedPoint<Dim>>& others,
+                                   const std::vector<float>& on_interfaces, double rounding, Resolution& resolution) {
   const std::vector<double> distances = nearest_distances(points_of(placed), points_of(others), rounding);
   std::vector<double> gaps;
   for (std::size_t i = 0; i < placed.size(); ++i) {
     const Index cell = placed[i].cells.front().cell;
     const double size = extent(mesh, cell);
     for (const CellPoint<Dim>& touched : placed[i].cells) {
-      if (&touched != placed[i].cells.data() && medium_of(mesh, touched.cell) == medium_of(mesh, cell)) continue;
+      if (&touched != placed[i].cells.data() && phase_of(mesh, touched.cell) == phase_of(mesh, cell)) continue;
       resolution.point_crossing = std::max(resolution.point_crossing,
                                            extent(mesh, touched.cell) / slowest_in(mesh, touched.cell, on_interfaces));
     }
     resolution.nearness = std::max(resolution.nearness, size / distances[i]);
-    const auto wall = nearest_wall(mesh, placed[i].point, 2 * size, holding_wall(medium_of(mesh, cell)));
-    gaps.push_back(!wall ? infinity : wall->distance > rounding ? wall->distance / cell_slowest(mesh, cell) : 0);
+    const auto condition = nearest_boundary(mesh, placed[i].point, 2 * size, dirichlet_condition(phase_of(mesh, cell)));
+    gaps.push_back(!condition                       ? infinity
+                   : condition->distance > rounding ? condition->distance / cell_slowest(mesh, cell)
+                                                    : 0);
   }
-  const auto at_vertex = [](const PlacedPoint<Dim>& one) { return one.cells.front().barycentric.maxCoeff() > 0.95; };
+  const auto at_vertex = [](const LocatedPoint<Dim>& one) { return one.cells.front().barycentric.maxCoeff() > 0.95; };
   resolution.ends_on_vertices += std::any_of(placed.begin(), placed.end(), at_vertex) ? 1 : 0;
   return gaps;
 }
 
 }  // namespace
 
-Slopes find_slopes(const CaseDescription& description, const std::function<bool(std::size_t)>& in_fluid) {
-  const auto is_moment = [](const SourceDescription& source) { return source.type == SourceType::moment; };
+GradientEnds find_gradient_ends(const CaseDescription& description, const std::function<bool(std::size_t)>& in_fluid) {
+  const auto is_moment = [](const Source& source) { return source.type == SourceType::moment; };
   bool compression = false;
-  for (std::size_t first = 0; const ReceiverGroupDescription& group : description.receivers) {
+  for (std::size_t first = 0; const Receivers& group : description.survey.receivers) {
     const bool pressure = std::ranges::any_of(group.record, [](Quantity one) { return !traits_of(one).is_vector; });
     for (std::size_t i = 0; pressure && i < group.positions.size(); ++i)
       compression = compression || !in_fluid(first + i);
     first += group.positions.size();
   }
-  return {std::ranges::any_of(description.sources, is_moment), compression};
+  return {std::ranges::any_of(description.survey.sources, is_moment), compression};
 }
 
 template <int Dim>
-Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh, const Survey<Dim>& survey) {
+Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh,
+                              const LocatedPoints<Dim>& survey) {
   const std::vector<float> speeds = interface_speeds(mesh);
-  Resolution resolution = measure_paths(mesh, survey, speeds, description.time.end);
+  Resolution resolution = measure_paths(mesh, survey, speeds, description.survey.time.end);
   const auto source_gaps = include_points(mesh, survey.sources, survey.receivers, speeds, survey.rounding, resolution);
   const auto receiver_gaps =
       include_points(mesh, survey.receivers, survey.sources, speeds, survey.rounding, resolution);
-  resolution.wall_gap = smallest_wall_gap(description, source_gaps, receiver_gaps);
+  resolution.boundary_gap = smallest_boundary_gap(description.survey, source_gaps, receiver_gaps);
   resolution.surface_lag = surface_wave_lag(description);
-  resolution.slopes =
-      find_slopes(description, [&](std::size_t i) { return survey.receivers[i].touches(mesh, Medium::fluid); });
+  resolution.gradient_ends =
+      find_gradient_ends(description, [&](std::size_t i) { return survey.receivers[i].touches(mesh, Phase::fluid); });
   return resolution;
 }
 

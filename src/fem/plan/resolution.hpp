@@ -10,9 +10,10 @@
 namespace undula {
 
 /// `in_fluid` is asked about receivers, which are counted through all groups.
-Slopes find_slopes(const CaseDescription& description, const std::function<bool(std::size_t)>& in_fluid);
+GradientEnds find_gradient_ends(const CaseDescription& description, const std::function<bool(std::size_t)>& in_fluid);
 
 template <int Dim>
-Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh, const Survey<Dim>& survey);
+Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh,
+                              const LocatedPoints<Dim>& survey);
 
 }  // namespace undula

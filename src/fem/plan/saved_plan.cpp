@@ -12,13 +12,13 @@ struct StoredChoices {
   std::string element;
   std::int32_t bytes_per_value = 0;
   double size = 0;  ///< zero for none
-  std::vector<Index> earshot{};
+  std::vector<Index> reachable{};
 
   template <int Dim>
-  void transfer_with(Archive& archive, Mesh<Dim>& mesh, AbsorbingLayer& layer) {
-    archive.lists(element, earshot);
+  void transfer_with(Archive& archive, Mesh<Dim>& mesh, Pml& pml) {
+    archive.lists(element, reachable);
     archive.values(bytes_per_value, size);
-    transfer(archive, layer);
+    transfer(archive, pml);
     transfer(archive, mesh);
   }
 };
@@ -26,11 +26,11 @@ struct StoredChoices {
 }  // namespace
 
 template <int Dim>
-Bytes blueprint_of(MeshedCase<Dim>& meshed, const TimeScheme& scheme) {
+Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme) {
   StoredChoices choices{meshed.element->name, static_cast<std::int32_t>(bytes_of(meshed.precision)),
-                        meshed.size.value_or(0), meshed.earshot};
+                        meshed.size.value_or(0), meshed.reachable};
   Archive archive;
-  choices.transfer_with(archive, meshed.mesh, meshed.layer);
+  choices.transfer_with(archive, meshed.mesh, meshed.pml);
   std::int32_t order = scheme.order();
   double dt = scheme.dt();
   archive.values(order, dt);
@@ -40,33 +40,33 @@ Bytes blueprint_of(MeshedCase<Dim>& meshed, const TimeScheme& scheme) {
 }
 
 template <int Dim>
-std::pair<MeshedCase<Dim>, TimeScheme> from_blueprint(const Bytes& blueprint, const CaseDescription& description) {
+std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const CaseDescription& description) {
   StoredChoices choices;
   Mesh<Dim> mesh;
-  AbsorbingLayer layer;
-  Archive archive(blueprint);
-  choices.transfer_with(archive, mesh, layer);
+  Pml pml;
+  Archive archive(saved_plan);
+  choices.transfer_with(archive, mesh, pml);
   std::int32_t order = 0;
   double dt = 0;
   archive.values(order, dt);
   const CaseDescription whole =
-      std::holds_alternative<DomainDescription>(description.geometry) ? extended_by(layer, description) : description;
-  visit_materials(whole, [&](const Material& material) { mesh.materials.push_back(material); });
+      std::holds_alternative<Domain>(description.model.geometry) ? extended_by(pml, description) : description;
+  visit_materials(whole.model, [&](const Material& material) { mesh.materials.push_back(material); });
 
-  MeshedCase<Dim> meshed = survey_mesh(description, std::move(mesh));
-  meshed.layer = layer;
-  meshed.earshot = std::move(choices.earshot);
-  meshed.kinds = cell_kinds(meshed.mesh, layer);
+  FemPlan<Dim> meshed = survey_mesh(description, std::move(mesh));
+  meshed.pml = pml;
+  meshed.reachable = std::move(choices.reachable);
+  meshed.kinds = cell_kinds(meshed.mesh, pml);
   meshed.element = &element_named(choices.element);
   meshed.precision = choices.bytes_per_value == sizeof(float) ? Precision::single : Precision::double_;
   if (choices.size > 0) meshed.size = choices.size;
-  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), layer_cells(meshed.kinds));
+  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), pml_cells(meshed.kinds));
   return {std::move(meshed), TimeScheme(order, dt)};
 }
 
-template decltype(blueprint_of<2>) blueprint_of<2>;
-template decltype(blueprint_of<3>) blueprint_of<3>;
-template decltype(from_blueprint<2>) from_blueprint<2>;
-template decltype(from_blueprint<3>) from_blueprint<3>;
+template decltype(save_plan<2>) save_plan<2>;
+template decltype(save_plan<3>) save_plan<3>;
+template decltype(restore_plan<2>) restore_plan<2>;
+template decltype(restore_plan<3>) restore_plan<3>;
 
 }  // namespace undula

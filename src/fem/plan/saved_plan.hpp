@@ -10,10 +10,10 @@ namespace undula {
 
 /// Of the whole mesh, which it leaves as it is.
 template <int Dim>
-Bytes blueprint_of(MeshedCase<Dim>& meshed, const TimeScheme& scheme);
+Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme);
 
-/// The blueprint must be of this case.
+/// The saved plan must be of this case.
 template <int Dim>
-std::pair<MeshedCase<Dim>, TimeScheme> from_blueprint(const Bytes& blueprint, const CaseDescription& description);
+std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const CaseDescription& description);
 
 }  // namespace undula

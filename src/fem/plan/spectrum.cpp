@@ -18,17 +18,17 @@ double random_at(std::uint64_t place) {
 }
 
 std::vector<double> starting_vector(const System& system, const Noise& noise) {
-  std::vector<double> vector(system.slots());
-  std::vector<Slot> slots;
+  std::vector<double> vector(system.dofs());
+  std::vector<DofIndex> dofs;
   for (Index cell = 0; cell < std::ssize(system.cells); ++cell) {
     const System::Part& part = system.part_of(cell);
     const double loudness = std::max(std::pow(noise.sharpness[cell] / noise.sharpest, 8), 0.01) *
                             std::sqrt(part.wave_operator.cell_inverse_mass[system.position_of(cell)]);
-    system.find_slots(cell, slots);
-    std::uint64_t place = slots.size() * (noise.numbers.empty() ? cell : noise.numbers[cell]);
-    for (const Slot slot : slots) {
-      const bool held = part.inverse_mass((slot - part.first_slot) % part.numbering.layout.slots) == 0;
-      vector[slot] += (held ? 0 : loudness) * random_at(place);
+    system.find_dofs(cell, dofs);
+    std::uint64_t place = dofs.size() * (noise.numbers.empty() ? cell : noise.numbers[cell]);
+    for (const DofIndex dof : dofs) {
+      const bool held = part.inverse_mass((dof - part.first_dof) % part.dof_map.layout.dofs) == 0;
+      vector[dof] += (held ? 0 : loudness) * random_at(place);
       ++place;
     }
   }
@@ -41,7 +41,7 @@ template <int Dim>
 Eigen::MatrixXd cell_stiffness(const Mesh<Dim>& mesh, const ReferenceElement& element, Index cell) {
   const double p = std::pow(cell_speed(mesh, cell), 2);
   const Eigen::MatrixXd scalar = element.stiffness(cell_metric(mesh, cell));
-  if (medium_of(mesh, cell) == Medium::fluid) return p * scalar;
+  if (phase_of(mesh, cell) == Phase::fluid) return p * scalar;
   const double s = std::pow(cell_speed(mesh, cell, material_of(mesh, cell).vs), 2);
   const Eigen::Matrix<double, Dim, Dim> axes = cell_axes(mesh, cell);
   const Eigen::Index n = element.size();
@@ -72,7 +72,7 @@ double cell_omega(const Mesh<Dim>& mesh, const ReferenceElement& element, Index 
   const Eigen::VectorXd scale = (jacobian(mesh, cell) * element.weights())
                                     .cwiseSqrt()
                                     .cwiseInverse()
-                                    .replicate(components_of(medium_of(mesh, cell), Dim), 1);
+                                    .replicate(components_of(phase_of(mesh, cell), Dim), 1);
   Eigen::MatrixXd power = scale.asDiagonal() * cell_stiffness(mesh, element, cell) * scale.asDiagonal();
   // The norm of a high power of a symmetric matrix is that power of its largest eigenvalue.
   double eigenvalue = 1;

@@ -63,10 +63,8 @@ Mesh<3> mesh_layers(const LayerStack<3>& stack, double /*cells*/) {
   return editable.to_mesh(stack.unit);
 }
 
-void check_layers(const DomainDescription& domain, const std::vector<Index>& cell_layers, const Observer& observer) {
-  const auto place_of = [](const LayerDescription& layer) {
-    return layer.top ? layer.top->place : layer.material.place;
-  };
+void check_layers(const Domain& domain, const std::vector<Index>& cell_layers, const Observer& observer) {
+  const auto place_of = [](const Layer& layer) { return layer.top ? layer.top->place : layer.material.place; };
   if (cell_layers.empty()) {
     refuse(place_of(domain.layers.front()),
            "the model is empty: the first layer's top is nowhere above the bottom of the box, at {:.9g} m; {}",
@@ -83,18 +81,19 @@ void check_layers(const DomainDescription& domain, const std::vector<Index>& cel
   }
 }
 
-/// What lies on no side of the box is topography, and has the top's wall.
+/// What lies on no side of the box is topography, and has the top's condition.
 template <int Dim>
 std::vector<BoundaryFacet<Dim>> boundary_of(const Mesh<Dim>& mesh, const LayerStack<Dim>& stack,
-                                            const BoundaryDescription& boundary) {
+                                            const Boundaries& boundary) {
   constexpr int top = 2 * Dim - 1;
-  std::array<Wall, top + 1> walls{};
-  for (int side = 0; side <= top; ++side) walls[side] = wall_of_side(boundary, side_name(Dim, side / 2, side % 2 == 1));
+  std::array<BoundaryCondition, top + 1> conditions{};
+  for (int side = 0; side <= top; ++side)
+    conditions[side] = condition_of_side(boundary, side_name(Dim, side / 2, side % 2 == 1));
   const auto point_of = [&](Index vertex) { return Point<Dim>(mesh.vertices[vertex] / stack.unit); };
   std::vector<BoundaryFacet<Dim>> facets;
   for (const OuterFacet<Dim>& facet : outer_facets(mesh)) {
     const int side = side_holding<Dim>(facet.vertices, stack.low, stack.high, point_of).value_or(top);
-    facets.push_back({facet.vertices, walls[side]});
+    facets.push_back({facet.vertices, conditions[side]});
   }
   return facets;
 }
@@ -102,7 +101,7 @@ std::vector<BoundaryFacet<Dim>> boundary_of(const Mesh<Dim>& mesh, const LayerSt
 }  // namespace
 
 template <int Dim>
-Mesh<Dim> mesh_domain(const DomainDescription& domain, const BoundaryDescription& boundary, const Sizing<Dim>& sizing,
+Mesh<Dim> mesh_domain(const Domain& domain, const Boundaries& boundary, const Sizing<Dim>& sizing,
                       const Observer& observer) {
   const LayerStack<Dim> stack = stack_layers(domain, sizing);
   const double cells = estimate_cells(stack);
@@ -110,12 +109,12 @@ Mesh<Dim> mesh_domain(const DomainDescription& domain, const BoundaryDescription
   Mesh<Dim> mesh = mesh_layers(stack, cells);
   check_layers(domain, mesh.cell_material, observer);
   mesh.origin = stack.origin;
-  for (const LayerDescription& layer : domain.layers) mesh.materials.push_back(layer.material);
+  for (const Layer& layer : domain.layers) mesh.materials.push_back(layer.material);
   mesh.boundary = boundary_of(mesh, stack, boundary);
   return mesh;
 }
 
-template Mesh<2> mesh_domain(const DomainDescription&, const BoundaryDescription&, const Sizing<2>&, const Observer&);
-template Mesh<3> mesh_domain(const DomainDescription&, const BoundaryDescription&, const Sizing<3>&, const Observer&);
+template Mesh<2> mesh_domain(const Domain&, const Boundaries&, const Sizing<2>&, const Observer&);
+template Mesh<3> mesh_domain(const Domain&, const Boundaries&, const Sizing<3>&, const Observer&);
 
 }  // namespace undula

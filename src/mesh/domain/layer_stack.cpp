@@ -49,7 +49,7 @@ std::optional<Elevation<Dim>> plane_of_table(const LayerStack<Dim>& stack, const
 }
 
 template <int Dim>
-Surface<Dim> top_of(const LayerStack<Dim>& stack, const LayerDescription& layer) {
+Surface<Dim> top_of(const LayerStack<Dim>& stack, const Layer& layer) {
   if (!layer.top) return Surface<Dim>(Elevation<Dim>{stack.high[Dim - 1]});
   Surface<Dim> surface(layer.top->value, stack.origin, stack.unit);
   const auto* table = std::get_if<HeightTable>(&layer.top->value);
@@ -90,7 +90,7 @@ LayerStack<Dim> LayerStack<Dim>::coarsened(double factor) const {
 }
 
 template <int Dim>
-LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>& sizing) {
+LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
   const Point<Dim> low = to_point<Dim>(domain.min);
   const Point<Dim> high = to_point<Dim>(domain.max);
   LayerStack<Dim> stack;
@@ -102,10 +102,10 @@ LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>&
 
   // No cell can be larger than the box, so sizes beyond it would only make all cells look bad.
   const double diagonal = (stack.high - stack.low).norm();
-  for (const LayerDescription& layer : domain.layers) {
+  for (const Layer& layer : domain.layers) {
     stack.sizes.push_back(std::min(diagonal, sizing.crossing_seconds * layer.material.slowest().least() / stack.unit));
     stack.speeds.push_back(layer.material.slowest());
-    stack.has_interface_waves |= layer.material.medium() == Medium::solid && domain.layers.size() > 1;
+    stack.has_interface_waves |= layer.material.phase() == Phase::solid && domain.layers.size() > 1;
   }
   for (const auto& [centre, size] : sizing.fine_spots) {
     stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit});
@@ -115,13 +115,13 @@ LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>&
   // A surface may move by `snap` to close a gap, and by half as much again when it is thinned.
   const double smallest = std::min(std::ranges::min(stack.sizes), (stack.high - stack.low).minCoeff());
   stack.snap = std::max(least_snap, sizing.geometric_tolerance * smallest / 1.5);
-  for (const LayerDescription& layer : domain.layers) stack.tops.push_back(top_of(stack, layer));
+  for (const Layer& layer : domain.layers) stack.tops.push_back(top_of(stack, layer));
   return stack;
 }
 
 template struct LayerStack<2>;
 template struct LayerStack<3>;
-template LayerStack<2> stack_layers(const DomainDescription&, const Sizing<2>&);
-template LayerStack<3> stack_layers(const DomainDescription&, const Sizing<3>&);
+template LayerStack<2> stack_layers(const Domain&, const Sizing<2>&);
+template LayerStack<3> stack_layers(const Domain&, const Sizing<3>&);
 
 }  // namespace undula

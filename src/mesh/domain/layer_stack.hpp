@@ -48,6 +48,6 @@ struct LayerStack {
 
 /// A table that is flat over the whole box becomes a plane.
 template <int Dim>
-LayerStack<Dim> stack_layers(const DomainDescription& domain, const Sizing<Dim>& sizing);
+LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing);
 
 }  // namespace undula

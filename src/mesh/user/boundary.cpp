@@ -29,7 +29,7 @@ struct Members {
 };
 
 template <int Dim>
-Members members_of(const std::vector<int>& wanted, const Groups& groups, const Source& source,
+Members members_of(const std::vector<int>& wanted, const Groups& groups, const MeshSource& source,
                    const std::vector<OuterFacet<Dim>>& outer) {
   Members members;
   for (const MshBlock& block : source.file.blocks) {
@@ -52,7 +52,7 @@ Members members_of(const std::vector<int>& wanted, const Groups& groups, const S
 template <int Dim>
 class Labeller {
  public:
-  Labeller(const Source& source, const Mesh<Dim>& mesh, const std::vector<OuterFacet<Dim>>& outer)
+  Labeller(const MeshSource& source, const Mesh<Dim>& mesh, const std::vector<OuterFacet<Dim>>& outer)
       : source_(source), outer_(outer), groups_(source.file, Dim - 1), named_(outer.size(), nullptr) {
     sides_.reserve(outer.size());
     for (const OuterFacet<Dim>& facet : outer) sides_.push_back(side_towards(outward_normal(mesh, facet)));
@@ -61,16 +61,16 @@ class Labeller {
     }
   }
 
-  void apply(const NamedWall& wall, const Observer& observer) {
-    if (const std::vector<int> groups = groups_.find(wall.name); !groups.empty()) {
-      apply_to_groups(wall, groups, observer);
-    } else if (std::find(sides_.begin(), sides_.end(), wall.name) == sides_.end() || wall.name.empty()) {
-      refuse_unknown(wall);
+  void apply(const NamedBoundary& condition, const Observer& observer) {
+    if (const std::vector<int> groups = groups_.find(condition.name); !groups.empty()) {
+      apply_to_groups(condition, groups, observer);
+    } else if (std::find(sides_.begin(), sides_.end(), condition.name) == sides_.end() || condition.name.empty()) {
+      refuse_unknown(condition);
     }
   }
 
-  [[nodiscard]] Wall wall_of(std::size_t facet, const BoundaryDescription& boundary) const {
-    return named_[facet] != nullptr ? named_[facet]->wall : wall_of_side(boundary, sides_[facet]);
+  [[nodiscard]] BoundaryCondition condition_of(std::size_t facet, const Boundaries& boundary) const {
+    return named_[facet] != nullptr ? named_[facet]->condition : condition_of_side(boundary, sides_[facet]);
   }
 
  private:
@@ -87,59 +87,64 @@ class Labeller {
     for (const std::size_t facet : members.outer) sides_[facet] = side;
   }
 
-  void apply_to_groups(const NamedWall& wall, const std::vector<int>& groups, const Observer& observer) {
+  void apply_to_groups(const NamedBoundary& condition, const std::vector<int>& groups, const Observer& observer) {
     const Members members = members_of(groups, groups_, source_, outer_);
     if (members.outer.empty()) {
-      refuse(wall.place, "\"{}\" lies inside {}, and only its outer boundary can be a wall; remove this key", wall.name,
-             source_.name);
+      refuse(condition.place,
+             "\"{}\" lies inside {}, and only its outer facets take a boundary condition; remove this key",
+             condition.name, source_.name);
     }
     if (members.inner > 0) {
-      warn(observer, "{}: {} facets of \"{}\" lie inside the mesh and are no wall; only its {} outer facets are",
-           wall.place, members.inner, wall.name, members.outer.size());
+      warn(observer,
+           "{}: {} facets of \"{}\" lie inside the mesh and take no boundary condition; only its {} outer facets are",
+           condition.place, members.inner, condition.name, members.outer.size());
     }
     for (const std::size_t facet : members.outer) {
-      const NamedWall* other = std::exchange(named_[facet], &wall);
-      if (other == nullptr || other->wall == wall.wall) continue;
-      refuse(wall.place, "\"{}\" shares facets with \"{}\" ({}) but has another wall; name one, and set `default`",
-             wall.name, other->name, other->place);
+      const NamedBoundary* other = std::exchange(named_[facet], &condition);
+      if (other == nullptr || other->condition == condition.condition) continue;
+      refuse(condition.place,
+             "\"{}\" shares facets with \"{}\" ({}) but has another condition; name one, and set `default`",
+             condition.name, other->name, other->place);
     }
   }
 
-  [[noreturn]] void refuse_unknown(const NamedWall& wall) const {
+  [[noreturn]] void refuse_unknown(const NamedBoundary& condition) const {
     std::vector<std::string> names = side_names(Dim);
     std::erase_if(names, [&](auto& side) { return std::find(sides_.begin(), sides_.end(), side) == sides_.end(); });
     const std::string sides = fmt::format("{}", fmt::join(names, ", "));
     for (const std::string& name : groups_.names()) names.push_back(name);
     names.emplace_back("default");
-    refuse(wall.place, "no boundary of {} is called \"{}\"; it has the sides {}, and {}; did you mean \"{}\"?",
-           source_.name, wall.name, sides, groups_.empty() ? "no boundary groups" : groups_.describe_all(),
-           nearest_word(wall.name, names));
+    refuse(condition.place, "no boundary of {} is called \"{}\"; it has the sides {}, and {}; did you mean \"{}\"?",
+           source_.name, condition.name, sides, groups_.empty() ? "no boundary groups" : groups_.describe_all(),
+           nearest_word(condition.name, names));
   }
 
-  const Source& source_;
+  const MeshSource& source_;
   const std::vector<OuterFacet<Dim>>& outer_;
   Groups groups_;
   std::vector<std::string_view> sides_;  ///< empty for a facet that is on none
-  std::vector<const NamedWall*> named_;
+  std::vector<const NamedBoundary*> named_;
 };
 
 }  // namespace
 
 template <int Dim>
-std::vector<BoundaryFacet<Dim>> assign_walls(const Source& source, const Mesh<Dim>& mesh,
-                                             const std::vector<OuterFacet<Dim>>& outer,
-                                             const BoundaryDescription& boundary, const Observer& observer) {
+std::vector<BoundaryFacet<Dim>> assign_conditions(const MeshSource& source, const Mesh<Dim>& mesh,
+                                                  const std::vector<OuterFacet<Dim>>& outer, const Boundaries& boundary,
+                                                  const Observer& observer) {
   Labeller<Dim> labeller(source, mesh, outer);
-  for (const NamedWall& wall : boundary.walls) labeller.apply(wall, observer);
+  for (const NamedBoundary& condition : boundary.conditions) labeller.apply(condition, observer);
 
   std::vector<BoundaryFacet<Dim>> facets(outer.size());
-  for (std::size_t i = 0; i < outer.size(); ++i) facets[i] = {outer[i].vertices, labeller.wall_of(i, boundary)};
+  for (std::size_t i = 0; i < outer.size(); ++i) facets[i] = {outer[i].vertices, labeller.condition_of(i, boundary)};
   return facets;
 }
 
-template std::vector<BoundaryFacet<2>> assign_walls(const Source&, const Mesh<2>&, const std::vector<OuterFacet<2>>&,
-                                                    const BoundaryDescription&, const Observer&);
-template std::vector<BoundaryFacet<3>> assign_walls(const Source&, const Mesh<3>&, const std::vector<OuterFacet<3>>&,
-                                                    const BoundaryDescription&, const Observer&);
+template std::vector<BoundaryFacet<2>> assign_conditions(const MeshSource&, const Mesh<2>&,
+                                                         const std::vector<OuterFacet<2>>&, const Boundaries&,
+                                                         const Observer&);
+template std::vector<BoundaryFacet<3>> assign_conditions(const MeshSource&, const Mesh<3>&,
+                                                         const std::vector<OuterFacet<3>>&, const Boundaries&,
+                                                         const Observer&);
 
 }  // namespace undula::user_mesh

@@ -8,7 +8,7 @@
 namespace undula::user_mesh {
 namespace {
 
-std::vector<Point<3>> positions_in_metres(const Source& source, double scale) {
+std::vector<Point<3>> positions_in_metres(const MeshSource& source, double scale) {
   constexpr double farthest = 1e15;  // m; beyond this a double no longer tells metres apart
   std::vector<Point<3>> positions(source.node_of_vertex.size());
   for (Index vertex = 0; vertex < std::ssize(positions); ++vertex) {
@@ -62,7 +62,7 @@ struct Split {
 
 /// Calls `add` for each triangle. A quadrilateral that is not convex has only one diagonal that will do.
 template <typename Add>
-void split_quadrilateral(const Source& source, const Mesh<2>& mesh, const Simplex<4>& corners, std::int64_t tag,
+void split_quadrilateral(const MeshSource& source, const Mesh<2>& mesh, const Simplex<4>& corners, std::int64_t tag,
                          Add add) {
   for (int i = 0; i < 4; ++i) {
     const bool is_triangle = corners[i] == corners[(i + 1) % 4];
@@ -82,7 +82,7 @@ void split_quadrilateral(const Source& source, const Mesh<2>& mesh, const Simple
 }  // namespace
 
 template <int Dim>
-void place_vertices(const Source& source, double scale, Mesh<Dim>& mesh) {
+void place_vertices(const MeshSource& source, double scale, Mesh<Dim>& mesh) {
   const std::vector<Point<3>> positions = positions_in_metres(source, scale);
   Point<3> low = positions.front();
   Point<3> high = low;
@@ -100,7 +100,7 @@ void place_vertices(const Source& source, double scale, Mesh<Dim>& mesh) {
 }
 
 template <int Dim>
-void add_cells(const Source& source, const std::vector<int>& material_of_block, Mesh<Dim>& mesh) {
+void add_cells(const MeshSource& source, const std::vector<int>& material_of_block, Mesh<Dim>& mesh) {
   std::vector<std::tuple<Simplex<Dim + 1>, std::int64_t, Index>> cells;
   for (std::size_t b = 0; b < source.file.blocks.size(); ++b) {
     const MshBlock& block = source.file.blocks[b];
@@ -125,9 +125,9 @@ void add_cells(const Source& source, const std::vector<int>& material_of_block, 
     std::tie(mesh.cells[i], mesh.cell_tags[i], mesh.cell_material[i]) = cells[i];
 }
 
-template void place_vertices(const Source&, double, Mesh<2>&);
-template void place_vertices(const Source&, double, Mesh<3>&);
-template void add_cells(const Source&, const std::vector<int>&, Mesh<2>&);
-template void add_cells(const Source&, const std::vector<int>&, Mesh<3>&);
+template void place_vertices(const MeshSource&, double, Mesh<2>&);
+template void place_vertices(const MeshSource&, double, Mesh<3>&);
+template void add_cells(const MeshSource&, const std::vector<int>&, Mesh<2>&);
+template void add_cells(const MeshSource&, const std::vector<int>&, Mesh<3>&);
 
 }  // namespace undula::user_mesh

@@ -15,7 +15,7 @@ std::string where(const Mesh<Dim>& mesh, Index cell) {
 }
 
 template <std::size_t Vertices>
-std::string node_list(const Source& source, const std::array<Index, Vertices>& vertices) {
+std::string node_list(const MeshSource& source, const std::array<Index, Vertices>& vertices) {
   std::array<std::int64_t, Vertices> tags{};
   for (std::size_t i = 0; i < Vertices; ++i) tags[i] = source.tag_of_vertex(vertices[i]);
   return fmt::format("{}", fmt::join(ascending(tags), ", "));
@@ -36,7 +36,7 @@ bool is_degenerate(const Mesh<Dim>& mesh, Index cell) {
 
 /// Says what is wrong when two cells lie on the same side of a facet.
 template <int Dim>
-[[noreturn]] void refuse_overlap(const Source& source, const Mesh<Dim>& mesh, const Entities<Dim>& facets,
+[[noreturn]] void refuse_overlap(const MeshSource& source, const Mesh<Dim>& mesh, const Entities<Dim>& facets,
                                  Index facet) {
   std::vector<Index> cells;
   std::vector<std::int64_t> tags;
@@ -99,7 +99,7 @@ std::vector<Simplex<2>> coincident_vertices(const Mesh<Dim>& mesh, const std::ve
 }  // namespace
 
 template <int Dim>
-void check_shapes(const Source& source, const Mesh<Dim>& mesh) {
+void check_shapes(const MeshSource& source, const Mesh<Dim>& mesh) {
   std::vector<Index> degenerate;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     if (is_degenerate(mesh, cell)) degenerate.push_back(cell);
@@ -115,7 +115,7 @@ void check_shapes(const Source& source, const Mesh<Dim>& mesh) {
 
 // A facet has two sides and room for one cell on each, which rules out all three faults at once.
 template <int Dim>
-void check_neighbours(const Source& source, const Mesh<Dim>& mesh, const Entities<Dim>& facets) {
+void check_neighbours(const MeshSource& source, const Mesh<Dim>& mesh, const Entities<Dim>& facets) {
   std::vector<std::array<bool, 2>> taken(facets.vertices.size());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     const int orientation = edge_matrix(mesh, cell).determinant() > 0 ? 1 : 0;
@@ -128,21 +128,22 @@ void check_neighbours(const Source& source, const Mesh<Dim>& mesh, const Entitie
 }
 
 template <int Dim>
-void warn_of_cracks(const Source& source, const Mesh<Dim>& mesh, const std::vector<OuterFacet<Dim>>& outer,
+void warn_of_cracks(const MeshSource& source, const Mesh<Dim>& mesh, const std::vector<OuterFacet<Dim>>& outer,
                     const Observer& observer) {
   const std::vector<Simplex<2>> pairs = coincident_vertices(mesh, outer);
   if (pairs.empty()) return;
   warn(observer,
-       "{}: the mesh has a crack, whose sides act as walls: {} nodes are duplicates of others, such as nodes {} at {} "
+       "{}: the mesh has a crack, whose sides act as boundaries: {} nodes are duplicates of others, such as nodes {} "
+       "at {} "
        "m; unless that is meant, merge them (in Gmsh, Coherence or BooleanFragments before meshing)",
        source.name, pairs.size(), node_list(source, pairs[0]), to_text<Dim>(mesh.origin + mesh.vertices[pairs[0][0]]));
 }
 
-template void check_shapes(const Source&, const Mesh<2>&);
-template void check_shapes(const Source&, const Mesh<3>&);
-template void check_neighbours(const Source&, const Mesh<2>&, const Entities<2>&);
-template void check_neighbours(const Source&, const Mesh<3>&, const Entities<3>&);
-template void warn_of_cracks(const Source&, const Mesh<2>&, const std::vector<OuterFacet<2>>&, const Observer&);
-template void warn_of_cracks(const Source&, const Mesh<3>&, const std::vector<OuterFacet<3>>&, const Observer&);
+template void check_shapes(const MeshSource&, const Mesh<2>&);
+template void check_shapes(const MeshSource&, const Mesh<3>&);
+template void check_neighbours(const MeshSource&, const Mesh<2>&, const Entities<2>&);
+template void check_neighbours(const MeshSource&, const Mesh<3>&, const Entities<3>&);
+template void warn_of_cracks(const MeshSource&, const Mesh<2>&, const std::vector<OuterFacet<2>>&, const Observer&);
+template void warn_of_cracks(const MeshSource&, const Mesh<3>&, const std::vector<OuterFacet<3>>&, const Observer&);
 
 }  // namespace undula::user_mesh

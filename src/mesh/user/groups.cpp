@@ -72,7 +72,7 @@ namespace {
 
 constexpr int none = -1;
 
-void give_named_material(const MshFile& file, const Groups& regions, const MeshDescription& description, int material,
+void give_named_material(const MshFile& file, const Groups& regions, const MeshFile& description, int material,
                          std::vector<int>& of_block) {
   const auto& [name, place] = *description.materials[material].region;
   const std::vector<int> groups = regions.find(name);
@@ -95,7 +95,7 @@ void give_named_material(const MshFile& file, const Groups& regions, const MeshD
   }
 }
 
-[[noreturn]] void refuse_bare_blocks(const MshFile& file, const Groups& regions, const MeshDescription& description,
+[[noreturn]] void refuse_bare_blocks(const MshFile& file, const Groups& regions, const MeshFile& description,
                                      const std::vector<std::size_t>& bare) {
   std::set<int> groups;
   std::size_t cells = 0;
@@ -112,7 +112,7 @@ void give_named_material(const MshFile& file, const Groups& regions, const MeshD
 
 }  // namespace
 
-std::vector<int> materials_of_blocks(const MshFile& file, int dimension, const MeshDescription& description,
+std::vector<int> materials_of_blocks(const MshFile& file, int dimension, const MeshFile& description,
                                      const Observer& observer) {
   const Groups regions(file, dimension);
   std::vector<int> of_block(file.blocks.size(), none);

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "mesh/msh_reader.hpp"
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
 
 namespace undula::user_mesh {
 
@@ -36,7 +36,7 @@ class Groups {
 };
 
 /// For each of the file's blocks of cells, its place in `description.materials`; -1 for the other blocks.
-std::vector<int> materials_of_blocks(const MshFile& file, int dimension, const MeshDescription& description,
+std::vector<int> materials_of_blocks(const MshFile& file, int dimension, const MeshFile& description,
                                      const Observer& observer);
 
 }  // namespace undula::user_mesh

@@ -19,7 +19,7 @@ double as_gmsh_prints(double coordinate) {
 
 }  // namespace
 
-Source::Source(MshFile content, Place file_name, int dimension)
+MeshSource::MeshSource(MshFile content, Place file_name, int dimension)
     : file(std::move(content)),
       name(std::move(file_name)),
       cell_dimension(dimension),
@@ -44,7 +44,7 @@ Source::Source(MshFile content, Place file_name, int dimension)
   }
 }
 
-Place Source::place_of_cell(std::int64_t tag) const {
+Place MeshSource::place_of_cell(std::int64_t tag) const {
   for (const MshBlock& block : file.blocks) {
     if (block.dimension != cell_dimension || block.lines.empty()) continue;
     const auto found = std::find(block.tags.begin(), block.tags.end(), tag);

@@ -10,10 +10,10 @@ namespace undula::user_mesh {
 
 /// The file that a mesh is made from, for finding its groups and for speaking of the mesh in the user's terms.
 /// Saving a mesh in another format rounds and renumbers its nodes; the vertices chosen here depend on neither.
-struct Source {
+struct MeshSource {
   static constexpr Index unused = -1;
 
-  Source(MshFile content, Place file_name, int dimension);
+  MeshSource(MshFile content, Place file_name, int dimension);
 
   /// With the line, if the file has lines. This searches, so it is for messages only.
   [[nodiscard]] Place place_of_cell(std::int64_t tag) const;

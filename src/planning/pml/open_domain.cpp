@@ -1,4 +1,4 @@
-// What an absorbing layer needs of a [domain], and what it makes of it.
+// What a PML needs of a [domain], and what it makes of it.
 #include <algorithm>
 #include <optional>
 
@@ -22,16 +22,14 @@ double contrast(const Material& a, const Material& b, const Point<Dim>& point) {
   const double speeds = a.vp.at(point) / b.vp.at(point);
   const double densities = a.rho.at(point) / b.rho.at(point);
   const auto coefficient = [](double ratio) { return std::abs(ratio - 1) / (ratio + 1); };
-  const double shear = a.medium() == b.medium() ? coefficient(a.slowest().at(point) / b.slowest().at(point)) : 0.5;
+  const double shear = a.phase() == b.phase() ? coefficient(a.slowest().at(point) / b.slowest().at(point)) : 0.5;
   return std::max({coefficient(speeds), coefficient(densities), coefficient(speeds * densities), shear});
 }
 
-bool has_plane_top(const LayerDescription& layer) {
-  return layer.top && std::holds_alternative<Plane>(layer.top->value);
-}
+bool has_plane_top(const Layer& layer) { return layer.top && std::holds_alternative<Plane>(layer.top->value); }
 
 /// Of a plane over the box, before the box's top clips it.
-double highest_ground(const DomainDescription& domain) {
+double highest_ground(const Domain& domain) {
   const auto& [point, normal] = std::get<Plane>(domain.layers.front().top->value);
   double height = point.back();
   for (std::size_t axis = 0; axis + 1 < point.size(); ++axis) {
@@ -42,14 +40,14 @@ double highest_ground(const DomainDescription& domain) {
 }
 
 /// Whether the topography is a plane that stays within the box, and so goes on unbent beyond it.
-bool is_sloping_ground(const DomainDescription& domain) {
+bool is_sloping_ground(const Domain& domain) {
   const double slack = 1e-4 * (domain.max.back() - domain.min.back());
   return has_plane_top(domain.layers.front()) && highest_ground(domain) <= domain.max.back() + slack;
 }
 
 /// The slant of the planes that meet an upright side over one place.
 template <int Dim>
-double slant_at(const DomainDescription& domain, const Layers<Dim>& layers, int axis, Point<Dim> point, bool open_top) {
+double slant_at(const Domain& domain, const Layers<Dim>& layers, int axis, Point<Dim> point, bool open_top) {
   const std::vector<double> heights = layers.heights_at(point.template head<Dim - 1>());
   double slant = 0;
   std::size_t top = 0;  // that of the next layer which is not pinched out
@@ -59,9 +57,9 @@ double slant_at(const DomainDescription& domain, const Layers<Dim>& layers, int 
     const bool reflects = top > 0 || (!open_top && (heights[layer] < domain.max.back() || is_sloping_ground(domain)));
     if (reflects && has_plane_top(domain.layers[top])) {
       const double slope = std::abs(layers.slope_at(top, point.template head<Dim - 1>())[axis]);
-      const double echo =
+      const double reflection =
           top == 0 ? 1 : contrast(domain.layers[top - 1].material, domain.layers[layer].material, point);
-      slant = std::max(slant, std::min(slope, steepest_slant) * echo);
+      slant = std::max(slant, std::min(slope, steepest_slant) * reflection);
     }
     top = layer + 1;
   }
@@ -70,8 +68,7 @@ double slant_at(const DomainDescription& domain, const Layers<Dim>& layers, int 
 
 /// The speeds at evenly spread points of a side. Every layer that reaches an upright side counts, however thin.
 template <int Dim>
-OpenBox::Side sample_side(const DomainDescription& domain, const Layers<Dim>& layers, int axis, bool high,
-                          bool open_top) {
+OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int axis, bool high, bool open_top) {
   constexpr int samples = Dim == 2 ? 512 : 48;
   const Box<Dim> box = layers.box();
   OpenBox::Side side{.slowest = HUGE_VAL};
@@ -106,18 +103,19 @@ OpenBox::Side sample_side(const DomainDescription& domain, const Layers<Dim>& la
 }
 
 template <int Dim>
-OpenBox open_box(const CaseDescription& description, const DomainDescription& domain) {
+OpenBox open_box(const CaseDescription& description, const Domain& domain) {
   const Layers<Dim> layers(domain);
   const Material& first = domain.layers.front().material;
   OpenBox box{.low = domain.min,
               .high = domain.max,
               .uniform = domain.layers.size() == 1 && !first.varies(),
-              .wall_gap = free_wall_gap<Dim>(description)};
+              .boundary_gap = free_boundary_gap<Dim>(description.model, description.survey)};
   for (int axis = 0; axis < Dim; ++axis) {
     for (const bool high : {false, true}) {
       OpenBox::Side& side = box.sides[axis][high ? 1 : 0] =
-          sample_side(domain, layers, axis, high, wall_of_side(description.boundary, "top") == Wall::absorbing);
-      side.wall = wall_of_side(description.boundary, side_name(Dim, axis, high));
+          sample_side(domain, layers, axis, high,
+                      condition_of_side(description.model.boundary, "top") == BoundaryCondition::absorbing);
+      side.condition = condition_of_side(description.model.boundary, side_name(Dim, axis, high));
     }
   }
   return box;
@@ -130,9 +128,9 @@ Plane level_plane(Position point, double height) {
   return {point, normal};
 }
 
-/// Layers that lie wholly above or below the user's box must not turn up in the absorbing layer.
+/// Layers that lie wholly above or below the user's box must not turn up in the PML.
 template <int Dim>
-void keep_absent_layers_out(const DomainDescription& old, DomainDescription& domain) {
+void keep_absent_layers_out(const Domain& old, Domain& domain) {
   std::size_t first = old.layers.size();
   std::size_t last = 0;
   for (const auto& part : Layers<Dim>(old).parts()) {
@@ -140,7 +138,7 @@ void keep_absent_layers_out(const DomainDescription& old, DomainDescription& dom
     last = std::max(last, part.layer);
   }
   for (std::size_t i = 1; i < old.layers.size(); ++i) {
-    SurfaceDescription& top = domain.layers[i].top->value;
+    SurfaceShape& top = domain.layers[i].top->value;
     if (i > last && domain.min.back() < old.min.back()) top = level_plane(old.min, domain.min.back());
     if (i <= first && domain.max.back() > old.max.back()) top = level_plane(old.min, domain.max.back());
   }
@@ -149,33 +147,35 @@ void keep_absent_layers_out(const DomainDescription& old, DomainDescription& dom
 }  // namespace
 
 OpenBox open_box_of_domain(const CaseDescription& description) {
-  const auto& domain = std::get<DomainDescription>(description.geometry);
-  return description.dimension == 2 ? open_box<2>(description, domain) : open_box<3>(description, domain);
+  const auto& domain = std::get<Domain>(description.model.geometry);
+  return description.model.dimension == 2 ? open_box<2>(description, domain) : open_box<3>(description, domain);
 }
 
-CaseDescription extended_by(const AbsorbingLayer& layer, const CaseDescription& description) {
+CaseDescription extended_by(const Pml& pml, const CaseDescription& description) {
   CaseDescription extended = description;
-  const auto& old = std::get<DomainDescription>(description.geometry);
-  auto& domain = std::get<DomainDescription>(extended.geometry);
-  for (LayerDescription& one : domain.layers) one.material = material_within(one.material, old.min, old.max);
-  if (layer.empty()) return extended;
+  const auto& old = std::get<Domain>(description.model.geometry);
+  auto& domain = std::get<Domain>(extended.model.geometry);
+  for (Layer& one : domain.layers) one.material = material_within(one.material, old.min, old.max);
+  if (pml.empty()) return extended;
 
-  extended.boundary.walls.clear();
-  for (int axis = 0; axis < description.dimension; ++axis) {
-    const auto& [low, high] = layer.sides[axis];
+  extended.model.boundary.conditions.clear();
+  for (int axis = 0; axis < description.model.dimension; ++axis) {
+    const auto& [low, high] = pml.sides[axis];
     if (low.thickness > 0) domain.min[axis] = low.start - low.thickness;
     if (high.thickness > 0) domain.max[axis] = high.start + high.thickness;
   }
-  for (const std::string& side : side_names(description.dimension)) {
-    const Wall wall = wall_of_side(description.boundary, side);
-    extended.boundary.walls.push_back({side, wall == Wall::rigid ? wall : Wall::free, description.boundary.place});
+  for (const std::string& side : side_names(description.model.dimension)) {
+    const BoundaryCondition condition = condition_of_side(description.model.boundary, side);
+    extended.model.boundary.conditions.push_back(
+        {side, condition == BoundaryCondition::rigid ? condition : BoundaryCondition::free,
+         description.model.boundary.place});
   }
   // What absorbs is no surface: the ground goes on above it.
   if (domain.max.back() > old.max.back()) domain.layers.front().top.reset();
-  for (LayerDescription& one : domain.layers) {
+  for (Layer& one : domain.layers) {
     if (auto* table = one.top ? std::get_if<HeightTable>(&one.top->value) : nullptr) table->window = {old.min, old.max};
   }
-  (description.dimension == 2 ? keep_absent_layers_out<2> : keep_absent_layers_out<3>)(old, domain);
+  (description.model.dimension == 2 ? keep_absent_layers_out<2> : keep_absent_layers_out<3>)(old, domain);
   if (is_sloping_ground(old) && domain.layers.front().top) {
     domain.max.back() = std::max(domain.max.back(), highest_ground(domain));
   }

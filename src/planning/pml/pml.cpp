@@ -20,13 +20,14 @@ struct Interval {
   }
 };
 
-/// The way of an echo from the sources to the far side of a layer, and back to the receivers.
-class EchoPaths {
+/// The way of a reflection from the sources to the far side of a PML, and back to the receivers.
+class ReflectionPaths {
  public:
-  EchoPaths(const OpenBox& box, const CaseDescription& description) : box_(box), seconds_(description.time.end) {
-    for (int axis = 0; axis < description.dimension; ++axis) {
-      for (const SourceDescription& source : description.sources) sources_[axis].include(source.position[axis]);
-      for (const ReceiverGroupDescription& group : description.receivers) {
+  ReflectionPaths(const OpenBox& box, const CaseDescription& description)
+      : box_(box), seconds_(description.survey.time.end) {
+    for (int axis = 0; axis < description.model.dimension; ++axis) {
+      for (const Source& source : description.survey.sources) sources_[axis].include(source.position[axis]);
+      for (const Receivers& group : description.survey.receivers) {
         for (const Position& position : group.positions) receivers_[axis].include(position[axis]);
       }
       for (const OpenBox::Side& side : box.sides[axis]) {
@@ -49,23 +50,24 @@ class EchoPaths {
     return across / std::hypot(across, std::min(along, speeds_.high * seconds_));
   }
 
-  /// The stretch is matched to a plane only if that runs straight through the layer. Any other scatters, the less the
-  /// more gently the damping sets in. Returns the entry depth for an echo of that size, from a fit to exact solutions.
-  [[nodiscard]] double entry_for_slant(int axis, bool high, double omega, double echo) const {
+  /// The stretch is matched to a plane only if that runs straight through the PML. Any other scatters, the less the
+  /// more gently the damping sets in. Returns the entry depth for a reflection of that size, from a fit to exact
+  /// solutions.
+  [[nodiscard]] double entry_for_slant(int axis, bool high, double omega, double reflection) const {
     const OpenBox::Side& side = box_.sides[axis][high ? 1 : 0];
     const double there = gap(sources_, axis, high);
     const double back = gap(receivers_, axis, high);
     const double abrupt = 0.3 * side.slant / std::sqrt(omega * std::min(there, back) / side.slowest + 4);
-    if (abrupt < echo || there + back > speeds_.high * seconds_) return 0;
-    return 3 * std::cbrt(abrupt / echo) * side.fastest / omega;
+    if (abrupt < reflection || there + back > speeds_.high * seconds_) return 0;
+    return 3 * std::cbrt(abrupt / reflection) * side.fastest / omega;
   }
 
-  /// Along a free wall a wave almost cancels with its own echo, and one that comes back steeply does not.
+  /// Along a free boundary a wave almost cancels with its own reflection, and one that comes back steeply does not.
   [[nodiscard]] double weakness(double omega) const {
     const double seconds =
         std::min(std::hypot(offset(0), box_.low.size() == 3 ? offset(1) : 0) / speeds_.low, seconds_);
-    const double steep = std::min(2 * omega * box_.wall_gap, 1.0);
-    return std::max(steep * steep * seconds / (2 * omega * box_.wall_gap * box_.wall_gap), 1.0);
+    const double steep = std::min(2 * omega * box_.boundary_gap, 1.0);
+    return std::max(steep * steep * seconds / (2 * omega * box_.boundary_gap * box_.boundary_gap), 1.0);
   }
 
  private:
@@ -77,11 +79,12 @@ class EchoPaths {
     return std::max(sources_[axis].high - receivers_[axis].low, receivers_[axis].high - sources_[axis].low);
   }
 
-  /// What echoes add along an axis. Between two walls they go on for ever.
+  /// What reflections add along an axis. Between two boundaries they go on for ever.
   [[nodiscard]] double detour(int axis) const {
-    const auto walls = std::ranges::count_if(box_.sides[axis], [](auto& side) { return side.wall != Wall::absorbing; });
-    if (walls == 2) return HUGE_VAL;
-    return walls == 1 || !box_.uniform ? 2 * (box_.high[axis] - box_.low[axis]) : 0;
+    const auto conditions = std::ranges::count_if(
+        box_.sides[axis], [](auto& side) { return side.condition != BoundaryCondition::absorbing; });
+    if (conditions == 2) return HUGE_VAL;
+    return conditions == 1 || !box_.uniform ? 2 * (box_.high[axis] - box_.low[axis]) : 0;
   }
 
   const OpenBox& box_;
@@ -96,29 +99,30 @@ double largest_shift(const CaseDescription& description, const ErrorBudget& budg
   constexpr int frequencies = 120;  // in equal ratios, since it is the lowest that matter
   const double limit = 0.1 * budget.typical_omega();
   double shift = limit;
-  const std::vector<Wavelet> wavelets = wavelets_of(description.sources);
+  const std::vector<Wavelet> wavelets = wavelets_of(description.survey.sources);
   for (auto wavelet = wavelets.begin(); wavelet != wavelets.end(); ++wavelet) {
     if (wavelet != wavelets.begin() && wavelet->has_shape_of(wavelet[-1])) continue;
     std::vector<std::pair<double, double>> weights;
     double total = 0;
     for (int i = 0; i < frequencies; ++i) {
       const double omega = wavelet->highest_omega() * std::pow(1e-7, 1.0 * i / frequencies);
-      weights.emplace_back(omega, wavelet->spectrum(omega) * (description.dimension == 2 ? std::sqrt(omega) : omega));
+      weights.emplace_back(omega,
+                           wavelet->spectrum(omega) * (description.model.dimension == 2 ? std::sqrt(omega) : omega));
       total += weights.back().second;
     }
-    const auto echo = [&](double trial) {
+    const auto reflection = [&](double trial) {
       double sum = 0;
       for (const auto& [omega, weight] : weights) sum += weight * std::pow(error, 1 / (1 + std::pow(trial / omega, 2)));
       return sum;
     };
-    shift = largest_within(echo, 2 * error * total, shift);
+    shift = largest_within(reflection, 2 * error * total, shift);
   }
-  return std::max(shift, std::min(0.05 / description.time.end, limit));
+  return std::max(shift, std::min(0.05 / description.survey.time.end, limit));
 }
 
-double profile_at(const std::array<AbsorbingSide, 2>& ends, double AbsorbingSide::*peak, int power, double coordinate) {
+double profile_at(const std::array<PmlSide, 2>& ends, double PmlSide::*peak, int power, double coordinate) {
   for (const int end : {0, 1}) {
-    const AbsorbingSide& side = ends[end];
+    const PmlSide& side = ends[end];
     const double depth = end == 0 ? side.start - coordinate : coordinate - side.start;
     if (side.thickness > 0 && depth > 0) return side.*peak * std::pow(depth / side.thickness, power);
   }
@@ -127,26 +131,26 @@ double profile_at(const std::array<AbsorbingSide, 2>& ends, double AbsorbingSide
 
 }  // namespace
 
-bool AbsorbingLayer::empty() const {
+bool Pml::empty() const {
   return std::ranges::none_of(sides, [](const auto& ends) { return ends[0].thickness > 0 || ends[1].thickness > 0; });
 }
 
-bool AbsorbingLayer::has_sponge() const {
+bool Pml::has_sponge() const {
   return std::ranges::any_of(sides, [](const auto& ends) { return ends[0].peak_drag > 0 || ends[1].peak_drag > 0; });
 }
 
-double AbsorbingLayer::damping(int axis, double coordinate) const {
-  return profile_at(sides[axis], &AbsorbingSide::peak_damping, power, coordinate);
+double Pml::damping(int axis, double coordinate) const {
+  return profile_at(sides[axis], &PmlSide::peak_damping, power, coordinate);
 }
 
-double AbsorbingLayer::drag(int axis, double coordinate) const {
-  return profile_at(sides[axis], &AbsorbingSide::peak_drag, power, coordinate);
+double Pml::drag(int axis, double coordinate) const {
+  return profile_at(sides[axis], &PmlSide::peak_drag, power, coordinate);
 }
 
-std::string AbsorbingLayer::description(int dimension) const {
+std::string Pml::description(int dimension) const {
   Interval range;
   for (int axis = 0; axis < dimension; ++axis) {
-    for (const AbsorbingSide& side : sides[axis]) {
+    for (const PmlSide& side : sides[axis]) {
       if (side.thickness > 0) range.include(side.thickness);
     }
   }
@@ -154,32 +158,31 @@ std::string AbsorbingLayer::description(int dimension) const {
                                        : fmt::format("{:.4g} to {:.4g} m thick", range.low, range.high);
 }
 
-// With D the integral of damping / speed through the layer, an echo from its far side is exp(-2 D cosine). A wave that
-// enters head-on has faded to 1/e at the depth  thickness / D^(1 / (power + 1)).
-AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
-                            const EntryDepth& entry_depth, int power) {
-  const EchoPaths paths(box, description);
-  const double error = budget.echo_share() / paths.weakness(budget.typical_omega());
-  const auto& given = description.solver.absorbing_thickness;
-  AbsorbingLayer layer{
-      .shift = largest_shift(description, budget, error), .shift_slope = stable_shift_slope(box), .power = power};
-  for (int axis = 0; axis < description.dimension; ++axis) {
+// With D the integral of damping / speed through the PML, a reflection from its far side is exp(-2 D cosine). A wave
+// that enters head-on has faded to 1/e at the depth  thickness / D^(1 / (power + 1)).
+Pml pml_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
+               const EntryDepth& entry_depth, int power) {
+  const ReflectionPaths paths(box, description);
+  const double error = budget.reflection_share() / paths.weakness(budget.typical_omega());
+  const auto& given = description.options.absorbing_thickness;
+  Pml pml{.shift = largest_shift(description, budget, error), .shift_slope = stable_shift_slope(box), .power = power};
+  for (int axis = 0; axis < description.model.dimension; ++axis) {
     for (const bool high : {false, true}) {
       const OpenBox::Side& side = box.sides[axis][high ? 1 : 0];
-      if (side.wall != Wall::absorbing) continue;
+      if (side.condition != BoundaryCondition::absorbing) continue;
       const double start = high ? box.high[axis] : box.low[axis];
       if (needs_sponge(box, axis, side)) {
-        const double needed = sponge_thickness(side.fastest, description.time.end, budget, error);
-        layer.needed_thickness = std::max(layer.needed_thickness, needed);
+        const double needed = sponge_thickness(side.fastest, description.survey.time.end, budget, error);
+        pml.needed_thickness = std::max(pml.needed_thickness, needed);
         const double thickness = given ? given->value : needed;
-        layer.sides[axis][high ? 1 : 0] = {start, thickness, 0,
-                                           sponge_drag(side.fastest, description.time.end, thickness, error)};
+        pml.sides[axis][high ? 1 : 0] = {start, thickness, 0,
+                                         sponge_drag(side.fastest, description.survey.time.end, thickness, error)};
         continue;
       }
       const auto needed = [&](double thickness) {
         return -std::log(error) / (2 * paths.cosine(axis, high, thickness));
       };
-      // What a mesh or grid scatters in the layer is strongest along it.
+      // What a mesh or grid scatters in the PML is strongest along it.
       const double entry = entry_depth(side, error * std::sqrt(paths.cosine(axis, high, 2 * entry_depth(side, error))));
       const double gentle = std::max(entry, paths.entry_for_slant(axis, high, budget.typical_omega(), 3 * error));
       double thickness = gentle;
@@ -187,24 +190,24 @@ AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& descripti
         thickness = gentle * std::pow(needed(thickness), 1.0 / (power + 1));
       }
       const auto peak_for = [&](double integral) { return (power + 1) * integral * side.fastest / thickness; };
-      while (layer.shift_slope > 0 &&
-             echo_of_slope(layer, budget, peak_for(needed(thickness)), -std::log(error) / 2) > 3 * error)
+      while (pml.shift_slope > 0 &&
+             reflection_of_slope(pml, budget, peak_for(needed(thickness)), -std::log(error) / 2) > 3 * error)
         thickness *= 1.05;
-      layer.needed_thickness = std::max(layer.needed_thickness, thickness);
+      pml.needed_thickness = std::max(pml.needed_thickness, thickness);
       if (given) thickness = given->value;
-      // In a layer that is too thin, stronger damping would only make a stronger echo.
+      // In a PML that is too thin, stronger damping would only make a stronger reflection.
       const double integral = std::min(needed(thickness), std::max(std::pow(2 * thickness / entry, power + 1), 2.0));
-      layer.sides[axis][high ? 1 : 0] = {start, thickness, peak_for(integral)};
+      pml.sides[axis][high ? 1 : 0] = {start, thickness, peak_for(integral)};
     }
   }
-  return layer;
+  return pml;
 }
 
-void warn_if_thin(const AbsorbingLayer& layer, const CaseDescription& description, const Observer& observer) {
-  const auto& given = description.solver.absorbing_thickness;
-  if (!given || given->value > 0.8 * layer.needed_thickness) return;
-  warn(observer, "{}: absorbing_thickness = {} m may leave echoes above the tolerance, which needs about {:.3g} m",
-       given->place, given->value, layer.needed_thickness);
+void warn_if_thin(const Pml& pml, const CaseDescription& description, const Observer& observer) {
+  const auto& given = description.options.absorbing_thickness;
+  if (!given || given->value > 0.8 * pml.needed_thickness) return;
+  warn(observer, "{}: absorbing_thickness = {} m may leave reflections above the tolerance, which needs about {:.3g} m",
+       given->place, given->value, pml.needed_thickness);
 }
 
 }  // namespace undula

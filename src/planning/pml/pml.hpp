@@ -1,9 +1,9 @@
-// A perfectly matched layer: along the sides of a box, each coordinate is stretched by
+// A perfectly matched PML: along the sides of a box, each coordinate is stretched by
 //
 //   S = 1 + damping(x) / (d/dt + shift + shift_slope damping(x)),
 //
-// so that a wave enters without an echo at any angle, and fades. It would amplify a wave whose phase runs against its
-// energy, so where solids guide such waves a side is a sponge instead: a drag on all motion.
+// so that a wave enters without a reflection at any angle, and fades. It would amplify a wave whose phase runs against
+// its energy, so where solids guide such waves a side is a sponge instead: a drag on all motion.
 #pragma once
 
 #include <array>
@@ -14,19 +14,19 @@
 
 namespace undula {
 
-struct AbsorbingSide {
-  double start = 0;         ///< the coordinate at which the layer begins
-  double thickness = 0;     ///< m; zero where there is no layer
+struct PmlSide {
+  double start = 0;         ///< the coordinate at which the PML begins
+  double thickness = 0;     ///< m; zero where there is no PML
   double peak_damping = 0;  ///< 1/s, at its far side
   double peak_drag = 0;     ///< likewise, in a sponge, which has no damping
 };
 
-struct AbsorbingLayer {
-  std::array<std::array<AbsorbingSide, 2>, 3> sides{};  ///< for each axis, at its low and its high end
-  double shift = 0;                                     ///< 1/s; it lets a steady pressure leak away
-  double shift_slope = 0;                               ///< it keeps the layer of a solid stable
-  int power = 2;                                        ///< of the depth, with which the damping grows
-  double needed_thickness = 0;                          ///< m: what the tolerance asks of the thickest side
+struct Pml {
+  std::array<std::array<PmlSide, 2>, 3> sides{};  ///< for each axis, at its low and its high end
+  double shift = 0;                               ///< 1/s; it lets a steady pressure leak away
+  double shift_slope = 0;                         ///< it keeps the PML of a solid stable
+  int power = 2;                                  ///< of the depth, with which the damping grows
+  double needed_thickness = 0;                    ///< m: what the tolerance asks of the thickest side
 
   [[nodiscard]] bool empty() const;
   /// In 1/s, at the user's coordinate along that axis; zero inside the box.
@@ -37,10 +37,10 @@ struct AbsorbingLayer {
   [[nodiscard]] std::string description(int dimension) const;
 };
 
-/// What sizing a layer needs to know of a model.
+/// What sizing a PML needs to know of a model.
 struct OpenBox {
   struct Side {
-    Wall wall = Wall::free;
+    BoundaryCondition condition = BoundaryCondition::free;
     double slowest = 0;  ///< m/s, of the materials that reach it
     double fastest = 0;
     double slant =
@@ -66,24 +66,24 @@ struct OpenBox {
   Position high;
   std::array<std::array<Side, 2>, 3> sides{};
   bool uniform = true;
-  double wall_gap = 0;  ///< see smallest_wall_gap
+  double boundary_gap = 0;  ///< see smallest_boundary_gap
 };
 
 OpenBox open_box_of_domain(const CaseDescription& description);
 
-/// The least depth, in m, at which a method lets a wave fade to 1/e without an echo above `error` of its own making.
-/// Its arguments are the side's speeds and that error.
+/// The least depth, in m, at which a method lets a wave fade to 1/e without a reflection above `error` of its own
+/// making. Its arguments are the side's speeds and that error.
 using EntryDepth = std::function<double(const OpenBox::Side& side, double error)>;
 
 /// Outside the box, and as thick as the tolerance needs unless the case says how thick.
-AbsorbingLayer layer_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
-                            const EntryDepth& entry_depth, int power = 2);
+Pml pml_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
+               const EntryDepth& entry_depth, int power = 2);
 
 /// Warns if the case gives a thickness that is too small for its tolerance.
-void warn_if_thin(const AbsorbingLayer& layer, const CaseDescription& description, const Observer& observer);
+void warn_if_thin(const Pml& pml, const CaseDescription& description, const Observer& observer);
 
-/// A case whose [domain] includes the layer and ends in free walls. Planes continue unbent; tables and grids continue
-/// with their values on the old sides.
-CaseDescription extended_by(const AbsorbingLayer& layer, const CaseDescription& description);
+/// A case whose [domain] includes the PML and ends in free boundaries. Planes continue unbent; tables and grids
+/// continue with their values on the old sides.
+CaseDescription extended_by(const Pml& pml, const CaseDescription& description);
 
 }  // namespace undula

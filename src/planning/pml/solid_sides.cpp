@@ -9,7 +9,7 @@ namespace {
 /// The peak drag times the time to cross the sponge that takes a wave down to `error`, on its way in and out.
 double drag_integral(double error) { return -4 * std::log(error); }
 
-/// Nothing comes back in time from the far side of so thick a layer.
+/// Nothing comes back in time from the far side of so thick a PML.
 double silent_thickness(double speed, double seconds) { return speed * seconds / 2; }
 
 }  // namespace
@@ -17,7 +17,9 @@ double silent_thickness(double speed, double seconds) { return speed * seconds /
 bool needs_sponge(const OpenBox& box, int axis, const OpenBox::Side& side) {
   for (int other = 0; other < std::ssize(box.low); ++other) {
     const auto& [low, high] = box.sides[other];
-    if (other != axis && side.hardest > 0 && low.wall != Wall::absorbing && high.wall != Wall::absorbing) return true;
+    if (other != axis && side.hardest > 0 && low.condition != BoundaryCondition::absorbing &&
+        high.condition != BoundaryCondition::absorbing)
+      return true;
   }
   return side.hardest > 4 * side.softest || side.speed_ratio > 7 || side.free_flow;
 }
@@ -25,12 +27,12 @@ bool needs_sponge(const OpenBox& box, int axis, const OpenBox::Side& side) {
 // A drag that sets in as the cube of the depth sends back about  3 drag / (omega (2 k thickness)^3).  Guided waves are
 // taken to be twice as long as P waves.
 double sponge_thickness(double speed, double seconds, const ErrorBudget& budget, double error) {
-  const auto echo = [&](double inverse_thickness) {
+  const auto reflection = [&](double inverse_thickness) {
     return budget.pulse_error([&](double omega, double /*seconds*/) {
       return std::min(0.375 * drag_integral(error) * std::pow(2 * speed * inverse_thickness / omega, 4), 0.1);
     });
   };
-  return std::min(1 / largest_within(echo, 3 * error, budget.typical_omega() / speed),
+  return std::min(1 / largest_within(reflection, 3 * error, budget.typical_omega() / speed),
                   silent_thickness(speed, seconds));
 }
 
@@ -43,7 +45,8 @@ double stable_shift_slope(const OpenBox& box) {
   double slope = 0;
   for (int axis = 0; axis < std::ssize(box.low); ++axis) {
     for (const OpenBox::Side& side : box.sides[axis]) {
-      if (side.wall != Wall::absorbing || side.hardest == 0 || needs_sponge(box, axis, side)) continue;
+      if (side.condition != BoundaryCondition::absorbing || side.hardest == 0 || needs_sponge(box, axis, side))
+        continue;
       const double for_contrast = std::min(0.1 * (side.hardest / side.softest - 1), 0.15);
       slope = std::max({slope, 0.037 * (side.speed_ratio - 1.2), for_contrast});
     }
@@ -51,18 +54,18 @@ double stable_shift_slope(const OpenBox& box) {
   return slope;
 }
 
-double echo_of_slope(const AbsorbingLayer& layer, const ErrorBudget& budget, double peak_damping, double integral) {
+double reflection_of_slope(const Pml& pml, const ErrorBudget& budget, double peak_damping, double integral) {
   constexpr int points = 32;
-  const double echo = budget.pulse_error([&](double omega, double /*seconds*/) {
+  const double reflection = budget.pulse_error([&](double omega, double /*seconds*/) {
     double share = 0;
     for (int i = 0; i < points; ++i) {
-      const double profile = std::pow((i + 0.5) / points, layer.power);
-      const double shift = layer.shift_slope * peak_damping * profile;
-      share += (layer.power + 1) * profile / points / (1 + std::pow(shift / omega, 2));
+      const double profile = std::pow((i + 0.5) / points, pml.power);
+      const double shift = pml.shift_slope * peak_damping * profile;
+      share += (pml.power + 1) * profile / points / (1 + std::pow(shift / omega, 2));
     }
     return std::exp(-2 * integral * share);
   });
-  return echo / budget.pulse_error([](double /*omega*/, double /*seconds*/) { return 1.0; });
+  return reflection / budget.pulse_error([](double /*omega*/, double /*seconds*/) { return 1.0; });
 }
 
 }  // namespace undula

@@ -19,9 +19,8 @@ using testing::HasSubstr;
 template <int Dim>
 class Columns {
  public:
-  explicit Columns(const DomainDescription& domain)
-      : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
-    for (const LayerDescription& each : domain.layers) {
+  explicit Columns(const Domain& domain) : low_(to_point<Dim>(domain.min)), high_(to_point<Dim>(domain.max)) {
+    for (const Layer& each : domain.layers) {
       tops_.push_back(each.top ? Surface<Dim>(each.top->value) : Surface<Dim>(Elevation<Dim>{high_[Dim - 1]}));
     }
   }
@@ -76,22 +75,22 @@ void expect_conforming(const Mesh<Dim>& mesh) {
   }
 }
 
-/// The area of the facets with a wall, seen from above.
+/// The area of the facets with a boundary, seen from above.
 template <int Dim>
-double plan_area(const Mesh<Dim>& mesh, Wall wall) {
+double plan_area(const Mesh<Dim>& mesh, BoundaryCondition condition) {
   double area = 0;
   for (const auto& facet : mesh.boundary) {
     Eigen::Matrix<double, Dim, Dim - 1> edges;
     for (int i = 1; i < Dim; ++i)
       edges.col(i - 1) = mesh.vertices[facet.vertices[i]] - mesh.vertices[facet.vertices[0]];
-    if (facet.wall == wall) area += std::abs(edges.template topRows<Dim - 1>().determinant()) / (Dim - 1);
+    if (facet.condition == condition) area += std::abs(edges.template topRows<Dim - 1>().determinant()) / (Dim - 1);
   }
   return area;
 }
 
 /// Compares the mesh with the rule. Vertices may miss their layer by `slack` times the box's height.
 template <int Dim>
-void expect_true_to(const DomainDescription& domain, const Mesh<Dim>& mesh, double slack = 1e-7) {
+void expect_true_to(const Domain& domain, const Mesh<Dim>& mesh, double slack = 1e-7) {
   expect_conforming(mesh);
   const Columns<Dim> columns(domain);
   const Point<Dim> extent = to_point<Dim>(domain.max) - to_point<Dim>(domain.min);
@@ -112,13 +111,14 @@ void expect_true_to(const DomainDescription& domain, const Mesh<Dim>& mesh, doub
 
   // The top covers the bottom once, and the sides are vertical.
   const double footprint = extent.prod() / extent[Dim - 1];
-  EXPECT_NEAR(plan_area(mesh, Wall::free) / footprint, plan_area(mesh, Wall::rigid) / footprint, 1e-9);
-  EXPECT_EQ(plan_area(mesh, Wall::absorbing), 0);
+  EXPECT_NEAR(plan_area(mesh, BoundaryCondition::free) / footprint,
+              plan_area(mesh, BoundaryCondition::rigid) / footprint, 1e-9);
+  EXPECT_EQ(plan_area(mesh, BoundaryCondition::absorbing), 0);
 }
 
 /// Meshes the domain, checks it, and returns its step penalty.
 template <int Dim>
-double expect_exact(const DomainDescription& domain, double crossing_seconds) {
+double expect_exact(const Domain& domain, double crossing_seconds) {
   const Mesh<Dim> mesh = mesh_of<Dim>(domain, crossing_seconds);
   expect_true_to(domain, mesh);
   return step_penalty(mesh, crossing_seconds);
@@ -126,10 +126,10 @@ double expect_exact(const DomainDescription& domain, double crossing_seconds) {
 
 /// Four layers in the unit box, under tops that cross each other and leave it.
 template <int Dim>
-DomainDescription random_domain(int seed, bool with_tables) {
+Domain random_domain(int seed, bool with_tables) {
   std::mt19937 random(seed);
   const auto uniform = [&](double from, double to) { return from + (to - from) * std::ldexp(random(), -32); };
-  DomainDescription domain = box(Position(Dim, 0), Position(Dim, 1), {});
+  Domain domain = box(Position(Dim, 0), Position(Dim, 1), {});
   for (int index = 0; index < 4; ++index) {
     const double height = uniform(0.7, 1) - 0.22 * index;
     Plane plane{Position(Dim, 0.5), Position(Dim, 1)};
@@ -149,10 +149,10 @@ DomainDescription random_domain(int seed, bool with_tables) {
 
 /// Planes through the corners of the unit box and the middles of its edges, which often coincide or share a line.
 template <int Dim>
-DomainDescription aligned_domain(int seed) {
+Domain aligned_domain(int seed) {
   std::mt19937 random(seed);
   const auto pick = [&] { return static_cast<double>(random() % 3); };
-  DomainDescription domain = box(Position(Dim, 0), Position(Dim, 1), {});
+  Domain domain = box(Position(Dim, 0), Position(Dim, 1), {});
   for (int index = 0; index < 4; ++index) {
     Plane plane{Position(Dim, 0.5), Position(Dim, 1)};
     for (int axis = 0; axis < Dim - 1; ++axis) plane.normal[axis] = pick() - 1;
@@ -174,7 +174,7 @@ TEST_P(RandomDomain, OfLinesAndProfilesIsExact) {
 TEST_P(RandomDomain, OfPlanesIsExact) { EXPECT_LT(expect_exact<3>(random_domain<3>(GetParam(), false), 0.12), 500); }
 
 TEST_P(RandomDomain, OfScatteredHeightsIsSampledAndConforming) {
-  const DomainDescription domain = random_domain<3>(GetParam(), true);
+  const Domain domain = random_domain<3>(GetParam(), true);
   const Mesh<3> mesh = mesh_of<3>(domain, 0.08);
   expect_true_to(domain, mesh, 0.1);
   EXPECT_LT(step_penalty(mesh, 0.08), 100);
@@ -255,7 +255,7 @@ void expect_same(const Mesh<Dim>& a, const Mesh<Dim>& b) {
 TEST(DenseTable, OfAStraightLineGivesTheMeshOfTheLine) {
   HeightTable table;
   for (int i = -5; i <= 1005; ++i) table.points.push_back({i * 0.001, 0.4 + i * 0.0003});
-  const auto domain = [](const SurfaceDescription& top) { return box({0, 0}, {1, 1}, {layer(1), layer(2, top)}); };
+  const auto domain = [](const SurfaceShape& top) { return box({0, 0}, {1, 1}, {layer(1), layer(2, top)}); };
   expect_same(mesh_of<2>(domain(table), 0.05), mesh_of<2>(domain(Plane{{0, 0.4}, {-0.3, 1}}), 0.05));
 }
 
@@ -264,7 +264,7 @@ TEST(DenseTable, OfAPlaneGivesTheMeshOfThePlane) {
   for (int i = 0; i <= 50; ++i) {
     for (int j = 0; j <= 50; ++j) table.points.push_back({i * 0.02, j * 0.02, 0.4 + i * 0.006 - j * 0.002});
   }
-  const auto domain = [](const SurfaceDescription& top) { return box({0, 0, 0}, {1, 1, 1}, {layer(1, top)}); };
+  const auto domain = [](const SurfaceShape& top) { return box({0, 0, 0}, {1, 1, 1}, {layer(1, top)}); };
   expect_same(mesh_of<3>(domain(table), 0.12), mesh_of<3>(domain(Plane{{0, 0, 0.4}, {-0.3, 0.1, 1}}), 0.12));
 }
 
@@ -272,7 +272,7 @@ TEST(DenseTable, OfACurveIsThinnedWithinTheTolerance) {
   HeightTable table;
   for (int i = 0; i <= 20'000; ++i) table.points.push_back({i * 5e-5, 0.7 + 0.05 * std::sin(i * 4e-4)});
   const auto domain = box({0, 0}, {1, 1}, {layer(1, table)});
-  const BoundaryDescription boundary{std::nullopt, {{"bottom", Wall::rigid, ""}}, ""};
+  const Boundaries boundary{std::nullopt, {{"bottom", BoundaryCondition::rigid, ""}}, ""};
   const Mesh<2> mesh = mesh_domain<2>(domain, boundary, {0.05, {}, 0.02}, {});
   expect_true_to(domain, mesh, 0.02 * 0.05);
   EXPECT_LT(step_penalty(mesh, 0.05), 3);

@@ -10,22 +10,22 @@
 
 namespace undula::test {
 
-inline LayerDescription layer(double vp) { return {std::nullopt, {vp, 1000, "case.toml:5"}}; }
+inline Layer layer(double vp) { return {std::nullopt, {vp, 1000, "case.toml:5"}}; }
 
-inline LayerDescription layer(double vp, const SurfaceDescription& top) {
-  LayerDescription result = layer(vp);
-  result.top.emplace(Given<SurfaceDescription>{top, "case.toml:9"});
+inline Layer layer(double vp, const SurfaceShape& top) {
+  Layer result = layer(vp);
+  result.top.emplace(Given<SurfaceShape>{top, "case.toml:9"});
   return result;
 }
 
-inline DomainDescription box(Position min, Position max, std::vector<LayerDescription> layers) {
+inline Domain box(Position min, Position max, std::vector<Layer> layers) {
   return {std::move(min), std::move(max), std::move(layers), "case.toml:1"};
 }
 
 /// With exact geometry, cells of size `crossing_seconds` vp, a free top, a rigid bottom and absorbing sides.
 template <int Dim>
-Mesh<Dim> mesh_of(const DomainDescription& domain, double crossing_seconds, const Observer& observer = {}) {
-  const BoundaryDescription boundary{std::nullopt, {{"bottom", Wall::rigid, ""}}, ""};
+Mesh<Dim> mesh_of(const Domain& domain, double crossing_seconds, const Observer& observer = {}) {
+  const Boundaries boundary{std::nullopt, {{"bottom", BoundaryCondition::rigid, ""}}, ""};
   return mesh_domain<Dim>(domain, boundary, {crossing_seconds, {}, 0}, observer);
 }
 

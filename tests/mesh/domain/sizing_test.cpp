@@ -23,7 +23,7 @@ double mean_size_ratio(const Mesh<Dim>& mesh, Wanted wanted) {
 
 /// Speed 1 over speed `below`, at about half the height of the unit box.
 template <int Dim>
-DomainDescription dipping(double below) {
+Domain dipping(double below) {
   Plane plane{Position(Dim, 0.5), Position(Dim, 0.1)};
   plane.normal.back() = 1;
   return box(Position(Dim, 0), Position(Dim, 1), {layer(1), layer(below, plane)});

@@ -1,0 +1,191 @@
+// One medium's operator on the device, and the order of the kernels in its update.
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "kernels/fem/coupling.hpp"
+#include "kernels/fem/device_fields.hpp"
+#include "kernels/fem/halo.hpp"
+#include "kernels/fem/laws.hpp"
+#include "kernels/fem/pointwise_update.hpp"
+#include "kernels/fem/shared_nodes.hpp"
+#include "kernels/fem/small_kernels.hpp"
+
+namespace undula::kernels {
+
+/// What the kernels take as the sign that boundaries absorb.
+template <typename Real>
+Real half_step_of(const Update& update) {
+  return static_cast<Real>(update.ends_step ? std::sqrt(update.operator_factor) / 2 : 0);
+}
+
+template <typename Real>
+DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOperator& wave_operator) {
+  int largest_patch = 0;
+  for (const Patch& patch : layout.patches) largest_patch = std::max(largest_patch, patch.dofs);
+  return {.patches = to_device<Patch>("layout::patches", layout.patches),
+          .connectivity = to_device<std::uint16_t>("layout::connectivity", layout.connectivity),
+          .colours = to_device<std::uint16_t>("layout::colours", layout.colours),
+          .cells = to_device<Real>("operator::cells", wave_operator.cells),
+          .inverse_mass = to_device<Real>("operator::inverse_mass", wave_operator.inverse_mass),
+          .cell_inverse_mass = to_device<Real>("operator::cell_inverse_mass", wave_operator.cell_inverse_mass),
+          .skeleton_dofs = layout.skeleton_dofs,
+          .dofs = layout.dofs,
+          .largest_patch = largest_patch,
+          .has_nodal_masses = std::ssize(wave_operator.inverse_mass) > layout.skeleton_dofs};
+}
+
+/// A medium's slices of the arrays that all share.
+template <typename Real>
+struct PhaseState {
+  DofIndex first_dof = 0;
+  std::array<Array<Real>, WaveFields::count> fields;
+  Array<Real> memory;
+  Array<std::int64_t> wakes;
+};
+
+/// What acts on a medium from outside during an update.
+template <typename Real>
+struct Loads {
+  Array<double> amplitudes;  ///< of the sources
+  std::size_t first_amplitude = 0;
+  CouplingPoints<Real> coupling;
+};
+
+/// Patches that are updated together, and the sources and couplings in them.
+template <typename Real>
+struct PatchSet {
+  std::vector<std::int32_t> patches;  ///< ascending
+  Array<std::int32_t> numbers;        ///< the same on the device
+  Array<DofIndex> source_dofs;
+  DeviceRows injection;
+  CouplingRows<Real> coupling;
+
+  /// Those before that patch, and the others.
+  [[nodiscard]] std::pair<PatchList, PatchList> split_at(int patch) const {
+    const auto before = static_cast<int>(std::lower_bound(patches.begin(), patches.end(), patch) - patches.begin());
+    return {{numbers, 0, before}, {numbers, before, static_cast<int>(patches.size()) - before}};
+  }
+};
+
+/// Of the patches in the halo with other ranks, or of the inner ones.
+template <typename Real>
+PatchSet<Real> make_patch_set(const PhaseNumbers& phase, DofIndex first_dof, const PointOperators& points,
+                              const FluidSolidCoupling::Side& coupling, bool on_halo) {
+  const PatchLayout& layout = phase.layout;
+  const std::vector<bool> touches = layout.on_halo();
+  std::vector<std::int32_t> patches;
+  for (std::int32_t patch = 0; patch < std::ssize(touches); ++patch) {
+    if (touches[patch] == on_halo) patches.push_back(patch);
+  }
+  std::vector<DofIndex> dofs;
+  SparseRows injection;
+  for (std::size_t row = 0; row < points.source_dofs.size(); ++row) {
+    const DofIndex dof = points.source_dofs[row] - first_dof;
+    if (dof < 0 || dof >= phase.dofs() || touches[layout.patch_of_dof(dof % layout.dofs)] != on_halo) continue;
+    dofs.push_back(dof);
+    for (auto entry = points.injection.starts[row]; entry < points.injection.starts[row + 1]; ++entry) {
+      injection.add(points.injection.columns[entry], points.injection.weights[entry]);
+    }
+    injection.end_row();
+  }
+  return {patches, to_device<std::int32_t>("phase::patches", patches), to_device<DofIndex>("sources::dofs", dofs),
+          DeviceRows("sources", injection), coupling_rows<Real>(coupling, layout, on_halo)};
+}
+
+template <typename Real>
+class DevicePhase {
+ public:
+  DevicePhase(std::string_view element, const PhaseNumbers& phase, const PhaseState<Real>& state,
+              const PointOperators& points, const FluidSolidCoupling::Side& coupling)
+      : state_(state),
+        operator_(operator_on_device<Real>(phase.layout, phase.wave_operator)),
+        pointwise_(pointwise_on_device(phase.wave_operator, state.memory)),
+        update_fused_(with_law(pointwise_.shape, [&](auto law) { return fused_kernel<decltype(law)>(element); })),
+        drag_rates_(to_device<Real>("biot_mass::rates", phase.wave_operator.biot_mass.rates)),
+        damping_{to_device<DofIndex>("boundaries::dofs", phase.wave_operator.damping.dofs),
+                 to_device<Real>("boundaries::rates", phase.wave_operator.damping.rates),
+                 to_device<Real>("boundaries::shapes", phase.wave_operator.damping.shapes),
+                 {"boundaries::previous", phase.wave_operator.damping.rates.size()},
+                 pointwise_.shape.components,
+                 operator_.dofs},
+        shared_nodes_{to_device<SharedNodes>("layout::shared_nodes", phase.layout.shared_nodes),
+                      to_device<DofIndex>("layout::copies", phase.layout.copies),
+                      to_device<std::int32_t>("layout::copy_patches", phase.layout.copy_patches),
+                      pointwise_.shape.components, operator_.dofs},
+        halo_(phase.layout, pointwise_.shape.components),
+        outer_(make_patch_set<Real>(phase, state.first_dof, points, coupling, true)),
+        inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)) {}
+
+  [[nodiscard]] DeviceUpdate<Real> terms_of(const Update& update) const {
+    return {.out = state_.fields[update.out],
+            .base = state_.fields[update.base],
+            .in = state_.fields[update.in],
+            .out_factor = static_cast<Real>(update.out_factor),
+            .base_factor = static_cast<Real>(update.base_factor),
+            .operator_factor = static_cast<Real>(update.operator_factor)};
+  }
+
+  /// The messages to other ranks travel while the inner patches are updated.
+  void update(const Update& update, ActivePatches active, const Loads<Real>& loads) {
+    active.wakes = state_.wakes;
+    const DeviceUpdate<Real> terms = terms_of(update);
+    const Real half_step = half_step_of<Real>(update);
+    if (update.ends_step) {
+      keep_previous(damping_, terms.out);
+      drag_flow(drag_rates_, terms.out, half_step, true);
+    }
+    update_patches(outer_, update, active, loads);
+    halo_.send(active, terms.out);
+    update_patches(inner_, update, active, loads);
+    halo_.receive(active, terms.out);
+    sum_copies(shared_nodes_, active, terms.out);
+    if (update.ends_step) {
+      drag_flow(drag_rates_, terms.out, half_step, false);
+      damp_boundaries(damping_, terms.base, terms.out, half_step, update.in != update.base);
+    }
+  }
+
+ private:
+  template <typename Law>
+  static PatchUpdate<Real> fused_kernel([[maybe_unused]] std::string_view element) {
+    if constexpr (has_pores<Law>) {
+      return nullptr;
+    } else {
+      return find_patch_update<Real, Law>(element);
+    }
+  }
+
+  void update_patches(const PatchSet<Real>& set, const Update& update, const ActivePatches& active,
+                      const Loads<Real>& loads) {
+    if (set.patches.empty()) return;
+    const DeviceUpdate<Real> terms = terms_of(update);
+    const Real half_step = half_step_of<Real>(update);
+    const PointwiseShape& shape = pointwise_.shape;
+    const auto [fused, pointwise] =
+        set.split_at(update.ends_step || !update_fused_ ? shape.first_patch : shape.first_varying_patch);
+    if (fused.count > 0) update_fused_(operator_, active, terms, fused);
+    update_pointwise(operator_, pointwise_, active, terms, pointwise, half_step);
+    if (update.source_row) {
+      inject(set.source_dofs, set.injection, loads.amplitudes, loads.first_amplitude, update.operator_factor,
+             terms.out);
+    }
+    for_each(
+        "undula::update::coupling", set.coupling.dofs.size(),
+        LoadCoupling<Real>{loads.coupling, set.coupling, active, terms.out, half_step, shape.law != LawName::acoustic});
+  }
+
+  PhaseState<Real> state_;
+  DeviceOperator<Real> operator_;
+  DevicePointwise<Real> pointwise_;
+  PatchUpdate<Real> update_fused_;
+  Array<Real> drag_rates_;
+  DeviceDamping<Real> damping_;
+  DeviceSharedNodes shared_nodes_;
+  DeviceHalo<Real> halo_;
+  PatchSet<Real> outer_;
+  PatchSet<Real> inner_;
+};
+
+}  // namespace undula::kernels
