@@ -12,9 +12,11 @@ option(UNDULA_FUZZ "Build the parsers' fuzzer, which needs Clang" OFF)
 
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
+include(cmake/media.cmake)
 
 # In the order of the data flow: a folder includes only from those before it.
 add_subdirectory(src/base)
+add_subdirectory(src/media)
 add_subdirectory(src/model)
 add_subdirectory(src/survey)
 add_subdirectory(src/mesh)

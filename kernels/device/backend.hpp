@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "base/unrolled.hpp"
+
 #if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
 #define UNDULA_GPU
 #ifndef UNDULA_DEVICE_PATH
@@ -13,9 +15,6 @@
 #else
 #include "base/cpu.hpp"
 #endif
-
-// Marks a lambda whose captures must stay in registers.
-#define UNDULA_INLINE __attribute__((always_inline))
 
 namespace undula::kernels {
 

@@ -12,16 +12,7 @@
 
 namespace undula::kernels {
 
-/// Calls body(i) for i = 0 .. Count - 1, with i a compile-time constant.
-template <int Count, int First = 0, typename Body>
-KOKKOS_FORCEINLINE_FUNCTION void unrolled(const Body& body) {
-  if constexpr (First < Count) {
-    body(std::integral_constant<int, First>{});
-    unrolled<Count, First + 1>(body);
-  }
-}
-
-/// The same for a large body. A CPU keeps one copy of it; a GPU unrolls it, so that arrays stay in registers.
+/// As `unrolled`, for a large body. A CPU keeps one copy of it; a GPU unrolls it, so that arrays stay in registers.
 template <int Count, typename Body>
 KOKKOS_FORCEINLINE_FUNCTION void repeated(const Body& body) {
 #ifdef UNDULA_GPU

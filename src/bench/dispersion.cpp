@@ -47,7 +47,7 @@ struct Lattice {
 Ground unit_squares() {
   const std::vector<double> lines{0, 1, 2, 3, 4, 5, 6, 7};
   Mesh<2> mesh = grid_mesh<2>({lines, lines});
-  mesh.materials = {{.vp = std::numbers::sqrt3, .rho = 1, .place = {}, .vs = 1}};
+  mesh.materials = {isotropic_material(std::numbers::sqrt3, 1, 1)};
   return ground_of(mesh, true);
 }
 

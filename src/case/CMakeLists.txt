@@ -3,7 +3,7 @@ undula_stage(case
           grid/segy_grid.cpp grid/shape_checks.cpp grid/value_checks.cpp tables/point_table.cpp tables/series_table.cpp
           tables/table_columns.cpp tables/table_rows.cpp tables/table_values.cpp toml/document.cpp
           toml/electroseismics.cpp toml/fields.cpp toml/overrides.cpp toml/placement.cpp toml/read_initial.cpp
-          toml/read_model.cpp toml/read_output.cpp toml/read_rock.cpp toml/read_solver.cpp toml/read_surface.cpp
+          toml/read_material.cpp toml/read_model.cpp toml/read_output.cpp toml/read_rock.cpp toml/read_solver.cpp toml/read_surface.cpp
           toml/read_survey.cpp toml/read_wavelet.cpp toml/to_toml.cpp
   USES undula_planning)
 target_link_libraries(undula_case PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5 segyio::segyio)

@@ -53,7 +53,7 @@ void absorb_mesh_file(const fs::path& file, std::set<fs::path>& seen, Digest& di
 std::uint64_t case_fingerprint(CaseDescription description) {
   Digest digest;
   visit_materials(description.model, [&](Material& material) {
-    for (Property* property : material.properties()) absorb_grid(*property, digest);
+    for (Property& property : material.properties()) absorb_grid(property, digest);
   });
   if (auto* mesh = std::get_if<MeshFile>(&description.model.geometry)) {
     std::set<fs::path> seen;

@@ -109,8 +109,8 @@ Levels silence_levels(const CaseDescription& description, Shot shot, double diam
   double impedance = 0;
   double omega = 0;
   visit_materials(description.model, [&](const Material& material) {
-    impedance = std::max(impedance, material.rho.most() * material.vp.most());
-    omega = std::max(omega, material.vp.most() / diameter);
+    impedance = std::max(impedance, material.rho().most() * material.vp().most());
+    omega = std::max(omega, material.vp().most() / diameter);
   });
   double loudest = 0;
   for (const Source& source : firing_in(shot, description)) {

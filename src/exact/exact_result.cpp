@@ -17,7 +17,7 @@ namespace {
 using Solution = std::function<std::vector<double>(const Source&, const Position&, std::span<const double>)>;
 
 Solution solution_in_box(const CaseDescription& description, const Domain& domain) {
-  UniformBox box{domain.min, domain.max, domain.layers.front().material.vp.least(), {}};
+  UniformBox box{domain.min, domain.max, domain.layers.front().material.vp().least(), {}};
   for (int axis = 0; axis < description.model.dimension; ++axis) {
     const auto condition = [&](bool high) {
       return condition_of_side(description.model.boundary, side_name(description.model.dimension, axis, high));
@@ -51,7 +51,7 @@ Solution solution_of(const CaseDescription& description) {
     const Plane* plane = last.top ? std::get_if<Plane>(&last.top->value) : nullptr;
     if (!last.top) return solution_in_box(description, *domain);
     if (plane != nullptr && domain->layers.size() == 1) {
-      return solution_under_plane(*plane, first.material.vp.least(),
+      return solution_under_plane(*plane, first.material.vp().least(),
                                   condition_of_side(description.model.boundary, "top"));
     }
     if (plane != nullptr && domain->layers.size() == 2 && !first.top) {

@@ -28,16 +28,16 @@ struct Path {
 Complex scattered_wave(const Path& path, Complex omega) {
   const double depth = path.source_height + std::abs(path.receiver_height);
   // Beyond the last branch point the waves die out with depth, or else cancel along the plane under a smooth taper.
-  const double branch = std::abs(omega) / std::min(path.near.vp.least(), path.far.vp.least());
+  const double branch = std::abs(omega) / std::min(path.near.vp().least(), path.far.vp().least());
   const bool tapered = path.offset > 3 * depth;
   const double taper = 8 / path.offset;
   const double end = 1.2 * branch + (tapered ? 9 * taper : 22 / depth);
 
   const auto plane_wave = [&](double k) {
-    const Complex near = std::sqrt(k * k - omega * omega / (path.near.vp.least() * path.near.vp.least()));
-    const Complex far = std::sqrt(k * k - omega * omega / (path.far.vp.least() * path.far.vp.least()));
-    const Complex reflection = (path.far.rho.least() * near - path.near.rho.least() * far) /
-                               (path.far.rho.least() * near + path.near.rho.least() * far);
+    const Complex near = std::sqrt(k * k - omega * omega / (path.near.vp().least() * path.near.vp().least()));
+    const Complex far = std::sqrt(k * k - omega * omega / (path.far.vp().least() * path.far.vp().least()));
+    const Complex reflection = (path.far.rho().least() * near - path.near.rho().least() * far) /
+                               (path.far.rho().least() * near + path.near.rho().least() * far);
     const Complex wave = path.receiver_height >= 0
                              ? reflection * std::exp(-near * depth)
                              : (1.0 + reflection) * std::exp(far * path.receiver_height - near * path.source_height);
@@ -46,7 +46,7 @@ Complex scattered_wave(const Path& path, Complex omega) {
   };
 
   // Panels are short near the branch points, and further out follow only the oscillation and the decay.
-  const double shortest = 2 * omega.imag() / std::max(path.near.vp.least(), path.far.vp.least());
+  const double shortest = 2 * omega.imag() / std::max(path.near.vp().least(), path.far.vp().least());
   Complex sum = 0;
   for (double k = 0; k < end;) {
     const double width = std::min(shortest + std::max(k - branch, 0.0), 10 / (path.offset + depth));
@@ -71,13 +71,13 @@ std::vector<double> trace_in_half_spaces(const HalfSpaces& model, const Source& 
   const Spectrum spectrum(source, times.back());
   // On the plane itself a source has the mean of both sides' 1 / rho.
   const double strength =
-      path.source_height < 1e-9 * path.offset ? (1 + path.near.rho.least() / path.far.rho.least()) / 2 : 1;
+      path.source_height < 1e-9 * path.offset ? (1 + path.near.rho().least() / path.far.rho().least()) / 2 : 1;
 
   std::vector<double> trace = spectrum.filtered(
       [&](std::size_t n) { return strength * scattered_wave(path, Complex(0, 1) * spectrum.rates()[n]); }, times);
   if (path.receiver_height >= 0) {
     const double distance = std::hypot(path.offset, path.receiver_height - path.source_height);
-    add_direct_wave(path.dimension, path.near.vp.least(), distance, Wavelet(source), strength, times, trace);
+    add_direct_wave(path.dimension, path.near.vp().least(), distance, Wavelet(source), strength, times, trace);
   }
   return trace;
 }

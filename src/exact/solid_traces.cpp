@@ -29,7 +29,7 @@ struct SolidModel {
 };
 
 Elasticity elasticity_of(const Material& material) {
-  return {material.vp.least(), material.vs.least(), material.rho.least()};
+  return {material.vp().least(), material.vs().least(), material.rho().least()};
 }
 
 SolidModel solid_model_of(const CaseDescription& description) {

@@ -17,7 +17,7 @@ std::vector<double> sample_lines(const Domain& domain, const Grid& grid, int axi
   const double high = along.coordinate(along.margins[0] + along.points_in_box() - 1);
   std::vector<double> lines{low, high};
   for (const Layer& layer : domain.layers) {
-    for (const Property* property : {&layer.material.vp, &layer.material.rho}) {
+    for (const Property* property : {&layer.material.vp(), &layer.material.rho()}) {
       if (!property->varies()) continue;
       const PropertyGrid& samples = *property->grid();
       const double step = axis + 1 == grid.dimension ? -samples.spacing[axis] : samples.spacing[axis];
@@ -83,7 +83,7 @@ class MaterialAverage {
                             axis == density_axis ? 0 : std::max(grid.radius(), 4));
     }
     for (const Layer& layer : domain.layers) {
-      least_ = std::min(least_, 0.5 / layer.material.rho.most());
+      least_ = std::min(least_, 0.5 / layer.material.rho().most());
     }
   }
 
@@ -134,9 +134,9 @@ class MaterialAverage {
     const auto value = [&](double height) {
       const double z = std::min(height, heights.front());
       const Material& material = domain_.layers[layer].material;
-      const double rho = densities.at(material.rho, z);
+      const double rho = densities.at(material.rho(), z);
       if (density_axis_ >= 0) return density_axis_ == Dim - 1 ? rho : 1 / rho;
-      const double vp = speeds.at(material.vp, z);
+      const double vp = speeds.at(material.vp(), z);
       return 1 / (rho * vp * vp);
     };
 
@@ -169,7 +169,7 @@ class MaterialAverage {
 double compliance_floor(const Domain& domain) {
   double stiffest = 0;
   for (const Layer& layer : domain.layers) {
-    stiffest = std::max(stiffest, layer.material.rho.most() * std::pow(layer.material.vp.most(), 2));
+    stiffest = std::max(stiffest, layer.material.rho().most() * std::pow(layer.material.vp().most(), 2));
   }
   return 0.5 / stiffest;
 }

@@ -42,7 +42,7 @@ class GridDomain {
     const Point<Dim> offset = rounding() * Point<Dim>::Unit(Dim - 1);
     const auto rho = [&](const Point<Dim>& at) {
       const Point<Dim> inside = nearest_inside(at);
-      return domain_.layers[layers_.layer_at(inside)].material.rho.at(inside);
+      return domain_.layers[layers_.layer_at(inside)].material.rho().at(inside);
     };
     return (1 / rho(point + offset) + 1 / rho(point - offset)) / 2;
   }
@@ -172,8 +172,9 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
 
   const Grid grid(domain.min, box.max(), description.model.boundary, choice.size, choice.space_order / 2, pml);
   const Material& first = domain.layers.front().material;
-  const Units units{
-      .length = grid.axes[0].spacing, .time = grid.axes[0].spacing / first.vp.least(), .density = first.rho.least()};
+  const Units units{.length = grid.axes[0].spacing,
+                    .time = grid.axes[0].spacing / first.vp().least(),
+                    .density = first.rho().least()};
   const Sampling sampling = description.options.sampling ? description.options.sampling->value : Sampling::antialiased;
   const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units);
 

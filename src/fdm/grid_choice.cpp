@@ -41,8 +41,8 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
   double slowest = HUGE_VAL;
   double fastest = 0;
   for (const Layer& layer : domain.layers) {
-    slowest = std::min(slowest, layer.material.vp.least());
-    fastest = std::max(fastest, layer.material.vp.most());
+    slowest = std::min(slowest, layer.material.vp().least());
+    fastest = std::max(fastest, layer.material.vp().most());
   }
   const std::vector<double> weights = stencil_weights(order);
 

@@ -149,7 +149,7 @@ double compliance_in(const Column& column, const Domain& domain, double z, Sampl
   const Eigen::Vector3d point = column.point_at(z);
   const auto compliance = [&](std::size_t layer) {
     const Material& material = domain.layers[layer].material;
-    return 1 / (material.rho.at(point) * std::pow(material.vp.at(point), 2));
+    return 1 / (material.rho().at(point) * std::pow(material.vp().at(point), 2));
   };
   return column.value(compliance, z, sampling == Sampling::point ? sharp_step : filtered_step);
 }
@@ -157,7 +157,7 @@ double compliance_in(const Column& column, const Domain& domain, double z, Sampl
 /// Across an interface the flux is continuous, so densities add up. Along it the gradient is, so their inverses do.
 double density_in(const Column& column, const Domain& domain, double z, Sampling sampling, int axis) {
   const Eigen::Vector3d point = column.point_at(z);
-  const auto density = [&](std::size_t layer) { return domain.layers[layer].material.rho.at(point); };
+  const auto density = [&](std::size_t layer) { return domain.layers[layer].material.rho().at(point); };
   const auto buoyancy = [&](std::size_t layer) { return 1 / density(layer); };
   const auto step = sampling == Sampling::point ? sharp_step : averaged_step;
   return 1 / std::lerp(column.value(buoyancy, z, step), 1 / column.value(density, z, step), column.across(axis, z));
@@ -195,7 +195,7 @@ bool is_uniform(const Domain& domain) { return domain.layers.size() == 1 && !has
 
 bool density_varies(const Domain& domain) {
   return std::ranges::any_of(domain.layers, [&](const Layer& layer) {
-    return layer.material.rho.varies() || layer.material.rho.least() != domain.layers[0].material.rho.least();
+    return layer.material.rho().varies() || layer.material.rho().least() != domain.layers[0].material.rho().least();
   });
 }
 

@@ -33,7 +33,7 @@ double quiet_threshold(const CaseDescription& description, const FemPlan<Dim>& m
   });
   const double ghost = std::min(meshed.resolution.boundary_gap * budget.typical_omega(), 1.0);
   const double contrast =
-      spread(meshed.mesh.materials, [](const Material& one) { return one.rho.least() * one.slowest().least(); });
+      spread(meshed.mesh.materials, [](const Material& one) { return one.rho().least() * one.slowest().least(); });
   // In double precision it stays within rounding too, so that the traces do not depend on how patches are cut.
   const double share = meshed.precision == Precision::single ? budget.tolerance() : 1e-10;
   // Around a moment tensor the field is far above what it radiates, and a coupling keeps an error as a steady pressure.

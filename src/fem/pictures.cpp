@@ -151,7 +151,7 @@ ModelMesh model_mesh(const Mesh<Dim>& mesh) {
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) model.vp.push_back(cell_speed(mesh, cell));
   if (phases_of(mesh).front() == Phase::fluid) return model;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell)
-    model.vs.push_back(cell_speed(mesh, cell, material_of(mesh, cell).vs));
+    model.vs.push_back(cell_speed(mesh, cell, material_of(mesh, cell).vs()));
   return model;
 }
 

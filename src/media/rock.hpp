@@ -1,6 +1,8 @@
 // What a material has besides its speeds and its density. Units are SI.
 #pragma once
 
+#include <array>
+
 namespace undula {
 
 /// A frame of grains whose pores are full of a fluid.
@@ -20,6 +22,12 @@ struct PorousRock {
   /// Darcy's force on a unit volume for a unit flow.
   [[nodiscard]] double drag() const { return viscosity > 0 ? viscosity / permeability : 0; }
 };
+
+/// In the order of Poroelastic::keys.
+inline std::array<double, 7> poroelastic_values(const PorousRock& rock) {
+  return {rock.porosity,      rock.grain_density, rock.grain_modulus, rock.frame_modulus,
+          rock.shear_modulus, rock.fluid_density, rock.fluid_modulus};
+}
 
 inline constexpr double vacuum_permittivity = 8.8541878128e-12;
 inline constexpr double vacuum_permeability = 1.25663706212e-6;

@@ -25,7 +25,8 @@ bool is_porous(const Mesh<Dim>& mesh) {
 /// In Pa, at a point in the user's coordinates.
 template <int Dim>
 double bulk_modulus(const Material& material, const Point<Dim>& point) {
-  return material.rho.at(point) * (std::pow(material.vp.at(point), 2) - 4.0 / 3 * std::pow(material.vs.at(point), 2));
+  return material.rho().at(point) *
+         (std::pow(material.vp().at(point), 2) - 4.0 / 3 * std::pow(material.vs().at(point), 2));
 }
 
 /// A cell's corners in the user's coordinates, as columns. Times barycentric coordinates, they give the point.
@@ -50,7 +51,7 @@ double cell_speed(const Mesh<Dim>& mesh, Index cell, const Property& speed) {
 /// That of the P wave.
 template <int Dim>
 double cell_speed(const Mesh<Dim>& mesh, Index cell) {
-  return cell_speed(mesh, cell, material_of(mesh, cell).vp);
+  return cell_speed(mesh, cell, material_of(mesh, cell).vp());
 }
 
 template <int Dim>

@@ -2,27 +2,27 @@
 
 #include <cmath>
 
+#include "media/poroelastic.hpp"
+
 namespace undula {
 
 Biot biot_of(const PorousRock& rock) {
-  const double phi = rock.porosity;
-  const double alpha = 1 - rock.frame_modulus / rock.grain_modulus;
-  const double storage = 1 / ((alpha - phi) / rock.grain_modulus + phi / rock.fluid_modulus);
-  return {.rho = (1 - phi) * rock.grain_density + phi * rock.fluid_density,
-          .shear = rock.shear_modulus,
-          .lambda = rock.frame_modulus - 2 * rock.shear_modulus / 3 + alpha * alpha * storage,
+  const auto [rho, moduli] = Poroelastic::coefficients(poroelastic_values(rock));
+  return {.rho = rho,
+          .shear = moduli[0],
+          .lambda = moduli[1],
           .rho_f = rock.fluid_density,
-          .inertia = rock.tortuosity * rock.fluid_density / phi,
+          .inertia = rock.tortuosity * rock.fluid_density / rock.porosity,
           .drag = rock.drag(),
-          .coupling = alpha * storage,
-          .storage = storage};
+          .coupling = moduli[2],
+          .storage = moduli[3]};
 }
 
 Biot biot_of(const Material& material) {
   if (material.rock) return biot_of(*material.rock);
-  const double rho = material.rho.least();
-  const double shear = rho * std::pow(material.vs.least(), 2);
-  return {.rho = rho, .shear = shear, .lambda = rho * std::pow(material.vp.least(), 2) - 2 * shear};
+  const double rho = material.rho().least();
+  const double shear = rho * std::pow(material.vs().least(), 2);
+  return {.rho = rho, .shear = shear, .lambda = rho * std::pow(material.vp().least(), 2) - 2 * shear};
 }
 
 // With r = m + b / s and x = (g / s)^2, the P waves solve  (H x - rho) (M x - r) = (C x - rho_f)^2.

@@ -3,8 +3,11 @@
 
 #include <array>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "base/messages.hpp"
+#include "media/medium.hpp"
 #include "media/rock.hpp"
 #include "model/property.hpp"
 
@@ -12,24 +15,69 @@ namespace undula {
 
 enum class Phase { fluid, solid };
 
-struct Material {
-  Property vp;
-  Property rho = 1000;
-  Place place;
-  Property vs = 0;  ///< zero in a fluid, and above zero throughout a solid
+/// A medium with a value for each of its keys, and the speeds and the density that follow from them.
+class Material {
+ public:
+  /// Nothing: a fluid without a speed.
+  Material();
+  /// See check_material for what can be wrong with the values. The dimension matters only if the medium is anisotropic.
+  Material(const Medium& medium, std::vector<Property> values, int dimension, Place where = {});
 
-  std::optional<PorousRock> rock{};  ///< makes a solid porous; its vp, vs and rho are then those without any flow
-  Property slow_wave = 0;            ///< the speed of its slow P wave, if cells must be smaller for that than for vs
-  std::optional<Electrics> electrics{};
+  [[nodiscard]] const Medium& medium() const { return *medium_; }
+  [[nodiscard]] Phase phase() const { return medium_->family == Family::pressure ? Phase::fluid : Phase::solid; }
+  [[nodiscard]] std::span<const Property> values() const { return std::span(properties_).first(medium_->keys.size()); }
 
-  [[nodiscard]] Phase phase() const { return vs.most() > 0 ? Phase::solid : Phase::fluid; }
+  /// The speed of its fastest wave in any direction; in porous rock, without any flow.
+  [[nodiscard]] const Property& vp() const { return properties_[vp_]; }
+  /// Likewise that of its slowest shear wave, which is zero in a fluid.
+  [[nodiscard]] const Property& vs() const { return properties_[vs_]; }
+  [[nodiscard]] const Property& rho() const { return properties_[rho_]; }
   /// The speed of its slowest body wave, which sets the size of its cells.
-  [[nodiscard]] const Property& slowest() const {
-    return slow_wave.most() > 0 ? slow_wave : phase() == Phase::solid ? vs : vp;
+  [[nodiscard]] const Property& slowest() const { return slow_wave.most() > 0 ? slow_wave : properties_[slowest_]; }
+
+  [[nodiscard]] bool varies() const { return std::ranges::any_of(values(), &Property::varies); }
+  [[nodiscard]] bool moduli_vary() const;
+
+  /// See Property::at.
+  template <typename Coordinates>
+  [[nodiscard]] KeyValues values_at(const Coordinates& point) const {
+    KeyValues at{};
+    for (std::size_t key = 0; key < medium_->keys.size(); ++key) at[key] = properties_[key].at(point);
+    return at;
   }
-  [[nodiscard]] bool varies() const { return vp.varies() || rho.varies() || vs.varies(); }
-  [[nodiscard]] std::array<Property*, 3> properties() { return {&vp, &rho, &vs}; }
-  [[nodiscard]] std::array<const Property*, 3> properties() const { return {&vp, &rho, &vs}; }
+  template <typename Coordinates>
+  [[nodiscard]] CoefficientValues coefficients_at(const Coordinates& point) const {
+    return medium_->coefficients_of(values_at(point));
+  }
+
+  /// Its values, and then what follows from them. They may be cut to a region, but only all alike.
+  [[nodiscard]] std::span<Property> properties() { return properties_; }
+  [[nodiscard]] std::span<const Property> properties() const { return properties_; }
+
+  /// Packs or unpacks what assembly needs of it; see Archive.
+  template <typename Archive>
+  void transfer(Archive& archive) {
+    int number = medium_->number;
+    archive.values(number, vp_, vs_, rho_, slowest_, rock);
+    medium_ = &media()[number];
+    archive.length(properties_);
+    for (Property& property : properties_) property.transfer(archive);
+  }
+
+  Place place;
+  std::optional<PorousRock> rock;  ///< of Biot's family
+  Property slow_wave = 0;          ///< the speed of a rock's slow P wave, if cells must be smaller for that than for vs
+  std::optional<Electrics> electrics;
+
+ private:
+  const Medium* medium_;
+  std::vector<Property> properties_;
+  std::size_t vp_ = 0, vs_ = 0, rho_ = 0, slowest_ = 0;  ///< into those
 };
+
+/// A fluid if vs is zero, and else an elastic solid.
+Material isotropic_material(const Property& vp, const Property& rho = density_key.example, const Property& vs = 0);
+
+Material porous_material(const PorousRock& rock, Place place = {});
 
 }  // namespace undula

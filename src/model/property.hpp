@@ -23,6 +23,16 @@ struct PropertyGrid {
   std::vector<std::uint32_t> water{};  ///< of vs: how many samples at the top of each column were zero; may be empty
 };
 
+/// Of the sample with that index in `values`.
+inline Position position_of_sample(const PropertyGrid& grid, std::size_t sample) {
+  Position point(grid.shape.size());
+  for (std::size_t axis = point.size(); axis-- > 0; sample /= grid.shape[axis]) {
+    const double sign = axis + 1 == point.size() ? -1 : 1;
+    point[axis] = grid.origin[axis] + sign * (sample % grid.shape[axis]) * grid.spacing[axis];
+  }
+  return point;
+}
+
 /// Linear between a grid's samples along each axis. Beyond them it continues with the edge values.
 class Property {
  public:

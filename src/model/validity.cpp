@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/Cholesky>
 #include <cmath>
 
 #include "model/water.hpp"
@@ -9,42 +10,141 @@
 namespace undula {
 namespace {
 
-/// The bulk modulus, rho (vp^2 - 4/3 vs^2), must be positive.
-const double largest_share = std::sqrt(0.75);
+/// Unit strain number i, in Voigt's order, or in a fluid the unit gradient along that axis.
+Gradient unit_strain(const Medium& medium, int i) {
+  Gradient strain{};
+  if (medium.family == Family::pressure) {
+    strain[0][i] = 1;
+  } else if (i < 3) {
+    strain[i][i] = 1;
+  } else {
+    strain[(i + 1) % 3][(i + 2) % 3] = strain[(i + 2) % 3][(i + 1) % 3] = 0.5;
+  }
+  return strain;
+}
 
-void check_speeds(double vp, double vs, const std::string& where, const Place& place) {
-  if (vs < largest_share * vp) return;
-  refuse(place,
-         "vs = {:.6g} m/s with vp = {:.6g} m/s{} leaves no positive bulk modulus, so no solid can have it; vs must be "
-         "below {:.6g} m/s, and is about {:.4g} m/s in rock",
-         vs, vp, where, largest_share * vp, vp / std::sqrt(3.0));
+double work_of(const Gradient& flux, const Gradient& strain) {
+  double work = 0;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 3; ++j) work += flux[i][j] * strain[i][j];
+  }
+  return work;
+}
+
+bool resists(const Medium& medium, const CoefficientValues& coefficients, const Gradient& strain) {
+  return work_of(medium.flux(3, coefficients, strain), strain) > 0;
+}
+
+constexpr Gradient swelling{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+bool is_stable(const Medium& medium, const KeyValues& values) {
+  const CoefficientValues coefficients = medium.coefficients_of(values);
+  const bool fluid = medium.family == Family::pressure;
+  if (!(coefficients[0] > 0)) return false;
+  if (medium.is_isotropic)
+    return resists(medium, coefficients, swelling) && (fluid || resists(medium, coefficients, unit_strain(medium, 3)));
+  Eigen::Matrix<double, 6, 6> stiffness = Eigen::Matrix<double, 6, 6>::Identity();
+  for (int j = 0; j < (fluid ? 3 : 6); ++j) {
+    const Gradient flux = medium.flux(3, coefficients, unit_strain(medium, j));
+    for (int i = 0; i < (fluid ? 3 : 6); ++i) stiffness(i, j) = work_of(flux, unit_strain(medium, i));
+  }
+  return stiffness.allFinite() && stiffness.llt().info() == Eigen::Success;
+}
+
+/// The nearest value of that key alone, within a factor of 1000, at which the material becomes stable.
+std::optional<double> limit_of_key(const Medium& medium, KeyValues values, std::size_t key) {
+  const double given = values[key];
+  const auto is_stable_with = [&](double value) {
+    values[key] = value;
+    return is_stable(medium, values);
+  };
+  for (int step = 1; step <= 80; ++step) {
+    for (const double sign : {-1, 1}) {
+      double good = given * std::exp2(sign * step / 8);
+      if (!is_stable_with(good)) continue;
+      double bad = given;
+      for (int halving = 0; halving < 50; ++halving) (is_stable_with((good + bad) / 2) ? good : bad) = (good + bad) / 2;
+      return good;
+    }
+  }
+  return std::nullopt;
+}
+
+[[noreturn]] void refuse_unstable(const Medium& medium, const KeyValues& values, const std::string& where,
+                                  const Place& place) {
+  std::vector<std::string> all;
+  std::vector<std::string> culprits;
+  std::vector<std::string> remedies;
+  for (std::size_t key = medium.keys.size(); key-- > 0;) {
+    const char* const name = medium.keys[key].name;
+    const std::string unit = *medium.keys[key].unit == 0 ? "" : std::string(" ") + medium.keys[key].unit;
+    all.push_back(fmt::format("{} = {:.6g}{}", name, values[key], unit));
+    const std::optional<double> limit = limit_of_key(medium, values, key);
+    if (!limit) continue;
+    culprits.push_back(all.back());
+    remedies.push_back(
+        fmt::format("{} must be {} {:.6g}{}", name, *limit < values[key] ? "below" : "above", *limit, unit));
+  }
+  const bool solid = medium.family != Family::pressure;
+  const bool swells = solid && !resists(medium, medium.coefficients_of(values), swelling);
+  refuse(place, "{}{} leaves {}, so no {} can have it; {}", fmt::join(culprits.empty() ? all : culprits, " with "),
+         where, swells ? "no positive bulk modulus" : "some wave without a positive energy", solid ? "solid" : "fluid",
+         remedies.empty() ? "check these values" : fmt::format("{}", fmt::join(remedies, ", or ")));
+}
+
+bool have_same_samples(const PropertyGrid& a, const PropertyGrid& b) {
+  return a.origin == b.origin && a.spacing == b.spacing && a.shape == b.shape;
+}
+
+void check_samples(const Material& material, const PropertyGrid& grid, const Domain* domain, const Place& place) {
+  const std::span<const Property> properties = material.values();
+  const bool aligned = std::ranges::all_of(
+      properties, [&](const Property& one) { return !one.varies() || have_same_samples(*one.grid(), grid); });
+  KeyValues values{};
+  for (std::size_t sample = 0; sample < grid.values.size(); ++sample) {
+    if (aligned) {
+      bool changed = sample == 0;
+      for (std::size_t key = 0; key < properties.size(); ++key) {
+        const double value =
+            properties[key].varies() ? properties[key].grid()->values[sample] : properties[key].least();
+        changed |= std::exchange(values[key], value) != value;
+      }
+      if (!changed || is_stable(material.medium(), values)) continue;
+    }
+    Position point = position_of_sample(grid, sample);
+    for (std::size_t axis = 0; domain != nullptr && axis < point.size(); ++axis)
+      point[axis] = std::clamp(point[axis], domain->min[axis], domain->max[axis]);
+    values = material.values_at(point);
+    if (!is_stable(material.medium(), values))
+      refuse_unstable(material.medium(), values, fmt::format(" at ({:.9g}) m", fmt::join(point, ", ")), place);
+  }
+}
+
+const PropertyGrid* grid_with_water(const Material& material) {
+  for (const Property& value : material.values()) {
+    if (value.grid() != nullptr && !value.grid()->water.empty()) return value.grid();
+  }
+  return nullptr;
 }
 
 }  // namespace
 
-void check_solid(const Material& material, const Domain* domain, const Place& place) {
-  if (material.vs.most() < largest_share * material.vp.least()) return;
-  if (!material.vp.varies() && !material.vs.varies()) check_speeds(material.vp.least(), material.vs.least(), "", place);
-  for (const PropertyGrid* grid : {material.vp.grid(), material.vs.grid()}) {
-    if (grid == nullptr) continue;
-    Position point(grid->shape.size());
-    for (std::size_t sample = 0; sample < grid->values.size(); ++sample) {
-      for (std::size_t axis = point.size(), rest = sample; axis-- > 0; rest /= grid->shape[axis]) {
-        const double sign = axis + 1 == point.size() ? -1 : 1;
-        point[axis] = grid->origin[axis] + sign * (rest % grid->shape[axis]) * grid->spacing[axis];
-        if (domain != nullptr) point[axis] = std::clamp(point[axis], domain->min[axis], domain->max[axis]);
-      }
-      const double vp = material.vp.at(point);
-      const double vs = material.vs.at(point);
-      if (vs >= largest_share * vp) check_speeds(vp, vs, fmt::format(" at ({:.9g}) m", fmt::join(point, ", ")), place);
-    }
+void check_material(const Material& material, const Domain* domain, const Place& place) {
+  std::vector<const PropertyGrid*> checked;
+  for (const Property& value : material.values()) {
+    const auto is_alike = [&](const PropertyGrid* other) { return have_same_samples(*other, *value.grid()); };
+    if (!value.varies() || std::ranges::any_of(checked, is_alike)) continue;
+    check_samples(material, *checked.emplace_back(value.grid()), domain, place);
   }
+  if (!checked.empty()) return;
+  const KeyValues values = material.values_at(Position{});
+  if (!is_stable(material.medium(), values)) refuse_unstable(material.medium(), values, "", place);
 }
 
-bool had_water(const Material& material) { return material.vs.grid() != nullptr && !material.vs.grid()->water.empty(); }
+bool had_water(const Material& material) { return grid_with_water(material) != nullptr; }
 
 void check_not_in_water(const Material& material, const Position& point) {
-  if (!had_water(material) || !is_deep_in_water(*material.vs.grid(), point)) return;
+  if (!had_water(material) || !is_deep_in_water(*grid_with_water(material), point)) return;
   refuse(material.place,
          "this solid reaches ({:.6g}) m, where its grid of vs is zero; a layer or region is either fluid or solid, so "
          R"(give the water one of its own, without vs, and give the sea bed as the "top" of the layer below)",

@@ -4,8 +4,8 @@
 
 namespace undula {
 
-/// Refuses speeds that no solid can have; within the corners of the domain, if there is one. `place` is that of vs.
-void check_solid(const Material& material, const Domain* domain, const Place& place);
+/// Refuses values under which some strain has no positive energy; within the corners of the domain, if there is one.
+void check_material(const Material& material, const Domain* domain, const Place& place);
 
 /// Whether its grid of vs had zeros, which were filled.
 bool had_water(const Material& material);

@@ -89,7 +89,7 @@ bool can_be_padded(const Ground& ground) {
 
 CellMesh padded(CellMesh mesh, const ElectricBoundaries& conditions, Padding padding) {
   const auto air = static_cast<Index>(mesh.materials.size());
-  mesh.materials.push_back({.vp = 0, .place = {}, .electrics = Electrics{}});
+  mesh.materials.emplace_back().electrics = Electrics{};
   for (int side = top_side; side >= 0; --side) {
     if (conditions.sides[side] == ElectricCondition::open && (mesh.shape->dimension == 3 || side / 2 != 1))
       extrude(mesh, side, padding, air);

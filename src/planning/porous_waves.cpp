@@ -31,7 +31,7 @@ CaseDescription with_porous_waves(CaseDescription description) {
     material.rock->flows_freely = eddies_can_grow(biot, omega, description.survey.time.end);
     if (!slow_wave_travels(biot, omega)) return;
     const double speed = 1 / waves_of(without_drag(biot), 1).slow.g.real();
-    if (speed < material.vs.least()) material.slow_wave = speed;
+    if (speed < material.vs().least()) material.slow_wave = speed;
   });
   return description;
 }

@@ -19,9 +19,11 @@ class RoughnessMean {
   template <int Dim>
   void add(const Material& material, const Point<Dim>& point, double size, double weight) {
     weights_ += weight;
-    speeds_ += weight * std::max(squared_change(material.vp, point, size), squared_change(material.vs, point, size));
+    speeds_ +=
+        weight * std::max(squared_change(material.vp(), point, size), squared_change(material.vs(), point, size));
     // The unknown has a kink wherever the modulus of its flux has a jump. In a solid that is the shear modulus.
-    densities_ += weight * (squared_change(material.rho, point, size) + 4 * squared_change(material.vs, point, size));
+    densities_ +=
+        weight * (squared_change(material.rho(), point, size) + 4 * squared_change(material.vs(), point, size));
   }
 
   [[nodiscard]] Roughness value() const {

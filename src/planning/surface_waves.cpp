@@ -25,8 +25,8 @@ double surface_wave_lag(const CaseDescription& description) {
   double densest_fluid = 0;
   visit_materials(description.model, [&](const Material& material) {
     if (material.phase() == Phase::solid) return solids.push_back(material);
-    slowest_fluid = std::min(slowest_fluid, material.vp.least());
-    densest_fluid = std::max(densest_fluid, material.rho.most());
+    slowest_fluid = std::min(slowest_fluid, material.vp().least());
+    densest_fluid = std::max(densest_fluid, material.rho().most());
   });
   const Boundaries& boundary = description.model.boundary;
   const bool free_boundary = condition_of_side(boundary, "top") == BoundaryCondition::free ||
@@ -37,11 +37,11 @@ double surface_wave_lag(const CaseDescription& description) {
 
   double lag = 1;
   for (const Material& solid : solids) {
-    const double vs = solid.vs.least();
-    const double vp = std::max(solid.vp.least(), 1.2 * vs);  // the least values of two grids need not meet
+    const double vs = solid.vs().least();
+    const double vp = std::max(solid.vp().least(), 1.2 * vs);  // the least values of two grids need not meet
     lag = std::max(
         {lag, vs / scholte_speed(vp, vs, 1, HUGE_VAL, 0),
-         std::min(vs, slowest_fluid) / scholte_speed(vp, vs, solid.rho.least(), slowest_fluid, densest_fluid)});
+         std::min(vs, slowest_fluid) / scholte_speed(vp, vs, solid.rho().least(), slowest_fluid, densest_fluid)});
   }
   // Two media, and the larger cells of the faster one, err as much as a wave that is this much shorter still.
   return densest_fluid > 0 && !solids.empty() ? 1.08 * lag : lag;

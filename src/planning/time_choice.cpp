@@ -57,8 +57,8 @@ double noise_gain(const CaseDescription& description, double radians_a_step) {
   double fluid = 0;
   double softest = HUGE_VAL;
   visit_materials(description.model, [&](const Material& material) {
-    if (material.phase() == Phase::fluid) fluid = std::max(fluid, material.vp.most());
-    if (material.phase() == Phase::solid) softest = std::min(softest, material.vs.least());
+    if (material.phase() == Phase::fluid) fluid = std::max(fluid, material.vp().most());
+    if (material.phase() == Phase::solid) softest = std::min(softest, material.vs().least());
   });
   return (moment ? 1 + 0.3 / radians_a_step : 1) * std::max(std::pow(fluid / softest, 2), 1.0);
 }

@@ -34,7 +34,7 @@ std::vector<Stretch> layers_of(const Domain& domain, double rounding, const Obse
   for (std::size_t layer = 0; layer < domain.layers.size(); ++layer) {
     const Material& material = domain.layers[layer].material;
     if (const double floor = top_of(layer + 1); floor < ceiling - rounding) {
-      layers.push_back({floor, ceiling, {material.rho.least(), material.vp.least()}});
+      layers.push_back({floor, ceiling, {material.rho().least(), material.vp().least()}});
       ceiling = floor;
     } else {
       warn(observer, "{}: layer {} has no cells; layers go from the top down, and the axis points up", material.place,

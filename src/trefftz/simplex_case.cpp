@@ -20,17 +20,17 @@ namespace {
 
 /// The mean of the density and of the compliances, which keeps the travel time of a long wave.
 CellMedium averaged_medium(const Material& material, const MatrixXd& corners, const Rule& rule) {
-  if (!material.varies()) return {material.rho.least(), material.vp.least(), material.vs.least()};
+  if (!material.varies()) return {material.rho().least(), material.vp().least(), material.vs().least()};
   const MatrixXd points = corners * rule.points;
   double mass = 0;
   double compression = 0;
   double shear = 0;  // infinite in a fluid
   for (int i = 0; i < points.cols(); ++i) {
     const double* point = points.col(i).data();
-    const double rho = material.rho.at(point);
-    const double mu = rho * std::pow(material.vs.at(point), 2);
+    const double rho = material.rho().at(point);
+    const double mu = rho * std::pow(material.vs().at(point), 2);
     mass += rule.weights[i] * rho;
-    compression += rule.weights[i] / (rho * std::pow(material.vp.at(point), 2) - 4 * mu / 3);
+    compression += rule.weights[i] / (rho * std::pow(material.vp().at(point), 2) - 4 * mu / 3);
     shear += mu > 0 ? rule.weights[i] / mu : HUGE_VAL;
   }
   return {mass, std::sqrt((1 / compression + 4 / (3 * shear)) / mass), std::sqrt(1 / (shear * mass))};

@@ -38,7 +38,7 @@ double damping_per_radian(int degree, double radians) {
 CaseDescription with_pulses_as_sources(CaseDescription description) {
   double fastest = 0;
   visit_materials(description.model,
-                  [&](const Material& material) { fastest = std::max(fastest, material.vp.most()); });
+                  [&](const Material& material) { fastest = std::max(fastest, material.vp().most()); });
   for (const InitialPulse& pulse : description.survey.initial) {
     const bool gaussian = pulse.shape == InitialPulse::Shape::gaussian;
     description.survey.sources.push_back({.position = {pulse.centre},

@@ -68,8 +68,8 @@ TEST(Case, GivesItsValuesAndTheDefaults) {
   EXPECT_EQ(description.model.dimension, 2);
   EXPECT_EQ(domain.min, (Position{0, -1000}));
   EXPECT_FALSE(domain.layers[0].top);
-  EXPECT_EQ(domain.layers[0].material.rho.least(), 1000);
-  EXPECT_EQ(domain.layers[1].material.vp.least(), 3000.5);
+  EXPECT_EQ(domain.layers[0].material.rho().least(), 1000);
+  EXPECT_EQ(domain.layers[1].material.vp().least(), 3000.5);
   EXPECT_EQ(second_top<Plane>(description).point, (Position{0, -500}));
   EXPECT_FALSE(description.model.boundary.fallback);
   EXPECT_EQ(description.survey.sources[0].delay, 0.06);
@@ -203,7 +203,7 @@ TEST(Override, ReachesIntoArraysAndAddsEntries) {
   const CaseDescription description = read(
       layered, {"layer[1].vp=2000", "source.frequency = 10", "source.0.position[1]=-7", "source.1.position=[1, -2]",
                 "source.1.frequency=5", "receivers.0.name=near shore", "solver.precision=double"});
-  EXPECT_EQ(std::get<Domain>(description.model.geometry).layers[1].material.vp.least(), 2000);
+  EXPECT_EQ(std::get<Domain>(description.model.geometry).layers[1].material.vp().least(), 2000);
   EXPECT_EQ(description.survey.sources.at(0).delay, 0.15);
   EXPECT_EQ(description.survey.sources.at(0).position, (Position{400, -7}));
   EXPECT_EQ(description.survey.sources.at(1).frequency, 5);

@@ -67,7 +67,7 @@ class Grid : public test::SmallCase {
   }
 
   Property speed(const Changes& changes) {
-    return std::get<Domain>(read_back(changes).model.geometry).layers[0].material.vp;
+    return std::get<Domain>(read_back(changes).model.geometry).layers[0].material.vp();
   }
 
   Floats load(const std::string& file, const std::string& bytes, const std::string& keys = "") {
@@ -160,7 +160,7 @@ TEST_F(Grid, GivesTheDensityOfAMeshsMaterial) {
   Changes changes = {"material.0.rho={file='rho', origin=[0, 0], spacing=1, shape=[1, 2]}"};
   EXPECT_THAT(refused(changes), HasSubstr(R"(unit = "g/cm3" for 1000 to 2500 kg/m3)"));
   changes.emplace_back("material.0.rho.unit=g/cm3");
-  EXPECT_EQ(std::get<MeshFile>(read_back(changes).model.geometry).materials[0].material.rho.most(), 2500);
+  EXPECT_EQ(std::get<MeshFile>(read_back(changes).model.geometry).materials[0].material.rho().most(), 2500);
 }
 
 TEST_F(Grid, IsRefusedWithTheLikelyCause) {

@@ -32,7 +32,7 @@ TEST_F(Solid, ReadsBackWithItsSourcesAndRecords) {
   const CaseDescription description =
       read_back({"source.1={position=[5, -5], frequency=10, type='moment', moment=[[1, 2e9], [2e9, -3]]}",
                  "receivers.1={name='b', positions=[[3, -3]], record=['velocity', 'pressure', 'velocity']}"});
-  EXPECT_EQ(first_material(description).vs.least(), 1700);
+  EXPECT_EQ(first_material(description).vs().least(), 1700);
   EXPECT_EQ(description.survey.sources[0].type, SourceType::force);
   EXPECT_THAT(description.survey.sources[0].pattern, ElementsAre(0.3, -1));
   EXPECT_EQ(description.survey.sources[1].type, SourceType::moment);
@@ -90,17 +90,17 @@ TEST_F(Solid, FillsTheWaterOfAllGridsOnTheLatticeOfVs) {
   const std::vector<float> values{1500, 1500, 1500, 1500, 2000, 1500, 1500, 1500, 1600, 1900};
   const Material material =
       first_material(read_back({grid("vs", sea_bed), grid("vp", values), grid("rho", values, "origin=[0, -50]")}));
-  EXPECT_THAT(material.vs.grid()->water, ElementsAre(4, 3));
-  EXPECT_THAT(material.vs.grid()->values, ElementsAre(900, 900, 900, 900, 900, 10, 10, 10, 10, 800));
-  EXPECT_THAT(material.vp.grid()->values, ElementsAre(2000, 2000, 2000, 2000, 2000, 1600, 1600, 1600, 1600, 1900));
-  EXPECT_EQ(material.rho.grid()->values, values);
+  EXPECT_THAT(material.vs().grid()->water, ElementsAre(4, 3));
+  EXPECT_THAT(material.vs().grid()->values, ElementsAre(900, 900, 900, 900, 900, 10, 10, 10, 10, 800));
+  EXPECT_THAT(material.vp().grid()->values, ElementsAre(2000, 2000, 2000, 2000, 2000, 1600, 1600, 1600, 1600, 1900));
+  EXPECT_EQ(material.rho().grid()->values, values);
 }
 
 TEST_F(Solid, LeavesTheWaterInAGridThatAFluidShares) {
   const std::string vp = grid("vp", {1500, 1500, 1500, 1500, 2000, 1500, 1500, 1500, 1600, 1900});
   const CaseDescription description =
       with({grid("vs", sea_bed), vp, "layer.1={top=-900, vp=" + vp.substr(vp.find('{')) + "}"});
-  EXPECT_EQ(std::get<Domain>(description.model.geometry).layers[1].material.vp.least(), 1500);
+  EXPECT_EQ(std::get<Domain>(description.model.geometry).layers[1].material.vp().least(), 1500);
 }
 
 TEST_F(Solid, IsRefusedMoreThanASampleInsideItsWater) {
@@ -124,7 +124,7 @@ TEST_F(Solid, RefusesZerosThatAreNotWater) {
 TEST_F(Solid, TellsTheUnitOfVsDespiteItsZeros) {
   const std::vector<float> in_km{0, 0, 0.25, 1, 1.5, 0, 0.5, 0.5, 1, 1.5};
   EXPECT_THAT(refused({grid("vs", in_km)}), HasSubstr(R"(unit = "km/s" for 250 to 1500 m/s)"));
-  EXPECT_EQ(first_material(with({grid("vs", in_km, "origin=[0, 0], unit='km/s'")})).vs.least(), 250);
+  EXPECT_EQ(first_material(with({grid("vs", in_km, "origin=[0, 0], unit='km/s'")})).vs().least(), 250);
 }
 
 TEST_F(Solid, ChecksItsSpeedsOnlyInsideTheDomain) {

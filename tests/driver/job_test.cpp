@@ -78,7 +78,8 @@ TEST(Fingerprint, FollowsTheValuesOfAGridButNotItsPath) {
   const auto of = [](float last, const std::string& toml) {
     CaseDescription description = description_of(small_survey());
     const PropertyGrid grid{{0, 0}, {400, 300}, {2, 2}, {1500, 2000, 1500, last}, toml};
-    std::get<Domain>(description.model.geometry).layers[0].material.vp = Property(std::make_shared<PropertyGrid>(grid));
+    std::get<Domain>(description.model.geometry).layers[0].material =
+        isotropic_material(Property(std::make_shared<PropertyGrid>(grid)));
     return case_fingerprint(description);
   };
   EXPECT_EQ(of(1800, "{file = 'here'}"), of(1800, "{file = 'there'}"));

@@ -45,7 +45,7 @@ TEST(SlowVerify, RefinesAUsersMesh) {
   for (const std::string change : {"solver.degree=3", "solver.tolerance=1e-4", "solver={degree=2, size=1000}"}) {
     const CaseDescription box = description_of(test::small_survey({change}));
     CaseDescription description = box;
-    description.model.geometry = MeshFile{geometry, 1, {{std::nullopt, {1500, 1000, ""}}}, "mesh"};
+    description.model.geometry = MeshFile{geometry, 1, {{std::nullopt, isotropic_material(1500, 1000)}}, "mesh"};
     expect_true_estimate(description, box, change);
   }
 }

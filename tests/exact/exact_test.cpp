@@ -24,7 +24,7 @@ Position at(int dimension, double x, double z) {
 }
 
 HalfSpaces level(int dimension, const Material& below) {
-  return {{at(dimension, 0, 0), at(dimension, 0, 1)}, {1500, 1000, ""}, below};
+  return {{at(dimension, 0, 0), at(dimension, 0, 1)}, isotropic_material(1500, 1000), below};
 }
 
 double relative_difference(const Trace& trace, const Trace& reference) {
@@ -69,7 +69,8 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImage) {
       Trace images(times.size());
       add_direct_wave(dimension, 1500, std::hypot(x, z - height), Wavelet(source), 1, times, images);
       add_direct_wave(dimension, 1500, std::hypot(x, std::abs(z) + height), Wavelet(source), 0.5, times, images);
-      const Trace trace = trace_in_half_spaces(level(dimension, {1500, 3000, ""}), source, at(dimension, x, z), times);
+      const Trace trace =
+          trace_in_half_spaces(level(dimension, isotropic_material(1500, 3000)), source, at(dimension, x, z), times);
       EXPECT_LT(relative_difference(trace, images), 2e-7) << dimension << " " << x;
     }
   }
@@ -84,7 +85,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImageForEveryWavelet) {
       Trace image(times.size());
       add_direct_wave(dimension, 1500, std::hypot(50, 130), Wavelet(source), 1.5, times, image);
       const Trace trace =
-          trace_in_half_spaces(level(dimension, {1500, 3000, ""}), source, at(dimension, 50, -70), times);
+          trace_in_half_spaces(level(dimension, isotropic_material(1500, 3000)), source, at(dimension, 50, -70), times);
       EXPECT_LT(relative_difference(trace, image), 2e-7) << dimension << " " << static_cast<int>(source.wavelet);
     }
   }
@@ -93,7 +94,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImageForEveryWavelet) {
 TEST(HalfSpaces, RefuseAWaveletThatIsCutOff) {
   const Source early{{0, 60}, 10, 0.05, 1, ""};
   EXPECT_THAT(test::refusal([&] {
-                trace_in_half_spaces(level(2, {3000, 1000, ""}), early, {9, 9}, sample_times());
+                trace_in_half_spaces(level(2, isotropic_material(3000, 1000)), early, {9, 9}, sample_times());
               }),
               testing::HasSubstr("use delay = 0.15"));
 }
@@ -110,13 +111,13 @@ TEST(HalfSpaces, HaveTheHeadWaveOfTheClosedForm) {
     closed_form[i] = integrate(integrand, r / 3000, r / 1500, 4) / (std::pow(1500, -2) - std::pow(3000, -2)) /
                      (2 * std::numbers::pi * r * r * r);
   }
-  EXPECT_LT(
-      relative_difference(trace_in_half_spaces(level(3, {3000, 1000, ""}), source, {r, 0, 0}, times), closed_form),
-      2e-7);
+  EXPECT_LT(relative_difference(
+                trace_in_half_spaces(level(3, isotropic_material(3000, 1000)), source, {r, 0, 0}, times), closed_form),
+            2e-7);
 }
 
 TEST(HalfSpaces, AreReciprocalAcrossADippingPlane) {
-  const HalfSpaces model{{{10, -20}, {0.5, 2}}, {1500, 1000, ""}, {2600, 2200, ""}};
+  const HalfSpaces model{{{10, -20}, {0.5, 2}}, isotropic_material(1500, 1000), isotropic_material(2600, 2200)};
   const Position above{-100, 70};
   const Position below{180, -130};
   Trace down = trace_in_half_spaces(model, source_at(above), below, sample_times());

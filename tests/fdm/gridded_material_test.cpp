@@ -48,9 +48,10 @@ TEST(GriddedMaterial, TurnsFineLaminatesIntoTheirEffectiveMedium) {
                              {});
       };
       const double allowed = dimension == 2 ? 0.004 : 0.04;  // Gauss's rules, on a threefold rise between samples
-      EXPECT_NEAR(sampled({laminate(dimension, axis), 1, ""}, Sampling::antialiased).modulus[dof] / 3, 1, allowed);
-      EXPECT_NEAR(sampled({laminate(dimension, axis), 1, ""}, Sampling::point).modulus[dof], 1, 1e-9);
-      const GridModel model = sampled({1, laminate(dimension, axis), ""}, Sampling::antialiased);
+      EXPECT_NEAR(sampled(isotropic_material(laminate(dimension, axis), 1), Sampling::antialiased).modulus[dof] / 3, 1,
+                  allowed);
+      EXPECT_NEAR(sampled(isotropic_material(laminate(dimension, axis), 1), Sampling::point).modulus[dof], 1, 1e-9);
+      const GridModel model = sampled(isotropic_material(1, laminate(dimension, axis)), Sampling::antialiased);
       for (int a = 0; a < dimension; ++a) {
         EXPECT_NEAR(model.density[a][dof], a == axis ? 2 : 2 / std::log(3.0), a == axis ? 1e-6 : allowed);
       }

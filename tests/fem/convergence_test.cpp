@@ -22,7 +22,7 @@ struct StandingWave {
 /// cos(pi x) ... cos(pi z / 2)
 template <int Dim>
 StandingWave<Dim> uniform_wave() {
-  return {{1, 1, ""}, pi * std::sqrt(Dim - 0.75), [](Point<Dim> point) {
+  return {isotropic_material(1, 1), pi * std::sqrt(Dim - 0.75), [](Point<Dim> point) {
             point[Dim - 1] /= 2;
             return (pi * point).array().cos().prod();
           }};
@@ -34,9 +34,8 @@ StandingWave<Dim> graded_wave() {
   double n = 3;
   for (int round = 0; round < 60; ++round) n = (pi - std::atan(n)) / std::numbers::ln2;
   const Property ramp = test::layered_grid(Dim, 1, 0, 2, [](std::size_t i) { return 1 + i; });
-  return {{ramp, ramp, ""}, std::hypot(n, 1), [n](Point<Dim> point) {
-            return (2 - point[Dim - 1]) * std::sin(n * std::log(2 - point[Dim - 1]));
-          }};
+  return {isotropic_material(ramp, ramp), std::hypot(n, 1),
+          [n](Point<Dim> point) { return (2 - point[Dim - 1]) * std::sin(n * std::log(2 - point[Dim - 1])); }};
 }
 
 /// Between rigid boundaries and under a free top. Returns the root mean square error at the nodes over one period.
@@ -105,7 +104,8 @@ INSTANTIATE_TEST_SUITE_P(Every, SlowConvergence, test::every_element(), test::el
 // would sample a.
 TEST(ThinBeds, AreAveragedAndNotSampled) {
   StandingWave<2> wave = uniform_wave<2>();
-  wave.material.vp = test::layered_grid(2, 1, 0, 241, [](std::size_t i) { return i % 2 == 0 ? 0.8 : 1.25; });
+  wave.material =
+      isotropic_material(test::layered_grid(2, 1, 0, 241, [](std::size_t i) { return i % 2 == 0 ? 0.8 : 1.25; }), 1);
   EXPECT_LT(standing_wave_error(element_named("tri3n12"), 4, wave), 3e-3);
 }
 

@@ -21,7 +21,7 @@ template <int Dim>
 struct Patchwork {
   explicit Patchwork(const std::string& element, BoundaryCondition top = BoundaryCondition::free)
       : mesh(test::random_mesh<Dim>({.cells_per_side = Dim == 2 ? 4 : 2, .uniform = false, .top = top})) {
-    mesh.materials = {{1, 1, ""}, {2.2, 2.5, "", 1.2}, {1.5, 1.8, "", 0.3}};
+    mesh.materials = {isotropic_material(1, 1), isotropic_material(2.2, 2.5, 1.2), isotropic_material(1.5, 1.8, 0.3)};
     system = discretise_phases(mesh, element_named(element), Precision::double_);
     omega = find_highest_omega(*system.make_fields(), spectrum_search(system, cell_sharpness(mesh)), Effort::thorough);
   }

@@ -34,7 +34,7 @@ struct Experiment {
 
   [[nodiscard]] TimeScheme longest_step(int order) const { return {order, stable_time_step(order, omega.bound)}; }
   [[nodiscard]] double source_density() const {
-    return mesh.materials[mesh.cell_material[survey.sources[0].cells[0].cell]].rho.least();
+    return mesh.materials[mesh.cell_material[survey.sources[0].cells[0].cell]].rho().least();
   }
 
   Mesh<Dim> mesh;

@@ -17,7 +17,9 @@ double difference_from_plain(const ElementDefinition& element, Precision precisi
   const int side = phase == Phase::fluid ? (Dim == 2 ? 11 : 3) : (Dim == 2 ? 7 : 2);
   auto mesh =
       test::random_mesh<Dim>({.cells_per_side = side, .seed = seed, .uniform = false, .top = BoundaryCondition::free});
-  if (phase == Phase::solid) mesh.materials = {{1, 1, "", 0.6}, {1.7, 2.5, "", 0.3}, {0.8, 0.3, "", 0.68}};
+  if (phase == Phase::solid)
+    mesh.materials = {isotropic_material(1, 1, 0.6), isotropic_material(1.7, 2.5, 0.3),
+                      isotropic_material(0.8, 0.3, 0.68)};
   DeviceShape shape = device_shape(Dim, bytes_of(precision), components_of(phase, Dim));
   shape.patch_nodes = static_cast<int>(20 * nodes_per_cell(element) * seed);
   const Discretisation discretisation = discretise(mesh, element, precision, {pml}, shape);
@@ -73,17 +75,15 @@ TEST_P(FusedKernel, AndThePointwiseOneEqualItInALayerThatHardlyDamps) {
       pml);
 }
 
-Material porous_material(double porosity, double frame_modulus) {
-  const PorousRock rock{porosity, 2, 0, 2.6, 4, frame_modulus, 0.5, 1, 0.3, 0};
-  const Biot biot = biot_of(rock);
-  return {std::sqrt(biot.p_modulus() / biot.rho), biot.rho, "", std::sqrt(biot.shear / biot.rho), rock};
+Material rock_with(double porosity, double frame_modulus) {
+  return porous_material({porosity, 2, 0, 2.6, 4, frame_modulus, 0.5, 1, 0.3, 0});
 }
 
 template <int Dim>
 void expect_plain_in_pores(const char* element, Precision precision, double tolerance) {
   auto mesh = test::random_mesh<Dim>(
       {.cells_per_side = Dim == 2 ? 6 : 2, .seed = 3, .uniform = false, .top = BoundaryCondition::free});
-  mesh.materials = {porous_material(0.1, 2), porous_material(0.3, 0.4), porous_material(0.2, 1)};
+  mesh.materials = {rock_with(0.1, 2), rock_with(0.3, 0.4), rock_with(0.2, 1)};
   DeviceShape shape = device_shape(Dim, bytes_of(precision), 2 * Dim);
   shape.patch_nodes = static_cast<int>(20 * nodes_per_cell(element_named(element)));
   const Discretisation discretisation = discretise(mesh, element_named(element), precision, {}, shape);
@@ -134,7 +134,7 @@ int zero_modes(Eigen::MatrixXd matrix) {
 template <int Dim>
 void expect_only_rigid_motions(const ElementDefinition& element) {
   auto mesh = test::random_mesh<Dim>({.cells_per_side = 2});
-  mesh.materials = {{1, 1, "", 0.6}};
+  mesh.materials = {isotropic_material(1, 1, 0.6)};
   const ReferenceElement reference(element);
   const int size = Dim * reference.size();
   Eigen::MatrixXd stiffness(size, size);

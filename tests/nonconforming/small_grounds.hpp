@@ -37,7 +37,7 @@ Ground unit_ground_in(bool boxes, int cells, const Material& material, BoundaryC
 }
 
 /// lambda = G = rho = 1.
-inline Material unit_solid() { return {.vp = std::sqrt(3.0), .rho = 1, .place = {}, .vs = 1}; }
+inline Material unit_solid() { return isotropic_material(std::sqrt(3.0), 1, 1); }
 
 inline Ground unit_ground(const Shape& shape, int cells, const Material& material = unit_solid(),
                           BoundaryCondition condition = BoundaryCondition::free, unsigned seed = 0) {

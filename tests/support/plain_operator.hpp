@@ -14,8 +14,8 @@ template <int Dim>
 std::vector<double> cell_forces(const Mesh<Dim>& mesh, const ReferenceElement& element, Index cell,
                                 const std::vector<double>& u) {
   const Material& material = material_of(mesh, cell);
-  const double mu = material.rho.least() * std::pow(material.vs.least(), 2);
-  const double lambda = material.rho.least() * std::pow(material.vp.least(), 2) - 2 * mu;
+  const double mu = material.rho().least() * std::pow(material.vs().least(), 2);
+  const double lambda = material.rho().least() * std::pow(material.vp().least(), 2) - 2 * mu;
   const int count = components_of(material.phase(), Dim, is_porous(mesh));
   const Biot biot = biot_of(material);
   const Eigen::Matrix<double, Dim, Dim> axes = cell_axes(mesh, cell);
@@ -33,7 +33,7 @@ std::vector<double> cell_forces(const Mesh<Dim>& mesh, const ReferenceElement& e
     const Tensor g = axes.transpose() * tensors[0];
     const double outflow = (axes.transpose() * tensors[1]).trace();
     const Tensor stress = mu * (g + g.transpose()) + (lambda * g.trace() + biot.coupling * outflow) * g.Identity();
-    tensors = {axes * (count > 1 ? stress : (g / material.rho.least()).eval()),
+    tensors = {axes * (count > 1 ? stress : (g / material.rho().least()).eval()),
                axes * (biot.coupling * g.trace() + biot.storage * outflow)};
     for_each_entry([&](int a, int i, double weight) { f[i] += weight * entry(a, i); });
   }
@@ -58,10 +58,10 @@ class PlainOperator {
         if (added) mass.push_back(0);
         if (added) shared_mass_.push_back(0);
         if (added) held.push_back(solid ? on_rigid_boundary : point[Dim - 1] > 1 - 1e-9);
-        const double rho = material.rho.least();
+        const double rho = material.rho().least();
         const double volume = jacobian(mesh, cell) * element_.weights()[node];
         const double of_solid = key[Dim] < Dim ? rho : biot_of(material).inertia;
-        mass[entry->second] += volume * (solid ? of_solid : 1 / (rho * std::pow(material.vp.least(), 2)));
+        mass[entry->second] += volume * (solid ? of_solid : 1 / (rho * std::pow(material.vp().least(), 2)));
         shared_mass_[entry->second] += key[Dim] < Dim ? 0 : volume * biot_of(material).rho_f;
         nodes_[cell].push_back(entry->second);
         node_of_dof[key[Dim] * discretisation.dof_map.layout.dofs + dof] = entry->second;

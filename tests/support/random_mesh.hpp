@@ -30,7 +30,7 @@ Mesh<Dim> random_mesh(const MeshRecipe& recipe) {
   std::shuffle(number.begin(), number.end(), random);
 
   Mesh<Dim> mesh;
-  mesh.materials = {{1, 1, ""}, {1.7, 2.5, ""}, {0.8, 0.3, ""}};
+  mesh.materials = {isotropic_material(1, 1), isotropic_material(1.7, 2.5), isotropic_material(0.8, 0.3)};
   mesh.vertices.resize(number.size());
   for (int corner = 0; corner < stride[Dim]; ++corner) {
     bool has_cube = true;

@@ -1,46 +1,12 @@
-// The medium and its boundaries.
+// The geometry of a model, and its boundaries.
 #include <algorithm>
 #include <limits>
 #include <set>
 
 #include "case/toml/sections.hpp"
-#include "model/validity.hpp"
-#include "model/water.hpp"
 
 namespace undula {
 namespace {
-
-Material read_speeds(const Section& table, int dimension, const Domain* domain, InputFiles& files) {
-  const auto read_property = [&](const Node& node) -> Property {
-    if (node.kind == Node::Kind::table) return read_grid(node, dimension, domain, files);
-    std::error_code ignored;
-    if (node.kind == Node::Kind::string && std::filesystem::is_regular_file(files.directory / node.text, ignored)) {
-      refuse_value(node, fmt::format("is a file; write {{ file = {}, origin = [...], spacing = [...] }}", shown(node)));
-    }
-    return as_positive(node);
-  };
-  Material material{.vp = read_property(table.require("vp", "1500")), .place = table.place()};
-  if (const Node* rho = table.find("rho")) material.rho = read_property(*rho);
-  if (const Node* vs = table.find("vs")) {
-    if (vs->kind == Node::Kind::number && vs->number < 0) refuse_value(*vs, "should not be negative; a fluid has 0");
-    if (vs->kind != Node::Kind::number || vs->number != 0) material.vs = read_property(*vs);
-    for (Property* other : {&material.vp, &material.rho}) {
-      if (!shares_water(*other, material.vs)) continue;
-      Property& filled = files.grids[fmt::format("{} under {}", other->grid()->toml, material.vs.grid()->toml)];
-      if (filled.grid() == nullptr) filled = filled_like(*other, material.vs);
-      *other = filled;
-    }
-    check_solid(material, domain, vs->place);
-  }
-  return material;
-}
-
-Material read_material(const Section& table, int dimension, const Domain* domain, InputFiles& files) {
-  const std::optional<Material> porous = read_porous_material(table);
-  Material material = porous ? *porous : read_speeds(table, dimension, domain, files);
-  material.electrics = read_electrics(table, material);
-  return material;
-}
 
 std::string read_region(const Node& node) {
   if (node.kind != Node::Kind::number) return as_string(node);

@@ -68,22 +68,14 @@ void check_coupling(const Electrics& electrics, const PorousRock& rock, const No
 
 }  // namespace
 
-std::vector<std::string> material_keys(const char* own_key) {
-  std::vector<std::string> keys{own_key, "vp", "vs", "rho", "salinity", "conductivity", "permittivity", "coupling"};
-  for (const RockKey& key : rock_keys) keys.emplace_back(key.name);
-  return keys;
-}
-
 std::optional<Material> read_porous_material(const Section& table) {
   if (std::ranges::none_of(rock_keys, [&](const RockKey& key) { return table.find(key.name) != nullptr; })) return {};
-  table.forbid({"vp", "vs", "rho"}, "in a porous material, whose speeds and density follow from its rock and fluid");
-  const PorousRock rock = read_rock(table);
-  const Biot biot = biot_of(rock);
-  return Material{.vp = std::sqrt(biot.p_modulus() / biot.rho),
-                  .rho = biot.rho,
-                  .place = table.place(),
-                  .vs = std::sqrt(biot.shear / biot.rho),
-                  .rock = rock};
+  for (const Medium& medium : media()) {
+    if (medium.family == Family::biot) continue;
+    for (const Key& key : medium.keys)
+      table.forbid({key.name}, "in a porous material, whose speeds and density follow from its rock and fluid");
+  }
+  return porous_material(read_rock(table), table.place());
 }
 
 std::optional<Electrics> read_electrics(const Section& table, const Material& material) {

@@ -17,11 +17,14 @@ MeshFile read_mesh(const Section& root, int dimension, InputFiles& files);
 /// All that a [[layer]] or a [[material]] may have.
 std::vector<std::string> material_keys(const char* own_key);
 
+/// Of the domain, if there is one, only the corners are used.
+Material read_material(const Section& table, int dimension, const Domain* domain, InputFiles& files);
+
 /// Nothing if the table has no key of a porous rock.
 std::optional<Material> read_porous_material(const Section& table);
 std::optional<Electrics> read_electrics(const Section& table, const Material& material);
 
-/// A `vp`, `vs` or `rho` that is a table. Of the domain, if there is one, only the corners are used.
+/// The value of a medium's key, if that is a table. Of the domain, if there is one, only the corners are used.
 Property read_grid(const Node& node, int dimension, const Domain* domain, InputFiles& files);
 
 /// A layer's `top`.

@@ -82,9 +82,12 @@ void write(Writer& out, const Material& material) {
       if (value > 0 || key.value == &PorousRock::viscosity) out.entry(key.name, value);
     }
   } else {
-    out.entry("vp", material.vp);
-    if (material.phase() == Phase::solid) out.entry("vs", material.vs);
-    out.entry("rho", material.rho);
+    for (const bool optional : {false, true}) {
+      for (auto value = material.values().begin(); const Key& key : material.medium().keys) {
+        if (key.is_optional == optional && (value->most() > 0 || !key.zero_in_water)) out.entry(key.name, *value);
+        ++value;
+      }
+    }
   }
   if (!material.electrics) return;
   out.entry("conductivity", material.electrics->conductivity);

@@ -17,11 +17,11 @@ Eigen::MatrixXd boundary_impedance(const Material& material, const Point<Dim>& p
                                    const Discretisation& discretisation, DofIndex dof) {
   const Units& units = discretisation.units;
   const double unit = units.density * units.length / units.time;
-  const double rho = material.rho.at(point);
-  if (material.phase() == Phase::fluid) return Eigen::MatrixXd::Constant(1, 1, unit / (rho * material.vp.at(point)));
+  const double rho = material.rho().at(point);
+  if (material.phase() == Phase::fluid) return Eigen::MatrixXd::Constant(1, 1, unit / (rho * material.vp().at(point)));
   const auto [head_on, tangential] =
       material.rock ? impedance_of(biot_of(material))
-                    : BiotImpedance{{{{rho * material.vp.at(point)}}}, rho * material.vs.at(point)};
+                    : BiotImpedance{{{{rho * material.vp().at(point)}}}, rho * material.vs().at(point)};
   const int count = discretisation.components();
   Eigen::MatrixXd impedance(count, count);
   Eigen::MatrixXd expansion = Eigen::MatrixXd::Zero(count, count);

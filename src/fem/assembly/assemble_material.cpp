@@ -25,8 +25,7 @@ Eigen::VectorXd averaged(const Mesh<Dim>& mesh, Index cell, CellAverage& average
   const Material& material = material_of(mesh, cell);
   const Eigen::Matrix<double, Dim, Dim + 1> corners = user_corners(mesh, cell);
   double details = 0;
-  for (const Property* property : material.properties())
-    details = std::max(details, grid_samples_in(mesh, cell, *property));
+  for (const Property& property : material.values()) details = std::max(details, grid_samples_in(mesh, cell, property));
   return average.values(details, [&](const Eigen::MatrixXd& points) {
     Eigen::VectorXd samples(points.cols());
     for (int i = 0; i < samples.size(); ++i)
@@ -65,8 +64,8 @@ PointwiseShape pointwise_shape(bool fused, const Discretisation& discretisation)
 /// What multiplies the second derivative in time: the density of a solid, and the compressibility of a fluid.
 template <int Dim>
 double inertia(const Material& material, const Point<Dim>& point) {
-  const double rho = material.rho.at(point);
-  return material.phase() == Phase::solid ? rho : 1 / (rho * std::pow(material.vp.at(point), 2));
+  const double rho = material.rho().at(point);
+  return material.phase() == Phase::solid ? rho : 1 / (rho * std::pow(material.vp().at(point), 2));
 }
 
 /// A solid's mu and lambda at the points of a rule, a row each, in Pa. Only a positive function can be averaged, so
@@ -79,7 +78,7 @@ Eigen::MatrixXd lame_moduli(const Mesh<Dim>& mesh, Index cell, CellAverage& aver
                              : Eigen::VectorXd::Constant(points, function(mesh.origin));
   };
   const auto shear = [&](const Point<Dim>& point) {
-    return material.rho.at(point) * std::pow(material.vs.at(point), 2);
+    return material.rho().at(point) * std::pow(material.vs().at(point), 2);
   };
   const auto bulk = [&](const Point<Dim>& point) { return bulk_modulus(material, point); };
   Eigen::MatrixXd moduli(points, 2);
@@ -115,7 +114,7 @@ CellLaw<Dim> law_of_cell(const Mesh<Dim>& mesh, Index cell, CellAverage& average
     law.moduli /= units.density * std::pow(units.length / units.time, 2);
     return law;
   }
-  const Property& rho = material.rho;
+  const Property& rho = material.rho();
   law.axes *= std::sqrt(units.density / rho.least());
   if (rho.varies())
     law.moduli = averaged(mesh, cell, average, [&](const Point<Dim>& point) { return rho.least() / rho.at(point); });

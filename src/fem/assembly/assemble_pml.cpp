@@ -115,7 +115,7 @@ std::vector<std::uint8_t> cell_kinds(const Mesh<Dim>& mesh, const Pml& pml) {
   for (Index cell = 0; cell < std::ssize(kinds); ++cell) {
     for (const Index vertex : mesh.cells[cell]) kinds[cell] |= damped[vertex];
     const Material& material = material_of(mesh, cell);
-    if (material.phase() == Phase::solid ? material.varies() : material.rho.varies()) kinds[cell] |= varying_moduli;
+    if (material.moduli_vary()) kinds[cell] |= varying_moduli;
   }
   return kinds;
 }

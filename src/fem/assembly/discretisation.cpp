@@ -10,7 +10,7 @@ template <int Dim>
 Units units_of(const Mesh<Dim>& mesh) {
   const auto cell = static_cast<Index>(mesh.cells.size() / 2);
   const double length = cell_size(mesh, cell);
-  return {.length = length, .time = length / cell_speed(mesh, cell), .density = material_of(mesh, cell).rho.least()};
+  return {.length = length, .time = length / cell_speed(mesh, cell), .density = material_of(mesh, cell).rho().least()};
 }
 
 double Discretisation::inverse_mass(DofIndex dof) const {

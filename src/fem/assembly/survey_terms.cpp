@@ -54,7 +54,7 @@ struct TermWriter {
       if (const auto facet = surface.facet_at(place, fluid)) {
         const Material& material = material_of(mesh, place.cell);
         const Point<Dim> at = mesh.origin + point.point;
-        own = facet->reduced(own, material.vs.at(at) / material.vp.at(at));
+        own = facet->reduced(own, material.vs().at(at) / material.vp().at(at));
       }
       const Eigen::Matrix<double, Dim, Dim> weights =
           cell_axes(mesh, place.cell) * own.transpose() / (std::sqrt(jacobian(mesh, place.cell)) * cells.size());
@@ -69,7 +69,7 @@ struct TermWriter {
     for (const CellPoint<Dim>& touched : cells_of(Phase::fluid)) materials.insert(mesh.cell_material[touched.cell]);
     double sum = 0;
     for (const Index material : materials)
-      sum += 1 / mesh.materials[material].rho.at(Point<Dim>(mesh.origin + point.point));
+      sum += 1 / mesh.materials[material].rho().at(Point<Dim>(mesh.origin + point.point));
     return sum / materials.size();
   }
 };

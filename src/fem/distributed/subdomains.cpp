@@ -185,8 +185,8 @@ class Division {
     const Point<Dim> low = part.origin + box.low;
     const Point<Dim> high = part.origin + box.high;
     for (Material& material : part.materials) {
-      for (Property* property : material.properties()) {
-        *property = property->cropped({low.begin(), low.end()}, {high.begin(), high.end()});
+      for (Property& property : material.properties()) {
+        property = property.cropped({low.begin(), low.end()}, {high.begin(), high.end()});
       }
     }
     return part;
@@ -224,10 +224,7 @@ void transfer(Archive& archive, Subdomain<Dim>& subdomain) {
   transfer(archive, subdomain.mesh);
   transfer(archive, pml);
   archive.length(subdomain.mesh.materials);
-  for (Material& material : subdomain.mesh.materials) {
-    for (Property* property : material.properties()) property->transfer(archive);
-    archive.values(material.rock);
-  }
+  for (Material& material : subdomain.mesh.materials) material.transfer(archive);
   SurveyTerms& stations = subdomain.stations;
   archive.values(subdomain.all_cells, subdomain.sharpest, subdomain.precision, tolerance, units, stations.sources,
                  stations.channels);

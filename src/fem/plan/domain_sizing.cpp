@@ -48,7 +48,7 @@ class DomainPlanner {
     for (const auto& [layer, point, volume] : parts_) {
       const Material& own = material(layer);
       if (own.phase() == Phase::solid)
-        survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp.at(point) / own.vs.at(point));
+        survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp().at(point) / own.vs().at(point));
     }
     survey_.surface_lag = surface_wave_lag(description_);
     survey_.boundary_gap = open_box_.boundary_gap;

@@ -75,8 +75,7 @@ double memory_needed(const CaseDescription& description, const ElementDefinition
   double varying = 0;
   visit_materials(description.model, [&](const Material& material) {
     const bool solid = material.phase() == Phase::solid;
-    if (solid ? material.varies() : material.rho.varies())
-      varying = std::max(varying, axes + (solid ? 2 : 1) * points * (8 + value));
+    if (material.moduli_vary()) varying = std::max(varying, axes + (solid ? 2 : 1) * points * (8 + value));
   });
   return output_bytes(description, 1.5 * nodes * cells) + pml_cells * damped +
          cells * std::max(meshing_bytes(description.model.dimension), per_cell + varying + per_node * nodes);

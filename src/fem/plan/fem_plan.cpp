@@ -135,8 +135,8 @@ void check_grids_against(const Mesh<Dim>& mesh) {
   const Point<Dim> low = mesh.origin + box.low;
   const Point<Dim> high = mesh.origin + box.high;
   for (const Material& material : mesh.materials) {
-    for (const Property* property : material.properties()) {
-      const PropertyGrid* const grid = property->grid();
+    for (const Property& property : material.values()) {
+      const PropertyGrid* const grid = property.grid();
       if (grid != nullptr) check_overlap(*grid, {low.begin(), low.end()}, {high.begin(), high.end()}, material.place);
     }
   }

@@ -12,7 +12,7 @@ namespace undula {
 namespace {
 
 double fastest_wave(const Material& material) {
-  if (!material.rock) return material.vp.most();
+  if (!material.rock) return material.vp().most();
   return 1 / waves_of(without_drag(biot_of(material)), 1).fast.g.real();
 }
 

@@ -76,7 +76,7 @@ Resolution measure_paths(const Mesh<Dim>& mesh, const LocatedPoints<Dim>& survey
     int cells = 0;
   };
   double fastest = 0;
-  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp.most());
+  for (const Index material : mesh.cell_material) fastest = std::max(fastest, mesh.materials[material].vp().most());
   const Box<Dim> sources = box_around(points_of(survey.sources));
   const Box<Dim> receivers = box_around(points_of(survey.receivers));
   std::map<std::pair<Index, int>, Mean> means;

@@ -42,7 +42,7 @@ Eigen::MatrixXd cell_stiffness(const Mesh<Dim>& mesh, const ReferenceElement& el
   const double p = std::pow(cell_speed(mesh, cell), 2);
   const Eigen::MatrixXd scalar = element.stiffness(cell_metric(mesh, cell));
   if (phase_of(mesh, cell) == Phase::fluid) return p * scalar;
-  const double s = std::pow(cell_speed(mesh, cell, material_of(mesh, cell).vs), 2);
+  const double s = std::pow(cell_speed(mesh, cell, material_of(mesh, cell).vs()), 2);
   const Eigen::Matrix<double, Dim, Dim> axes = cell_axes(mesh, cell);
   const Eigen::Index n = element.size();
   Eigen::MatrixXd stiffness(Dim * n, Dim * n);

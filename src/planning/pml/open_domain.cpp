@@ -9,7 +9,7 @@ namespace undula {
 namespace {
 
 Material material_within(Material material, const Position& low, const Position& high) {
-  for (Property* property : material.properties()) *property = property->within(low, high);
+  for (Property& property : material.properties()) property = property.within(low, high);
   return material;
 }
 
@@ -19,8 +19,8 @@ constexpr double steepest_slant = 0.35;
 /// The largest reflection coefficient that two materials are likely to show, short of total reflection.
 template <int Dim>
 double contrast(const Material& a, const Material& b, const Point<Dim>& point) {
-  const double speeds = a.vp.at(point) / b.vp.at(point);
-  const double densities = a.rho.at(point) / b.rho.at(point);
+  const double speeds = a.vp().at(point) / b.vp().at(point);
+  const double densities = a.rho().at(point) / b.rho().at(point);
   const auto coefficient = [](double ratio) { return std::abs(ratio - 1) / (ratio + 1); };
   const double shear = a.phase() == b.phase() ? coefficient(a.slowest().at(point) / b.slowest().at(point)) : 0.5;
   return std::max({coefficient(speeds), coefficient(densities), coefficient(speeds * densities), shear});
@@ -88,7 +88,7 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
       if (!reaches || heights[layer] == heights[layer + 1]) continue;
       point[Dim - 1] = std::clamp(z, heights[layer + 1], heights[layer]);
       const Material& material = domain.layers[layer].material;
-      side.include(material.vp.at(point), material.slowest().at(point));
+      side.include(material.vp().at(point), material.slowest().at(point));
       side.free_flow |= material.rock && material.rock->flows_freely;
       if (axis == Dim - 1 && met && *met != layer && has_plane_top(domain.layers[std::max(*met, layer)])) {
         side.slant = std::max(
@@ -98,7 +98,7 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
     }
   }
   if (side.fastest == 0)
-    side.include(domain.layers.back().material.vp.most(), domain.layers.back().material.vp.most());  // all is air
+    side.include(domain.layers.back().material.vp().most(), domain.layers.back().material.vp().most());  // all is air
   return side;
 }
 

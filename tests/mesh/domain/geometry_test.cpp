@@ -292,7 +292,7 @@ TEST(Layer, ThatIsNowherePresentGetsAWarning) {
       mesh_of<2>(box({0, -1000}, {1000, 0}, {layer(1), layer(2, Plane{{0, 500}, {0, 1}})}), 100, observer);
   EXPECT_THAT(warnings, ElementsAre(AllOf(HasSubstr("case.toml:5: layer 1 has no cells"), HasSubstr("points up"))));
   EXPECT_THAT(mesh.cell_material, testing::Each(1));
-  EXPECT_EQ(mesh.materials[1].vp.least(), 2);
+  EXPECT_EQ(mesh.materials[1].vp().least(), 2);
 }
 
 TEST(Domain, ThatIsEmptyIsRefused) {

@@ -10,7 +10,9 @@
 
 namespace undula::test {
 
-inline Layer layer(double vp) { return {std::nullopt, {vp, 1000, "case.toml:5"}}; }
+inline Layer layer(double vp) {
+  return {std::nullopt, Material(medium_named("acoustic"), {vp, 1000}, 3, "case.toml:5")};
+}
 
 inline Layer layer(double vp, const SurfaceShape& top) {
   Layer result = layer(vp);
@@ -34,8 +36,8 @@ template <int Dim>
 double step_penalty(const Mesh<Dim>& mesh, double crossing_seconds) {
   double worst = 0;
   for (Index cell = 0; cell < static_cast<Index>(mesh.cells.size()); ++cell) {
-    worst =
-        std::max(worst, mesh.materials[mesh.cell_material[cell]].vp.least() * barycentric_gradients(mesh, cell).norm());
+    worst = std::max(worst,
+                     mesh.materials[mesh.cell_material[cell]].vp().least() * barycentric_gradients(mesh, cell).norm());
   }
   return worst * crossing_seconds / std::sqrt(2 * Dim);
 }

@@ -46,7 +46,7 @@ TEST(Tetrahedra, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<3>(
 template <int Dim>
 void expect_sizes_to_follow_a_grid(double size) {
   auto domain = box(Position(Dim, 0), Position(Dim, 1), {layer(1)});
-  domain.layers[0].material.vp = layered_grid(Dim, 1, 0, 2, [](std::size_t i) { return 1 + 2 * i; });
+  domain.layers[0].material = isotropic_material(layered_grid(Dim, 1, 0, 2, [](std::size_t i) { return 1 + 2 * i; }));
   const Mesh<Dim> mesh = mesh_of<Dim>(domain, size);
   for (const bool upper : {false, true}) {
     const auto wanted = [&](const Point<Dim>& p) {

@@ -1,0 +1,6 @@
+undula_medium(Acoustic acoustic.hpp)
+undula_medium(Elastic elastic.hpp)
+undula_medium(Poroelastic poroelastic.hpp)
+
+undula_stage(media SOURCES medium.cpp USES undula_base)
+undula_list_built_in_media(undula_media)

@@ -1,0 +1,98 @@
+#include "model/material.hpp"
+
+#include <utility>
+
+#include "media/acoustic.hpp"
+#include "media/poroelastic.hpp"
+#include "model/plane_waves.hpp"
+
+namespace undula {
+namespace {
+
+/// Empty samples that cover all the grids, as finely as the finest along each axis. Nothing if no value varies.
+std::optional<PropertyGrid> common_grid(std::span<const Property> values) {
+  std::optional<PropertyGrid> common;
+  Position far;
+  for (const Property& value : values) {
+    if (!value.varies()) continue;
+    const PropertyGrid& grid = *value.grid();
+    const Position last = position_of_sample(grid, grid.values.size() - 1);
+    if (!common) std::tie(common, far) = std::pair(PropertyGrid{grid.origin, grid.spacing, grid.shape, {}}, last);
+    for (std::size_t axis = 0; axis < far.size(); ++axis) {
+      const auto [low, high] = std::minmax({common->origin[axis], far[axis], grid.origin[axis], last[axis]});
+      std::tie(common->origin[axis], far[axis]) = axis + 1 == far.size() ? std::pair(high, low) : std::pair(low, high);
+      common->spacing[axis] = std::min(common->spacing[axis], grid.spacing[axis]);
+      common->shape[axis] = static_cast<std::size_t>(std::ceil((high - low) / common->spacing[axis] - 1e-6)) + 1;
+    }
+  }
+  return common;
+}
+
+/// The fastest speed, the slowest and the density.
+std::array<Property, 3> derived_properties(const Material& material, int dimension) {
+  const auto derived_at = [&](const Position& point) {
+    const KeyValues values = material.values_at(point);
+    const auto [slowest, fastest] = speed_range(material.medium(), std::max(dimension, 2), values);
+    return std::array{fastest, slowest, vertical_speeds(material.medium(), values).rho};
+  };
+  const std::optional<PropertyGrid> common = common_grid(material.values());
+  if (!common) {
+    const auto [fastest, slowest, rho] = derived_at({});
+    return {fastest, slowest, rho};
+  }
+  std::array grids{*common, *common, *common};
+  std::size_t samples = 1;
+  for (const std::size_t count : common->shape) samples *= count;
+  for (std::size_t sample = 0; sample < samples; ++sample) {
+    const std::array derived = derived_at(position_of_sample(*common, sample));
+    for (std::size_t i = 0; i < grids.size(); ++i) grids[i].values.push_back(static_cast<float>(derived[i]));
+  }
+  const auto property = [&](int i) { return Property(std::make_shared<const PropertyGrid>(std::move(grids[i]))); };
+  return {property(0), property(1), property(2)};
+}
+
+}  // namespace
+
+Material::Material() : Material(isotropic_material(0)) {}
+
+Material::Material(const Medium& medium, std::vector<Property> values, int dimension, Place where)
+    : place(std::move(where)), medium_(&medium), properties_(std::move(values)) {
+  if (properties_.size() != medium.keys.size()) {
+    refuse(place, "the medium {} has {} keys, and {} values are given", medium.name, medium.keys.size(),
+           properties_.size());
+  }
+  std::optional<std::array<Property, 3>> derived;
+  const auto find = [&](std::optional<std::size_t> key, int which) {
+    if (key) return *key;
+    if (!derived) derived = derived_properties(*this, dimension);
+    properties_.push_back((*derived)[which]);
+    return properties_.size() - 1;
+  };
+  const bool fluid = phase() == Phase::fluid;
+  vp_ = find(medium.vp_key, 0);
+  slowest_ = find(fluid ? medium.vp_key : medium.vs_key, 1);
+  rho_ = find(medium.rho_key, 2);
+  vs_ = fluid ? properties_.size() : slowest_;
+  if (fluid) properties_.emplace_back(0);
+}
+
+bool Material::moduli_vary() const {
+  for (std::size_t key = 0; key < medium_->keys.size(); ++key) {
+    if (medium_->changes_moduli[key] && properties_[key].varies()) return true;
+  }
+  return false;
+}
+
+Material isotropic_material(const Property& vp, const Property& rho, const Property& vs) {
+  if (vs.most() == 0) return {medium_named(Acoustic::name), {vp, rho}, 3};
+  return {medium_named(Elastic::name), {vp, rho, vs}, 3};
+}
+
+Material porous_material(const PorousRock& rock, Place place) {
+  const std::array values = poroelastic_values(rock);
+  Material material(medium_named(Poroelastic::name), {values.begin(), values.end()}, 3, std::move(place));
+  material.rock = rock;
+  return material;
+}
+
+}  // namespace undula
