@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "case/grid/grid_file.hpp"
-#include "case/grid/shape_checks.hpp"
-#include "case/grid/value_checks.hpp"
 #include "case/toml/sections.hpp"
+#include "model/shape_checks.hpp"
+#include "model/value_checks.hpp"
 #include "model/water.hpp"
 
 namespace undula {

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/text.hpp"
-#include "case/grid/shape_checks.hpp"
 #include "fem/assembly/assembly.hpp"
 #include "fem/plan/domain_sizing.hpp"
 #include "fem/plan/open_boundaries.hpp"
@@ -16,6 +15,7 @@
 #include "mesh/refine.hpp"
 #include "mesh/user_mesh.hpp"
 #include "model/layers.hpp"
+#include "model/shape_checks.hpp"
 #include "model/validity.hpp"
 #include "survey/depths.hpp"
 #include "survey/phases.hpp"

@@ -1,4 +1,4 @@
-#include "case/grid/value_checks.hpp"
+#include "model/value_checks.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "case/grid/shape_checks.hpp"
+#include "model/shape_checks.hpp"
 
 #include <fmt/format.h>
 
