@@ -52,23 +52,24 @@ double extent_of(const PropertyGrid& grid, const GridShape& shape, std::size_t a
 
 }  // namespace
 
-void check_smoothness(const GridSamples& samples, const GridRequest& request) {
-  const GridSamples reversed = request.transposed ? with_axes_reversed(samples) : GridSamples{};
-  const GridSamples& stored = request.transposed ? reversed : samples;
-  const std::size_t last = stored.shape.size() - 1;
+void check_smoothness(std::span<const float> values, const GridShape& stored, bool transposed, const Place& place) {
+  const auto text_of = [&](GridShape shape) {
+    if (transposed) std::ranges::reverse(shape);
+    return shape_text(shape);
+  };
+  const std::size_t last = stored.size() - 1;
   std::size_t block = 1;
-  for (std::size_t axis = last; axis > 0; block *= stored.shape[axis--]) {
+  for (std::size_t axis = last; axis > 0; block *= stored[axis--]) {
     for (std::size_t other = 0; other < axis; ++other) {
-      if (!rows_fit_better(stored.values, block, stored.shape[axis], stored.shape[other])) continue;
-      GridShape better = stored.shape;
+      if (!rows_fit_better(values, block, stored[axis], stored[other])) continue;
+      GridShape better = stored;
       std::swap(better[axis], better[other]);
-      if (request.transposed) std::ranges::reverse(better);
       const bool order_too = other == 0 && axis == last;
-      refuse(request.place,
+      refuse(place,
              "with shape = {} the model is scrambled, and it is far smoother with shape = {}{}; if it is right as it "
              "is, set check_shape = false",
-             shape_text(samples.shape), shape_text(better),
-             order_too ? fmt::format(", or else with fastest = \"{}\"", request.transposed ? 'z' : 'x') : "");
+             text_of(stored), text_of(better),
+             order_too ? fmt::format(", or else with fastest = \"{}\"", transposed ? 'z' : 'x') : "");
     }
   }
 }

@@ -6,6 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "model/grid_shape.hpp"
+
 namespace undula {
 namespace {
 

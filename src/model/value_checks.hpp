@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "case/grid/grid_file.hpp"
+#include "base/messages.hpp"
 #include "model/property.hpp"
 
 namespace undula {

@@ -56,8 +56,6 @@ double count_of(const GridShape& shape) {
   return count;
 }
 
-std::string shape_text(const GridShape& shape) { return fmt::format("[{}]", fmt::join(shape, ", ")); }
-
 std::size_t size_of_file(const GridRequest& request) {
   if (!std::ifstream(request.file)) refuse(request.place, "cannot open the file: {}", std::strerror(errno));
   std::error_code error;

@@ -8,10 +8,9 @@
 #include <vector>
 
 #include "base/messages.hpp"
+#include "model/grid_shape.hpp"
 
 namespace undula {
-
-using GridShape = std::vector<std::size_t>;
 
 /// The file's numbers, unchecked. The axes are x, z or x, y, z, and the last index runs fastest.
 struct GridSamples {
@@ -60,7 +59,6 @@ GridSamples read_array(const GridRequest& request, std::size_t offset, NumberTyp
 
 /// A double, so that a damaged header cannot overflow it.
 double count_of(const GridShape& shape);
-std::string shape_text(const GridShape& shape);
 std::size_t size_of_file(const GridRequest& request);
 
 /// Refuses an empty grid, one of another dimension than the case, and one too large to hold.

@@ -137,6 +137,12 @@ void check_not_ibm(const ValueRange& range, const GridRequest& request, const Gr
          range.least, range.most, as_ibm.least, as_ibm.most);
 }
 
+void check_raw_shape(const GridSamples& samples, const GridRequest& request) {
+  const GridSamples reversed = request.transposed ? with_axes_reversed(samples) : GridSamples{};
+  const GridSamples& stored = request.transposed ? reversed : samples;
+  check_smoothness(stored.values, stored.shape, request.transposed, request.place);
+}
+
 std::shared_ptr<const PropertyGrid> load_grid(const Section& table, const GridRequest& request, PropertyGrid grid,
                                               const GridQuantity& quantity, const Domain* domain) {
   const GridUnit& unit = read_unit(table, quantity);
@@ -154,7 +160,7 @@ std::shared_ptr<const PropertyGrid> load_grid(const Section& table, const GridRe
   if (!suits_some_unit(range, quantity)) check_other_encodings(samples, reader, request, quantity);
   if (samples.format == "ieee" && request.format.empty() && !range.has_nan && range.least <= range.most)
     check_not_ibm(range, request, quantity);
-  if (doubts_shape && reader == read_raw_grid && suits_some_unit(range, quantity)) check_smoothness(samples, request);
+  if (doubts_shape && reader == read_raw_grid && suits_some_unit(range, quantity)) check_raw_shape(samples, request);
   grid.shape = samples.shape;
   grid.values = std::move(samples.values);
   if (quantity.zero_in_water) fill_water(grid);
