@@ -3,12 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
+
+#include "base/state_visitor.hpp"
 
 namespace undula {
 
@@ -76,14 +76,6 @@ struct Update {
   /// If positive, fluids and solids are coupled as in a motion of this angular frequency, which makes A symmetric.
   double assumed_omega = 0;
 };
-
-/// Is shown each named part of a state, to read or to overwrite it.
-using StateVisitor = std::function<void(const std::string& name, std::span<std::byte> bytes)>;
-
-template <typename T>
-void visit_value(const StateVisitor& visit, const std::string& name, T& value) {
-  visit(name, std::as_writable_bytes(std::span(&value, 1)));
-}
 
 /// Three fields, all zero at first, and the operator between them. Calls only queue work, unless they return data.
 class WaveFields {

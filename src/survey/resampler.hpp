@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "stepping/wave_fields.hpp"
+#include "base/state_visitor.hpp"
 #include "survey/survey.hpp"
 
 namespace undula {

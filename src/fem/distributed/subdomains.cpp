@@ -6,6 +6,7 @@
 
 #include "fem/assembly/assembly.hpp"
 #include "fem/dofs/skeleton.hpp"
+#include "fem/plan/saved_plan.hpp"
 #include "mesh/cell_material.hpp"
 #include "mesh/topology.hpp"
 #include "parallel/communicator.hpp"
@@ -209,16 +210,6 @@ class Division {
 }  // namespace
 
 template <int Dim>
-void transfer(Archive& archive, Mesh<Dim>& mesh) {
-  archive.values(mesh.origin);
-  archive.lists(mesh.vertices, mesh.cells, mesh.cell_material, mesh.cell_tags, mesh.boundary);
-}
-
-void transfer(Archive& archive, Pml& pml) {
-  archive.values(pml.sides, pml.shift, pml.shift_slope, pml.power, pml.needed_thickness);
-}
-
-template <int Dim>
 void transfer(Archive& archive, Subdomain<Dim>& subdomain) {
   auto& [pml, tolerance, units, unused_halo, unused_phase] = subdomain.surroundings;
   transfer(archive, subdomain.mesh);
@@ -255,8 +246,6 @@ DivisionFigures divide_case(const FemPlan<Dim>& meshed, double tolerance,
   return division.figures();
 }
 
-template void transfer(Archive&, Mesh<2>&);
-template void transfer(Archive&, Mesh<3>&);
 template void transfer(Archive&, Subdomain<2>&);
 template void transfer(Archive&, Subdomain<3>&);
 template decltype(divide_case<2>) divide_case<2>;

@@ -26,11 +26,6 @@ struct Subdomain {
 template <int Dim>
 void transfer(Archive& archive, Subdomain<Dim>& subdomain);
 
-/// These two are stored in checkpoints: a change needs a new version of their format. Materials are left out.
-template <int Dim>
-void transfer(Archive& archive, Mesh<Dim>& mesh);
-void transfer(Archive& archive, Pml& pml);
-
 /// The largest figures of any rank.
 struct DivisionFigures {
   std::size_t cells = 0;

@@ -1,7 +1,6 @@
 #include "fem/plan/saved_plan.hpp"
 
 #include "fem/assembly/assembly.hpp"
-#include "fem/distributed/subdomains.hpp"
 #include "fem/plan/open_boundaries.hpp"
 #include "model/materials.hpp"
 
@@ -24,6 +23,16 @@ struct StoredChoices {
 };
 
 }  // namespace
+
+template <int Dim>
+void transfer(Archive& archive, Mesh<Dim>& mesh) {
+  archive.values(mesh.origin);
+  archive.lists(mesh.vertices, mesh.cells, mesh.cell_material, mesh.cell_tags, mesh.boundary);
+}
+
+void transfer(Archive& archive, Pml& pml) {
+  archive.values(pml.sides, pml.shift, pml.shift_slope, pml.power, pml.needed_thickness);
+}
 
 template <int Dim>
 Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme) {
@@ -64,6 +73,8 @@ std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const 
   return {std::move(meshed), TimeScheme(order, dt)};
 }
 
+template void transfer(Archive&, Mesh<2>&);
+template void transfer(Archive&, Mesh<3>&);
 template decltype(save_plan<2>) save_plan<2>;
 template decltype(save_plan<3>) save_plan<3>;
 template decltype(restore_plan<2>) restore_plan<2>;

@@ -8,6 +8,11 @@
 
 namespace undula {
 
+/// These two are stored in checkpoints: a change needs a new version of their format. Materials are left out.
+template <int Dim>
+void transfer(Archive& archive, Mesh<Dim>& mesh);
+void transfer(Archive& archive, Pml& pml);
+
 /// Of the whole mesh, which it leaves as it is.
 template <int Dim>
 Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme);
