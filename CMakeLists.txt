@@ -14,7 +14,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/media.cmake)
 
-# In the order of the data flow: a folder includes only from those before it.
+# In the order of the data flow: a folder includes only from those before it, as tests/check_includes.py checks.
 add_subdirectory(src/base)
 add_subdirectory(src/media)
 add_subdirectory(src/model)

@@ -19,6 +19,19 @@ function(undula_tests name)
                        PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1 ${skip_without_gpu})
 endfunction()
 
+# The Python tests run on an interpreter that has their modules, which need not be the first on PATH.
+foreach(python $ENV{UNDULA_PYTHON} python3 /usr/bin/python3)
+  set(test_python ${python})
+  execute_process(COMMAND ${python} -B -P -c "import h5py, matplotlib, pytest, segyio"
+                  RESULT_VARIABLE status ERROR_QUIET)
+  if(status EQUAL 0)
+    break()
+  endif()
+endforeach()
+
+add_test(NAME Includes.PointOneWay COMMAND ${test_python} -B check_includes.py ${PROJECT_SOURCE_DIR}
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+
 foreach(folder base element model survey mesh planning case exact kernels fem fdm trefftz nonconforming io driver cli)
   add_subdirectory(${folder})
 endforeach()

@@ -4,15 +4,6 @@ undula_tests(cli SOURCES command_test.cpp USES undula_io)
 target_compile_definitions(cli_tests PRIVATE UNDULA_PROGRAM="$<TARGET_FILE:undula_cli>")
 add_dependencies(cli_tests undula_cli)
 
-# The Python package is tested on an interpreter that has its modules, which need not be the first on PATH.
-foreach(python $ENV{UNDULA_PYTHON} python3 /usr/bin/python3)
-  set(test_python ${python})
-  execute_process(COMMAND ${python} -B -P -c "import h5py, matplotlib, pytest, segyio"
-                  RESULT_VARIABLE status ERROR_QUIET)
-  if(status EQUAL 0)
-    break()
-  endif()
-endforeach()
 add_test(NAME Python.PassesItsTests COMMAND ${test_python} -B -m pytest -q -p no:cacheprovider
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/python)
 set_tests_properties(Python.PassesItsTests PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
