@@ -1,10 +1,9 @@
 """Prints what the GPU compilers gave each kernel, and fails if a default kernel leaves its registers.
 
-    gpu_resources.py BUILD... [--update PAGE]
+    gpu_resources.py BUILD...
 
 Each BUILD is the folder of a CUDA or HIP build, where cmake/launch-compiler has kept the compiler's reports. A default
-kernel is any that is neither for double precision nor for an element that the catalogue does not prefer. --update
-replaces the table in a page of the manual.
+kernel is any that is neither for double precision nor for an element that the catalogue does not prefer.
 """
 
 import argparse
@@ -17,7 +16,6 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 
 CATALOGUE = Path(__file__).resolve().parents[1] / "src/element/catalogue.cpp"
-TABLE_START = "| Kernel |"
 PRECISIONS = ("single", "double")
 
 
@@ -142,7 +140,7 @@ def offenders(report: Report) -> list[Kernel]:
 
 def table(reports: dict[str, Report]) -> str:
     columns = [(backend, precision) for backend in reports for precision in PRECISIONS]
-    lines = [TABLE_START + "".join(f" {backend}, {precision} |" for backend, precision in columns)]
+    lines = ["| Kernel |" + "".join(f" {backend}, {precision} |" for backend, precision in columns)]
     lines.append("|---" * (len(columns) + 1) + "|")
     for name in sorted({kernel.name for report in reports.values() for kernel in report}):
         cells = (reports[backend].get(Kernel(name, precision), "") for backend, precision in columns)
@@ -150,22 +148,12 @@ def table(reports: dict[str, Report]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def update(page: Path, new_table: str) -> None:
-    text, tables = re.subn(rf"(?m)^{re.escape(TABLE_START)}.*\n(\|.*\n)*", lambda _: new_table, page.read_text())
-    if tables != 1:
-        raise ReportError(f"{page}: {tables} tables begin with '{TABLE_START}'; there must be one")
-    page.write_text(text)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("builds", nargs="+", type=Path, metavar="BUILD")
-    parser.add_argument("--update", type=Path, metavar="PAGE")
     arguments = parser.parse_args()
     try:
         reports = dict(map(read_build, arguments.builds))
-        if arguments.update:
-            update(arguments.update, table(reports))
     except ReportError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

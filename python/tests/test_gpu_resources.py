@@ -32,11 +32,11 @@ def clang(name: str, local: int) -> str:
     return "".join(f"a.hpp:1:1: remark: {line} [-Rpass-analysis=kernel-resource-usage]\n" for line in lines)
 
 
-def check(build: Path, report: str, *options: str | Path) -> subprocess.CompletedProcess[str]:
+def check(build: Path, report: str) -> subprocess.CompletedProcess[str]:
     (build / "kernels").mkdir()
     (build / "kernels/a.o.resources").write_text(report)
     (build / "compile_commands.json").write_text(json.dumps([{"command": "c++ -DKOKKOS_DEPENDENCE -o kernels/a.o"}]))
-    return subprocess.run([sys.executable, "-B", SCRIPT, build, *options], capture_output=True, text=True, check=False)
+    return subprocess.run([sys.executable, "-B", SCRIPT, build], capture_output=True, text=True, check=False)
 
 
 @pytest.mark.parametrize("write", [ptxas, clang])
@@ -63,13 +63,3 @@ def test_a_report_without_kernels_is_an_error(tmp_path: Path) -> None:
     done = check(tmp_path, "")
     assert done.returncode == 2
     assert "reported on no kernel" in done.stderr
-
-
-def test_an_update_replaces_the_table_and_keeps_the_rest(tmp_path: Path) -> None:
-    page = tmp_path / "page.md"
-    page.write_text("Before\n\n| Kernel | old |\n|---|---|\n| a | b |\n\n| Other |\n")
-    check(tmp_path, ptxas(symbol("tri4n18", "f"), 0), "--update", page)
-    assert page.read_text() == (
-        "Before\n\n| Kernel | CUDA, single | CUDA, double |\n|---|---|---|\n"
-        "| `Update<tri4n18, Real>` | 72 / 0 / 0 / 16 |  |\n\n| Other |\n"
-    )
