@@ -1,4 +1,4 @@
-// A shot gather as SEG-Y revision 1, with IEEE samples. docs/how-to/surveys.md lists the header fields.
+// A shot gather as SEG-Y revision 1, with IEEE samples. docs/reference/segy.md lists the header fields.
 #pragma once
 
 #include <filesystem>
