@@ -4,6 +4,7 @@
 
 #include "base/process.hpp"
 #include "base/text.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 #include "undula/result.hpp"
 
@@ -120,7 +121,7 @@ TEST_F(Program, GivesTheSameBitsOnOneThreadAndTwo) {
         undula({"run", "pond.toml", "--set", "solver={degree=2, size=5}", "--threads", threads, "-o", threads + ".h5"});
     ASSERT_EQ(outcome.status, 0) << outcome.messages;
   }
-  EXPECT_GT(std::ranges::max(pressure_in("1.h5")), 0.01);
+  EXPECT_GT(test::largest(pressure_in("1.h5")), 0.01);
   EXPECT_EQ(pressure_in("1.h5"), pressure_in("2.h5"));
 }
 

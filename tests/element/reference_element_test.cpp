@@ -4,6 +4,7 @@
 #include <map>
 #include <random>
 
+#include "tests/support/compare.hpp"
 #include "tests/support/every_element.hpp"
 
 namespace undula {
@@ -13,7 +14,7 @@ using Element = test::ElementTest;
 
 /// The largest relative error of the nodes' quadrature among the monomials of one degree.
 double quadrature_error(const ReferenceElement& element, int degree) {
-  double worst = 0;
+  test::Largest worst;
   const int top = element.dimension() == 3 ? degree : 0;
   for (int c = 0; c <= top; ++c) {
     for (int b = 0; b + c <= degree; ++b) {
@@ -25,10 +26,10 @@ double quadrature_error(const ReferenceElement& element, int degree) {
       }
       const double exact =
           std::tgamma(a + 1) * std::tgamma(b + 1) * std::tgamma(c + 1) / std::tgamma(degree + element.dimension() + 1);
-      worst = std::max(worst, std::abs(sum / exact - 1));
+      worst.add(std::abs(sum / exact - 1));
     }
   }
-  return worst;
+  return worst.value();
 }
 
 Eigen::VectorXd random_point(int dimension, std::mt19937& random) {
@@ -45,7 +46,7 @@ TEST_P(Element, IntegratesItsQuadratureDegreeExactlyAndNoMore) {
   const int exact_degree = degrees.at(GetParam());
   for (int degree = 0; degree <= exact_degree; ++degree) EXPECT_LT(quadrature_error(element, degree), 1e-13) << degree;
   EXPECT_GT(quadrature_error(element, exact_degree + 1), 1e-7);
-  EXPECT_GT(element.weights().minCoeff(), 0);
+  EXPECT_GT(test::smallest(element.weights()), 0);
 }
 
 TEST_P(Element, InterpolatesPolynomialsOfItsDegreeExactly) {
@@ -65,8 +66,8 @@ TEST_P(Element, DependsOnAFacetOnlyOnItsNodesIfItConforms) {
   Eigen::VectorXd point = random_point(element.dimension(), random);
   point[0] = 0;
   const Eigen::VectorXd values = element.basis_at(point / point.sum());
-  const double off_facet = (values.array() * element.nodes().col(0).array()).abs().maxCoeff();
-  EXPECT_EQ(off_facet < 1e-12, definition().conforming) << off_facet;
+  const double off_facet = test::largest_magnitude(values.cwiseProduct(element.nodes().col(0)).eval());
+  EXPECT_TRUE(definition().conforming ? off_facet < 1e-12 : off_facet >= 1e-12) << off_facet;
 }
 
 TEST_P(Element, HasTheExactEnergyOfAPowerOfACoordinate) {

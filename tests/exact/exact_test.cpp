@@ -4,6 +4,7 @@
 #include "exact/exact_result.hpp"
 #include "exact/half_spaces.hpp"
 #include "exact/uniform.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/wavelets.hpp"
 
@@ -27,16 +28,6 @@ HalfSpaces level(int dimension, const Material& below) {
   return {{at(dimension, 0, 0), at(dimension, 0, 1)}, isotropic_material(1500, 1000), below};
 }
 
-double relative_difference(const Trace& trace, const Trace& reference) {
-  double difference = 0;
-  double peak = 0;
-  for (std::size_t i = 0; i < trace.size(); ++i) {
-    if (!(std::abs(trace[i] - reference[i]) <= difference)) difference = std::abs(trace[i] - reference[i]);
-    peak = std::max(peak, std::abs(reference[i]));
-  }
-  return difference / peak;
-}
-
 TEST(DirectWave, OfALineSourceIsTheSumOfPointSourcesAlongIt) {
   const Trace times = sample_times();
   const Wavelet wavelet(source_at({}));
@@ -44,7 +35,7 @@ TEST(DirectWave, OfALineSourceIsTheSumOfPointSourcesAlongIt) {
   add_direct_wave(2, 1500, 120, wavelet, 1, times, line);
   Trace points(times.size());
   for (int y = -800; y <= 800; y += 2) add_direct_wave(3, 1500, std::hypot(120, y), wavelet, 2, times, points);
-  EXPECT_LT(relative_difference(line, points), 1e-8);
+  EXPECT_LT(test::relative_misfit(line, points), 1e-8);
 }
 
 TEST(UniformBox, HasNoPressureOnAFreeBoundaryAndNoSlopeOnARigidOne) {
@@ -56,8 +47,8 @@ TEST(UniformBox, HasNoPressureOnAFreeBoundaryAndNoSlopeOnARigidOne) {
   const auto trace = [&](double x, double z) { return trace_in_box(box, source_at({70, 60}), {x, z}, sample_times()); };
   EXPECT_THAT(trace(200, 40), testing::Each(testing::DoubleNear(0, 1e-12)));
   EXPECT_THAT(trace(130, 0), testing::Each(testing::DoubleNear(0, 1e-12)));
-  EXPECT_LT(relative_difference(trace(1e-3, 90), trace(0, 90)), 1e-7);
-  EXPECT_LT(relative_difference(trace(120, 150 - 1e-3), trace(120, 150)), 1e-7);
+  EXPECT_LT(test::relative_misfit(trace(1e-3, 90), trace(0, 90)), 1e-7);
+  EXPECT_LT(test::relative_misfit(trace(120, 150 - 1e-3), trace(120, 150)), 1e-7);
 }
 
 // With equal speeds the reflection is (rho2 - rho1) / (rho2 + rho1) at every angle, so one image is exact.
@@ -71,7 +62,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImage) {
       add_direct_wave(dimension, 1500, std::hypot(x, std::abs(z) + height), Wavelet(source), 0.5, times, images);
       const Trace trace =
           trace_in_half_spaces(level(dimension, isotropic_material(1500, 3000)), source, at(dimension, x, z), times);
-      EXPECT_LT(relative_difference(trace, images), 2e-7) << dimension << " " << x;
+      EXPECT_LT(test::relative_misfit(trace, images), 2e-7) << dimension << " " << x;
     }
   }
 }
@@ -86,7 +77,7 @@ TEST(HalfSpaces, OfEqualSpeedAgreeWithAnImageForEveryWavelet) {
       add_direct_wave(dimension, 1500, std::hypot(50, 130), Wavelet(source), 1.5, times, image);
       const Trace trace =
           trace_in_half_spaces(level(dimension, isotropic_material(1500, 3000)), source, at(dimension, 50, -70), times);
-      EXPECT_LT(relative_difference(trace, image), 2e-7) << dimension << " " << static_cast<int>(source.wavelet);
+      EXPECT_LT(test::relative_misfit(trace, image), 2e-7) << dimension << " " << static_cast<int>(source.wavelet);
     }
   }
 }
@@ -111,7 +102,7 @@ TEST(HalfSpaces, HaveTheHeadWaveOfTheClosedForm) {
     closed_form[i] = integrate(integrand, r / 3000, r / 1500, 4) / (std::pow(1500, -2) - std::pow(3000, -2)) /
                      (2 * std::numbers::pi * r * r * r);
   }
-  EXPECT_LT(relative_difference(
+  EXPECT_LT(test::relative_misfit(
                 trace_in_half_spaces(level(3, isotropic_material(3000, 1000)), source, {r, 0, 0}, times), closed_form),
             2e-7);
 }
@@ -122,7 +113,7 @@ TEST(HalfSpaces, AreReciprocalAcrossADippingPlane) {
   const Position below{180, -130};
   Trace down = trace_in_half_spaces(model, source_at(above), below, sample_times());
   for (double& value : down) value *= 1000.0 / 2200;
-  EXPECT_LT(relative_difference(trace_in_half_spaces(model, source_at(below), above, sample_times()), down), 1e-7);
+  EXPECT_LT(test::relative_misfit(trace_in_half_spaces(model, source_at(below), above, sample_times()), down), 1e-7);
 }
 
 TEST(ExactResult, IsRefusedForAModelThatHasNone) {

@@ -4,6 +4,7 @@
 #include "exact/exact_result.hpp"
 #include "exact/solid_half_space.hpp"
 #include "exact/uniform.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/wavelets.hpp"
 
@@ -205,7 +206,8 @@ TEST(ExactSolid, IsThatOfAFullSpaceUntilTheSurfaceReflectionsAndAddsItsSources) 
     std::ranges::transform(values, traces.values, values.begin(), std::plus());
   }
   EXPECT_LT(relative_error(exact_result(solid_case({second, "boundary.top=free"})), sum), 1e-6);
-  EXPECT_GT(relative_error(exact_result(solid_case({second, "boundary.top=free", "layer.0.top=0"})), sum), 0.1);
+  const Result lowered = exact_result(solid_case({second, "boundary.top=free", "layer.0.top=0"}));
+  EXPECT_GT(test::finite_or_nan(relative_error(lowered, sum)), 0.1);
 }
 
 TEST(ExactSolid, GivesEachGroupTheDefaultOfItsMedium) {

@@ -2,6 +2,7 @@
 #include "fdm/grid_operators.hpp"
 #include "fdm/stencil.hpp"
 #include "tests/support/box_case.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/exact_error.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -68,8 +69,7 @@ double operator_error(int dimension, int order, int intervals) {
   fields->update({.out = 0, .operator_factor = 1});
   fields->fetch(0, field);
   for (DofIndex dof = 0; dof < grid.dofs; ++dof) field[dof] -= exact[dof];
-  const std::vector<float> errors = at_points(grid, field);
-  return std::max(*std::max_element(errors.begin(), errors.end()), -*std::min_element(errors.begin(), errors.end()));
+  return test::largest_magnitude(at_points(grid, field));
 }
 
 TEST(VaryingDensity, KeepsTheOrderWhereItIsSmooth) {

@@ -5,6 +5,7 @@
 #include "fdm/axis_filter.hpp"
 #include "fdm/grid_model.hpp"
 #include "tests/support/box_case.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace undula {
@@ -105,7 +106,7 @@ TEST_F(SlowGriddedCase, TakesASteepRampForAnInterface) {
   const std::string ramp = fmt::format("layer=[{{vp={}, rho={}}}]", profile(2, -223.332, 0.002, {1500, 2500}),
                                        profile(2, -223.332, 0.002, {1000, 2000}));
   const auto error = [&](const char* size, const char* sampling) {
-    return relative_error(run(with({ramp, size, sampling, "solver.tolerance=1e-5"})), exact);
+    return test::finite_or_nan(relative_error(run(with({ramp, size, sampling, "solver.tolerance=1e-5"})), exact));
   };
   const double coarse = error("solver.size=10", "solver.sampling=antialiased");
   EXPECT_LT(coarse, 1e-2);

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "tests/support/compare.hpp"
 #include "tests/support/every_element.hpp"
 
 namespace undula {
@@ -36,7 +37,7 @@ TEST_P(Average, OfAnyJumpIsPositiveAndKeepsTheMean) {
     const Eigen::VectorXd values = average.values(4000, [&](const Eigen::MatrixXd& points) -> Eigen::VectorXd {
       return (points.row(0).transpose().array() > place).select(contrast, Eigen::VectorXd::Ones(points.cols()));
     });
-    EXPECT_GT(values.minCoeff(), 0.69 * std::min(contrast, 1.0));
+    EXPECT_GT(test::smallest(values), 0.69 * std::min(contrast, 1.0));
     const double share = (values.dot(element.weights()) / element.weights().sum() - 1) / (contrast - 1);
     EXPECT_NEAR(share, std::pow(1 - place, definition().dimension), 0.04);
   }

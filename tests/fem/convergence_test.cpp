@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "fem/plan/spectrum.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/every_element.hpp"
 #include "tests/support/grids.hpp"
 #include "tests/support/plain_operator.hpp"
@@ -136,11 +137,11 @@ void expect_highest_omega(const ElementDefinition& element) {
   EXPECT_GE(found.bound, omega);
   EXPECT_NEAR(found.estimate / omega, 1, 0.005);
 
-  double fastest_cell = 0;
+  test::Largest fastest_cell;
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    fastest_cell = std::max(fastest_cell, cell_omega(mesh, discretisation.element, cell));
+    fastest_cell.add(cell_omega(mesh, discretisation.element, cell));
   }
-  EXPECT_GE(fastest_cell, omega * (1 - 1e-9));
+  EXPECT_GE(fastest_cell.value(), omega * (1 - 1e-9));
 }
 
 TEST_P(Spectrum, EndsWhereThePlainOperatorsDoes) {

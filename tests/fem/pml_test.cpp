@@ -6,6 +6,7 @@
 #include "fem/plan/fem_plan.hpp"
 #include "fem/plan/spectrum.hpp"
 #include "tests/support/box_case.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/stepping.hpp"
 
@@ -147,7 +148,7 @@ TEST(SlowPml, LetsTheEnergyFadeOverTwoHundredThousandSteps) {
     solver = { degree = 4, time_order = 4, size = 35 })");
   const std::vector<double> energies = fading_energies<2>(hills, 200'000, 10);
   fmt::print("{:.2e}\n", fmt::join(energies, " "));
-  EXPECT_TRUE(std::is_sorted(energies.rbegin(), energies.rend()));
+  EXPECT_LE(test::largest_rise(energies), 0);
   EXPECT_LT(energies.back(), 1e-2);
 }
 
@@ -158,7 +159,7 @@ TEST(SlowPml, StaysStableWhereItsOwnCellsLimitTheStep) {
           {"source.0.delay=0", "receivers.0.positions=[[300, -100]]", "solver.time_order=4", "solver.tolerance=0.3",
            fmt::format("solver.degree={}", degree), fmt::format("solver.size={}", degree * (9 + 0.4 * trial))});
       const std::vector<double> energies = fading_energies<2>(the_case, 6000, 3);
-      EXPECT_TRUE(std::is_sorted(energies.rbegin(), energies.rend())) << degree << " " << trial;
+      EXPECT_LE(test::largest_rise(energies), 0) << degree << " " << trial;
     }
   }
 }
@@ -166,7 +167,7 @@ TEST(SlowPml, StaysStableWhereItsOwnCellsLimitTheStep) {
 TEST_F(OpenMesh, LosesEnergyAllTheTimeAtFirstOrderBoundaries) {
   const std::vector<double> energies =
       fading_energies<2>(with({"source.0.delay=0", "solver.degree=4", "solver.size=90"}), 20'000, 10);
-  EXPECT_TRUE(std::is_sorted(energies.rbegin(), energies.rend())) << testing::PrintToString(energies);
+  EXPECT_LE(test::largest_rise(energies), 0) << testing::PrintToString(energies);
   EXPECT_LT(energies.back(), 1e-2);
 }
 

@@ -6,6 +6,7 @@
 #include "fem/assembly/survey_terms.hpp"
 #include "fem/plan/spectrum.hpp"
 #include "planning/surface_waves.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/exact_error.hpp"
 #include "tests/support/random_mesh.hpp"
 #include "tests/support/random_solids.hpp"
@@ -113,14 +114,9 @@ TEST(Coupling, KeepsEachOrderInTime) {
       Stepper stepper = model.stepper(1, 0, {order, 2.0 / steps / refinement});
       return test::trace_of(stepper, steps * refinement);
     };
-    const auto difference = [&](const std::vector<double>& coarse, const std::vector<double>& fine) {
-      double largest = 0;
-      for (std::size_t i = 0; i < coarse.size(); ++i)
-        largest = std::max(largest, std::abs(coarse[i] - fine[2 * i + 1]));
-      return largest;
-    };
     const std::vector<double> middle = trace(2);
-    EXPECT_NEAR(std::log2(difference(trace(1), middle) / difference(middle, trace(4))), order, 0.15);
+    EXPECT_NEAR(std::log2(test::gap_to_half_steps(trace(1), middle) / test::gap_to_half_steps(middle, trace(4))), order,
+                0.15);
   }
 }
 
@@ -134,10 +130,11 @@ TEST(Coupling, IsReciprocal) {
   Stepper back = model.stepper(0, 1, scheme);
   const std::vector<double> pressure = test::trace_of(there, steps);
   const std::vector<double> motion = test::trace_of(back, steps);
-  ASSERT_GT(std::ranges::max(pressure), 1e-3);
+  const double peak = test::largest(pressure);
+  ASSERT_GT(peak, 1e-3);
   for (int i = 1; i + 1 < steps; ++i) {
     const double acceleration = (motion[i + 1] - 2 * motion[i] + motion[i - 1]) / std::pow(scheme.dt(), 2);
-    ASSERT_NEAR(pressure[i], -acceleration, 1e-9 * std::ranges::max(pressure)) << i;
+    ASSERT_NEAR(pressure[i], -acceleration, 1e-9 * peak) << i;
   }
 }
 
@@ -150,7 +147,7 @@ TEST(Coupling, LosesEnergyAllTheTimeAtFirstOrderBoundaries) {
     test::trace_of(stepper, static_cast<int>(4 / scheme.dt()));
     energies.push_back(model.energy(stepper));
   }
-  EXPECT_TRUE(std::is_sorted(energies.rbegin(), energies.rend())) << testing::PrintToString(energies);
+  EXPECT_LE(test::largest_rise(energies), 0) << testing::PrintToString(energies);
   EXPECT_LT(energies.back(), 0.7 * energies.front());
 }
 
@@ -189,8 +186,7 @@ TEST(SeaBed, IsSilentUnderAMomentThatShearsIt) {
     const Result result =
         run(sea_bed({"source=[{position=[200, -200], frequency=8, type='moment', moment=" + moment + "}]",
                      "solver={degree=3, size=70, precision='double'}"}));
-    const auto& pressure = result.receivers.at("bed").quantities.at("pressure").values;
-    return std::abs(std::ranges::max(pressure, {}, [](double value) { return std::abs(value); }));
+    return test::largest_magnitude(result.receivers.at("bed").quantities.at("pressure").values);
   };
   EXPECT_LT(peak_of("[[0, 1], [1, 0]]"), 1e-10 * peak_of("[[1, 0], [0, 0]]"));
 }
@@ -223,10 +219,9 @@ std::vector<double> fading_motion(const std::string& layers, int steps) {
   EXPECT_GE(result.steps, steps);
   const std::vector<float>& all = result.snapshots.displacement;
   std::vector<double> peaks(result.snapshots.time.size());
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    double& peak = peaks[i * peaks.size() / all.size()];
-    peak = std::max<double>(peak, std::abs(all[i]));
-  }
+  const std::size_t each = all.size() / peaks.size();
+  for (std::size_t i = 0; i < peaks.size(); ++i)
+    peaks[i] = test::largest_magnitude(std::span(all).subspan(i * each, each));
   fmt::print("{:.2e}\n", fmt::join(peaks, " "));
   return peaks;
 }
@@ -237,7 +232,7 @@ TEST(SlowSolidLayer, StaysStableOnACoastForTwoHundredThousandSteps) {
   const std::vector<double> peaks = fading_motion(
       "[{ vp = 1500 }, { vp = 5000, vs = 1000, rho = 2000, top = [[0, 0], [120, 0], [220, -110], [400, -130]] }]",
       200'000);
-  EXPECT_LT(std::ranges::max(peaks), 2 * peaks.front());
+  EXPECT_LT(test::largest(peaks), 2 * peaks.front());
 }
 
 TEST(SlowSolidLayer, StaysStableWhereWavesAreGuided) {

@@ -4,6 +4,7 @@
 
 #include "fem/assembly/survey_terms.hpp"
 #include "fem/plan/spectrum.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/random_mesh.hpp"
 #include "tests/support/stepping.hpp"
 
@@ -75,7 +76,7 @@ void expect_reciprocity(const std::string& element, const Position& a, const Pos
   Stepper home = back.stepper(scheme);
   const std::vector<double> outward = trace_of(out, static_cast<int>(2.5 / scheme.dt()));
   const std::vector<double> homeward = trace_of(home, static_cast<int>(outward.size()));
-  const double peak = *std::max_element(outward.begin(), outward.end());
+  const double peak = test::largest(outward);
   ASSERT_GT(peak, 1e-3);
   for (std::size_t i = 0; i < outward.size(); ++i) {
     ASSERT_NEAR(outward[i] * there.source_density(), homeward[i] * back.source_density(), 1e-10 * peak);
@@ -96,12 +97,7 @@ TEST(Stepper, ConvergesAtEachTimeOrderWithASource) {
       return trace_of(stepper, steps * refinement);
     };
     const auto difference = [&](int refinement) {
-      const std::vector<double> coarse = trace(refinement);
-      const std::vector<double> fine = trace(2 * refinement);
-      double largest = 0;
-      for (std::size_t i = 0; i < coarse.size(); ++i)
-        largest = std::max(largest, std::abs(coarse[i] - fine[2 * i + 1]));
-      return largest;
+      return test::gap_to_half_steps(trace(refinement), trace(2 * refinement));
     };
     EXPECT_NEAR(std::log2(difference(1) / difference(2)), order, 0.15);
   }

@@ -8,6 +8,7 @@
 #include "mesh/boundaries.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/refine.hpp"
+#include "tests/support/compare.hpp"
 
 namespace undula::test {
 namespace {
@@ -95,11 +96,11 @@ TEST(Subdivision, CutsTheOctahedronAlongItsShortestDiagonal) {
     mesh.vertices.insert(mesh.vertices.begin() + partner, Point<3>(1, 0, 0.2));
     mesh.cells = {{0, 1, 2, 3}};
     const Mesh<3> fine = subdivide(mesh);
-    double shortest = 1;
+    std::vector<double> lengths;
     for (const auto& [a, b] : number_entities<2>(fine).vertices) {
-      shortest = std::min(shortest, (fine.vertices[a] - fine.vertices[b]).norm());
+      lengths.push_back((fine.vertices[a] - fine.vertices[b]).norm());
     }
-    EXPECT_DOUBLE_EQ(shortest, 0.2);
+    EXPECT_DOUBLE_EQ(test::smallest(lengths), 0.2);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "nonconforming/biot_stepper.hpp"
 #include "tests/nonconforming/small_grounds.hpp"
+#include "tests/support/compare.hpp"
 
 namespace undula::nonconforming {
 namespace {
@@ -13,9 +14,11 @@ class SlowBiot : public testing::TestWithParam<const Shape*> {};
 VectorXd spectrum_of(const Ground& ground, Jumps jumps = Jumps::penalised) {
   const BiotMatrices matrices = BiotSpace(ground, Mode::psvtm).assemble(jumps);
   const Sparse scale = diagonal_matrix(matrices.mass.diagonal().cwiseSqrt().cwiseInverse());
-  return Eigen::SelfAdjointEigenSolver<MatrixXd>(MatrixXd(product(scale, product(matrices.stiffness, scale))),
-                                                 Eigen::EigenvaluesOnly)
-      .eigenvalues();
+  VectorXd spectrum = Eigen::SelfAdjointEigenSolver<MatrixXd>(
+                          MatrixXd(product(scale, product(matrices.stiffness, scale))), Eigen::EigenvaluesOnly)
+                          .eigenvalues();
+  EXPECT_GT(test::smallest(spectrum), -1e-9) << "a NaN or a negative value would falsify the counts of modes";
+  return spectrum;
 }
 
 int zero_modes(const VectorXd& spectrum) { return static_cast<int>((spectrum.array() < 1e-9).count()); }

@@ -40,7 +40,7 @@ TEST(SlowLayeredShte, ConvergesAtOrderTwoToItsExactSolutionAndHasItsThreePeaks) 
   expect_three_peaks(fine, 0.01);
   for (const std::string quantity : {"displacement", "electric_field"}) {
     const auto error = [&](const Result& one) {
-      return difference(trace_of(one, "surface", quantity), trace_of(exact, "surface", quantity));
+      return relative_misfit(trace_of(one, "surface", quantity), trace_of(exact, "surface", quantity));
     };
     EXPECT_NEAR(std::log2(error(coarse) / error(fine)), 2, 0.15) << quantity << ' ' << error(fine);
   }
@@ -86,7 +86,7 @@ TEST(SlowPsvtm, SendsAnInterfacesResponseToAllReceiversAtOnce) {
   const Result uniform = run(explosion(model, {"solver.size=8"}));
   const auto peak_time = [&](int receiver) {
     const Trace trace = trace_of(result, "a", "electric_field", 2 * receiver);
-    return result.time[std::ranges::find(trace, peak_of(trace)) - trace.begin()];
+    return result.time.at(std::ranges::find(trace, peak_of(trace)) - trace.begin());
   };
   const double loudness = peak_of(trace_of(result, "a", "electric_field", 2));
   EXPECT_NEAR(peak_of(trace_of(result, "a", "electric_field")) / loudness, -1, 1e-3) << "it is a vertical dipole's";
@@ -122,7 +122,7 @@ TEST(SlowMaxwell, GivesTheFieldOfALineCurrentOnTheGround) {
       const Complex k1 = integrate([&](double t) { return std::exp(-z * std::cosh(t)) * std::cosh(t); }, 0, 8, 16);
       return -s * vacuum_permeability * (1.0 - z * k1) / (std::numbers::pi * z * z);
     };
-    EXPECT_LT(difference(trace_of(result, "a", "electric_field"), spectrum.filtered(filter, result.time)), 0.01)
+    EXPECT_LT(relative_misfit(trace_of(result, "a", "electric_field"), spectrum.filtered(filter, result.time)), 0.01)
         << element;
   }
 }
@@ -154,9 +154,10 @@ TEST(SlowMaxwell, LetsTheFieldOfASheetDiffuseIntoAConductorIn3D) {
     const auto g = [&](std::size_t n) { return std::sqrt(spectrum.rates()[n] * vacuum_permeability); };
     const auto magnetic = [&](std::size_t n) { return -std::exp(-63.0 * g(n)); };
     const auto electric = [&](std::size_t n) { return g(n) * magnetic(n); };
-    EXPECT_LT(difference(trace_of(result, "a", "magnetic_field"), spectrum.filtered(magnetic, result.time)), 0.02)
+    EXPECT_LT(relative_misfit(trace_of(result, "a", "magnetic_field"), spectrum.filtered(magnetic, result.time)), 0.02)
         << element;
-    EXPECT_LT(difference(trace_of(result, "a", "electric_field", 1), spectrum.filtered(electric, result.time)), 0.02)
+    EXPECT_LT(relative_misfit(trace_of(result, "a", "electric_field", 1), spectrum.filtered(electric, result.time)),
+              0.02)
         << element;
   }
 }
@@ -188,7 +189,7 @@ TEST(SlowElectroseismics, AreReciprocalOnEveryShape) {
     run_shots(small_survey(dimension, element, {}),
               [&](std::size_t, Result result) { shots.push_back(std::move(result)); });
     const Trace motion = trace_of(shots[0], "geophone", "velocity", dimension - 1);
-    EXPECT_LT(difference(trace_of(shots[1], "electrode", "electric_field"), motion), 0.01) << element;
+    EXPECT_LT(relative_misfit(trace_of(shots[1], "electrode", "electric_field"), motion), 0.01) << element;
   }
 }
 

@@ -5,6 +5,7 @@
 #include "nonconforming/padding.hpp"
 #include "nonconforming/recovery.hpp"
 #include "tests/nonconforming/small_grounds.hpp"
+#include "tests/support/compare.hpp"
 
 namespace undula::nonconforming {
 namespace {
@@ -109,7 +110,7 @@ TEST_P(Spaces, KeepTheFieldAlongEachFaceContinuousThroughThePadding) {
     const Cell cell = mesh.cell(face.inner.cell);
     const Vector3d point = cell.face_rule(face.inner.local, Exactness::linear).front().point;
     if (face.is_boundary()) {
-      EXPECT_GT((point.array() - 0.5).abs().maxCoeff(), 0.99) << "the prisms leave a crack";
+      EXPECT_GT(test::largest_difference(point, Vector3d(0.5, 0.5, 0.5)), 0.99) << "the prisms leave a crack";
     } else {
       const Vector3d jump = field_in(face.inner.cell, point) - field_in(face.outer.cell, point);
       EXPECT_LT(jump.cross(cell.normal(face.inner.local)).norm(), 1e-12);

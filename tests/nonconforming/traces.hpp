@@ -4,6 +4,7 @@
 #include <cmath>
 #include <span>
 
+#include "tests/support/compare.hpp"
 #include "undula/result.hpp"
 
 namespace undula::test {
@@ -16,17 +17,14 @@ inline Trace trace_of(const Result& result, const std::string& group, const std:
   return {first, first + std::ssize(result.time)};
 }
 
+/// With its sign.
 inline double peak_of(std::span<const double> trace) {
-  return std::ranges::max(trace, {}, [](double x) { return std::abs(x); });
+  return largest(trace) >= -smallest(trace) ? largest(trace) : smallest(trace);
 }
 
 inline Trace mixed(double a, Trace first, double b, const Trace& second) {
   for (std::size_t i = 0; i < first.size(); ++i) first[i] = a * first[i] + b * second[i];
   return first;
-}
-
-inline double difference(const Trace& found, const Trace& expected) {
-  return std::abs(peak_of(mixed(1, found, -1, expected)) / peak_of(expected));
 }
 
 /// To fourth order, and zero at the ends.

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "stepping/stepper.hpp"
+#include "tests/support/compare.hpp"
 
 namespace undula::test {
 
@@ -14,6 +15,13 @@ inline std::vector<double> trace_of(Stepper& stepper, int steps) {
     stepper.advance(batch, std::span(trace).subspan(done, batch));
   }
   return trace;
+}
+
+/// The largest difference of a trace from one of twice as many steps, at the times that they share.
+inline double gap_to_half_steps(const std::vector<double>& coarse, const std::vector<double>& fine) {
+  std::vector<double> shared;
+  for (std::size_t i = 1; i < fine.size(); i += 2) shared.push_back(fine[i]);
+  return largest_difference(coarse, shared);
 }
 
 /// What a scheme u(n + 1) - 2 u(n) + u(n - 1) = -S u(n) with symmetric S conserves: u(n) M u(n) - u(n + 1) M u(n - 1).

@@ -8,6 +8,7 @@
 
 #include "base/quadrature.hpp"
 #include "planning/error_budget.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/wavelets.hpp"
 
 namespace undula {
@@ -33,14 +34,14 @@ double step_for(const Source& source, double tolerance) {
 
 /// Over half a second, as a share of the largest value of `exact`.
 double gap_between(const Wavelet& wavelet, const Wavelet& exact, int order) {
-  double gap = 0;
-  double largest = 0;
+  std::vector<double> found;
+  std::vector<double> expected;
   for (int i = 0; i < 700; ++i) {
     const double time = i * 0.000713;
-    gap = std::max(gap, std::abs(wavelet.derivative(order, time) - exact.derivative(order, time)));
-    largest = std::max(largest, std::abs(exact.derivative(order, time)));
+    found.push_back(wavelet.derivative(order, time));
+    expected.push_back(exact.derivative(order, time));
   }
-  return gap / largest;
+  return test::relative_misfit(found, expected);
 }
 
 TEST(Wavelet, HasTheGaussiansFormulas) {

@@ -4,6 +4,7 @@
 
 #include "case/case.hpp"
 #include "driver/verify.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/trefftz/heard.hpp"
 
@@ -34,14 +35,11 @@ template <typename Exact>
 double error_of(const Result& result, const std::string& quantity, Exact exact) {
   const ReceiverGroup& group = result.receivers.at("a");
   const std::vector<double>& values = group.quantities.at(quantity).values;
-  double difference = 0;
-  double peak = 0;
+  std::vector<double> wanted(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const double wanted = exact(group.positions[i / result.time.size()][0], result.time[i % result.time.size()]);
-    difference = std::max(difference, std::abs(values[i] - wanted));
-    peak = std::max(peak, std::abs(wanted));
+    wanted[i] = exact(group.positions[i / result.time.size()][0], result.time[i % result.time.size()]);
   }
-  return difference / peak;
+  return test::relative_misfit(values, wanted);
 }
 
 TEST(Line, MatchesThePeaksOfAnIndependentPrototypeInTwoLayers) {
@@ -122,8 +120,8 @@ TEST(Line, MeetsItsToleranceWithAPointSource) {
 TEST(Line, IsRepeatedByItsResolvedCase) {
   const Result first = run(two_layers({"solver.size=0.05", "solver.flux_alpha=1", "output.snapshot_times=[0]"}));
   EXPECT_EQ(relative_error(run(Case::from_text(first.resolved_case)), first), 0);
-  EXPECT_GT(relative_error(run(two_layers({"solver.size=0.05"})), first), 0);
-  EXPECT_NEAR(std::ranges::max(first.snapshots.pressure), 1, 0.01);
+  EXPECT_GT(test::finite_or_nan(relative_error(run(two_layers({"solver.size=0.05"})), first)), 0);
+  EXPECT_NEAR(test::largest(first.snapshots.pressure), 1, 0.01);
 }
 
 TEST(Line, IsVerifiedByAFinerRun) {

@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "tests/support/compare.hpp"
 #include "tests/trefftz/plane_waves.hpp"
 
 namespace undula::trefftz {
@@ -76,7 +77,7 @@ double largest_residual(int dimension, const CellMedium& medium) {
   };
   const auto v = [&](int i) { return system.velocity(VectorXd::Unit(dimension, i)); };
   const double mu = medium.rho * medium.vs * medium.vs;
-  double largest = 0;
+  test::Largest residual;
   for (int i = 0; i < dimension; ++i) {
     double newton = medium.rho * slope(v(i), dimension);
     for (int j = 0; j < dimension; ++j) {
@@ -85,11 +86,11 @@ double largest_residual(int dimension, const CellMedium& medium) {
       double hooke = slope(stress, dimension) - mu * (slope(v(i), j) + slope(v(j), i));
       for (int k = 0; i == j && k < dimension; ++k)
         hooke -= (medium.rho * medium.vp * medium.vp - 2 * mu) * slope(v(k), k);
-      if (medium.is_solid() || i == j) largest = std::max(largest, std::abs(hooke / slope(stress, dimension)));
+      if (medium.is_solid() || i == j) residual.add(std::abs(hooke / slope(stress, dimension)));
     }
-    largest = std::max(largest, std::abs(newton / slope(v(i), dimension)));
+    residual.add(std::abs(newton / slope(v(i), dimension)));
   }
-  return largest;
+  return residual.value();
 }
 
 TEST(WaveBasis, SolvesTheEquationsOfMotion) {

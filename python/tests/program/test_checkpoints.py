@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import pytest
+from support.compare import largest_magnitude
 
 from undula import load
 
@@ -16,10 +17,13 @@ LONG = ["solver.dt=2e-5", "output.snapshot_times=[0.01, 0.3]", "output.checkpoin
 def contents(stem):
     """The bytes of all traces and snapshots."""
     results = [load(f"{stem}-000{shot}.h5") for shot in (1, 2)]
-    return [
-        (one.receivers["line"].quantities["pressure"].values.tobytes(), one.snapshots.pressure.tobytes())
+    arrays = [
+        array
         for one in results
+        for array in (one.receivers["line"].quantities["pressure"].values, one.snapshots.pressure)
     ]
+    assert all(largest_magnitude(array) > 0 for array in arrays), "NaNs and silence have equal bytes too"
+    return [array.tobytes() for array in arrays]
 
 
 def wait_for(process, name):

@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from support.compare import relative_misfit
 
 from undula import load
 
@@ -138,7 +139,7 @@ def arrays(file):
 def assert_same(file, reference, tolerance=1e-10):
     for found, expected in zip(arrays(file), arrays(reference), strict=True):
         rounding = max(tolerance, 2 * np.finfo(expected.dtype).eps)
-        assert np.abs(found - expected).max() <= rounding * np.abs(expected).max() > 0
+        assert relative_misfit(found, expected) <= rounding
     with h5py.File(file) as found, h5py.File(reference) as expected:
         assert found.attrs["unknowns"] == expected.attrs["unknowns"]
 

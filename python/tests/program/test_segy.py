@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import segyio
+from support.compare import largest_magnitude
 
 from undula import load
 
@@ -24,7 +25,7 @@ def test_a_2d_gather_has_the_traces_and_the_geometry_of_its_result(undula):
     undula(settings=["layer.0.top=-20"])
     gather, line = read("a-0002.line.sgy"), load("a-0002.h5").receivers["line"]
     assert np.array_equal(gather["traces"], line.quantities["pressure"].values.astype(np.float32))
-    assert np.abs(gather["traces"]).max() > 0.01
+    assert largest_magnitude(gather["traces"]) > 0.01
     assert gather["time"] == pytest.approx(2 * np.arange(201))
     assert gather["GroupX"] == pytest.approx(line.positions[:, 0], abs=1e-4)
     assert gather["ReceiverGroupElevation"] == pytest.approx([-90, -140, -190, -240])

@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
+from support.compare import relative_misfit
 
 from undula import load
 
@@ -19,5 +19,4 @@ def test_a_stored_checkpoint_resumes_to_its_stored_result(undula, name):
     found = load("a.h5").receivers
     for group, expected in load(STORED / f"{name}.h5").receivers.items():
         for quantity, traces in expected.quantities.items():
-            difference = found[group].quantities[quantity].values - traces.values
-            assert np.abs(difference).max() < 1e-8 * np.abs(traces.values).max()
+            assert relative_misfit(found[group].quantities[quantity].values, traces.values) < 1e-8

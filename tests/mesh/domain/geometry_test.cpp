@@ -6,6 +6,7 @@
 
 #include "model/surface.hpp"
 #include "tests/mesh/domain/models.hpp"
+#include "tests/support/compare.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace undula::test {
@@ -95,17 +96,18 @@ void expect_true_to(const Domain& domain, const Mesh<Dim>& mesh, double slack = 
   const Columns<Dim> columns(domain);
   const Point<Dim> extent = to_point<Dim>(domain.max) - to_point<Dim>(domain.min);
   std::vector<double> volumes(domain.layers.size());
-  double farthest_out = 0;
+  test::Largest farthest_out;
   for (Index cell = 0; cell < static_cast<Index>(mesh.cells.size()); ++cell) {
     const Index index = mesh.cell_material[cell];
     volumes[index] += jacobian(mesh, cell) / (Dim == 2 ? 2 : 6) / extent.prod();
     for (const Index vertex : mesh.cells[cell]) {
       const Point<Dim> point = mesh.origin + mesh.vertices[vertex];
       const double z = point[Dim - 1];
-      farthest_out = std::max({farthest_out, z - columns.top(index, point), columns.top(index + 1, point) - z});
+      farthest_out.add(z - columns.top(index, point));
+      farthest_out.add(columns.top(index + 1, point) - z);
     }
   }
-  EXPECT_LE(farthest_out / extent[Dim - 1], slack);
+  EXPECT_LE(farthest_out.value() / extent[Dim - 1], slack);
   const double volume_slack = std::min(slack, 0.01) + (Dim == 2 ? 1e-6 : 5e-5);  // the latter for the quadrature
   for (std::size_t i = 0; i < volumes.size(); ++i) EXPECT_NEAR(volumes[i], columns.volume(i), volume_slack);
 

@@ -7,6 +7,7 @@
 
 #include "mesh/domain_mesher.hpp"
 #include "mesh/geometry.hpp"
+#include "tests/support/compare.hpp"
 
 namespace undula::test {
 
@@ -34,12 +35,11 @@ Mesh<Dim> mesh_of(const Domain& domain, double crossing_seconds, const Observer&
 /// By how much the worst cell shortens the time step, compared with regular cells of the sizes asked for.
 template <int Dim>
 double step_penalty(const Mesh<Dim>& mesh, double crossing_seconds) {
-  double worst = 0;
+  Largest worst;
   for (Index cell = 0; cell < static_cast<Index>(mesh.cells.size()); ++cell) {
-    worst = std::max(worst,
-                     mesh.materials[mesh.cell_material[cell]].vp().least() * barycentric_gradients(mesh, cell).norm());
+    worst.add(mesh.materials[mesh.cell_material[cell]].vp().least() * barycentric_gradients(mesh, cell).norm());
   }
-  return worst * crossing_seconds / std::sqrt(2 * Dim);
+  return worst.value() * crossing_seconds / std::sqrt(2 * Dim);
 }
 
 }  // namespace undula::test
