@@ -2,8 +2,9 @@
 # shellcheck disable=SC2154 # .ci/run sets the variables
 # The stages that run the program on this CPU.
 
-readonly cases_folder=$project_root/../shared/cases
-readonly implemented_cases=(dip-2d dip-2d-large box-2d slope-2d dip-3d open-2d open-3d lamb-2d seabed-2d moment-3d)
+readonly cases_folder=tests/cases
+# Named here, so that a case or a reference that goes missing fails the stage.
+readonly reference_cases=(dip-2d dip-2d-large box-2d slope-2d dip-3d open-2d open-3d lamb-2d seabed-2d moment-3d)
 
 stage_tests() { scripts/test --werror; }
 
@@ -18,12 +19,9 @@ stage_examples() {
 }
 
 stage_cases() {
-  if [[ ! -d $cases_folder ]]; then
-    say "skipped: there is no folder ../shared/cases"
-    return
-  fi
-  local name tolerance
-  for name in "${implemented_cases[@]}"; do
+  local name file tolerance
+  for name in "${reference_cases[@]}"; do
+    for file in "$cases_folder/$name".{toml,h5}; do [[ -f $file ]] || fail "$file is missing"; done
     tolerance=$(sed -n 's/^ *tolerance *= *\([-+.0-9eE]*\).*/\1/p' "$cases_folder/$name.toml")
     say "$name, to a tolerance of ${tolerance:=1e-2}"
     build/release/undula run "$cases_folder/$name.toml" -o "$scratch/$name.h5"
