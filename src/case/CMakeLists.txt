@@ -5,6 +5,6 @@ undula_stage(case
           toml/electroseismics.cpp toml/fields.cpp toml/overrides.cpp toml/placement.cpp toml/read_initial.cpp
           toml/read_material.cpp toml/read_model.cpp toml/read_output.cpp toml/read_rock.cpp toml/read_solver.cpp toml/read_surface.cpp
           toml/read_survey.cpp toml/read_wavelet.cpp toml/to_toml.cpp
-  USES undula_planning)
+  USES undula_formats undula_planning)
 target_link_libraries(undula_case PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5 segyio::segyio)
 undula_optimise_less(undula_case 1)

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/memory.hpp"
-#include "io/hdf5.hpp"
+#include "formats/hdf5.hpp"
 
 namespace undula {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "formats/hdf5.hpp"
 #include "io/field_groups.hpp"
-#include "io/hdf5.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
 #include "io/xdmf.hpp"

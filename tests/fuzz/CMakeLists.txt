@@ -4,7 +4,7 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES Clang)
 endif()
 
 set(sources fuzz.cpp)
-foreach(stage base model survey mesh stepping planning case)
+foreach(stage base model survey mesh stepping planning formats case)
   get_target_property(names undula_${stage} SOURCES)
   list(TRANSFORM names PREPEND ${PROJECT_SOURCE_DIR}/src/${stage}/)
   list(APPEND sources ${names})

@@ -2,7 +2,7 @@
 #include <numeric>
 
 #include "base/text.hpp"
-#include "io/hdf5.hpp"
+#include "formats/hdf5.hpp"
 #include "io/result_file.hpp"
 #include "io/xdmf.hpp"
 #include "tests/support/scratch.hpp"

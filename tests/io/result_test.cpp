@@ -6,7 +6,7 @@
 #include <csignal>
 #include <limits>
 
-#include "io/hdf5.hpp"
+#include "formats/hdf5.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
 #include "tests/support/scratch.hpp"

@@ -1,4 +1,4 @@
-#include "io/hdf5.hpp"
+#include "formats/hdf5.hpp"
 
 #include <atomic>
 #include <utility>
