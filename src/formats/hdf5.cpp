@@ -163,6 +163,17 @@ Handle open_dataset(hid_t file, const std::string& path) {
   return {H5Dopen2(file, path.c_str(), H5P_DEFAULT), "it has no readable dataset " + path};
 }
 
+std::optional<Handle> find_dataset(hid_t file, const std::string& path) {
+  const hid_t dataset = H5Dopen2(file, path.c_str(), H5P_DEFAULT);
+  if (dataset < 0) return {};
+  return Handle(dataset, "");
+}
+
+int rank_of(hid_t dataset) {
+  const hid_t space = H5Dget_space(dataset);
+  return space < 0 ? -1 : H5Sget_simple_extent_ndims(Handle(space, ""));
+}
+
 Shape shape_of(hid_t dataset) {
   const std::string failure = "the shape of a dataset cannot be read";
   const Handle space(H5Dget_space(dataset), failure);

@@ -1,10 +1,11 @@
-// As much of HDF5 as the result file needs, with ownership and exceptions.
+// As much of HDF5 as results and grids need, with ownership and exceptions.
 #pragma once
 
 #include <hdf5.h>
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -72,7 +73,10 @@ bool is_group(hid_t parent, const std::string& name);
 bool has_attribute(hid_t object, const char* name);
 std::vector<std::string> member_names(hid_t file, const std::string& group);
 Handle open_dataset(hid_t file, const std::string& path);
+std::optional<Handle> find_dataset(hid_t file, const std::string& path);
 Shape shape_of(hid_t dataset);
+/// The number of axes, or -1 on failure. It does not throw, and so may serve in HDF5's callbacks.
+int rank_of(hid_t dataset);
 
 /// Converts any type of number. The caller has checked the shape against memory.
 template <typename Number>
