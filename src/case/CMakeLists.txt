@@ -6,5 +6,5 @@ undula_stage(case
           toml/read_material.cpp toml/read_model.cpp toml/read_output.cpp toml/read_rock.cpp toml/read_solver.cpp toml/read_surface.cpp
           toml/read_survey.cpp toml/read_wavelet.cpp toml/to_toml.cpp
   USES undula_formats undula_planning)
-target_link_libraries(undula_case PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5 segyio::segyio)
+target_link_libraries(undula_case PRIVATE tomlplusplus::tomlplusplus HDF5::HDF5)
 undula_optimise_less(undula_case 1)

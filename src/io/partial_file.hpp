@@ -15,7 +15,6 @@ class PartialFile {
   PartialFile& operator=(const PartialFile&) = delete;
   ~PartialFile();
 
-  /// For a library that must open the file itself.
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
   void append(std::span<const char> content) const;

@@ -1,16 +1,17 @@
 #include "io/segy_gather.hpp"
 
 #include <fmt/format.h>
-#include <segyio/segy.h>
 
 #include <algorithm>
-#include <cerrno>
+#include <array>
+#include <bit>
 #include <cmath>
+#include <fstream>
 #include <limits>
-#include <memory>
 #include <system_error>
 
 #include "base/text.hpp"
+#include "formats/segy.hpp"
 #include "io/output_file.hpp"
 #include "survey/quantities.hpp"
 
@@ -19,13 +20,11 @@ namespace {
 
 constexpr int largest_short = std::numeric_limits<std::int16_t>::max();  // revision 1 has no unsigned fields
 constexpr double largest_long = std::numeric_limits<std::int32_t>::max();
-constexpr long first_trace = SEGY_TEXT_HEADER_SIZE + SEGY_BINARY_HEADER_SIZE;
 
 /// Also the mark by which we know our own files.
 constexpr std::string_view gather_title = "C 1 SYNTHETIC SHOT GATHER, WRITTEN BY UNDULA";
 
-using SegyHandle = std::unique_ptr<segy_file, int (*)(segy_file*)>;
-using FieldValues = std::initializer_list<std::pair<int, std::int64_t>>;
+using FieldValues = std::initializer_list<std::pair<segy::Field, std::int64_t>>;
 
 int microseconds(const TimeAxis& time) { return static_cast<int>(std::lround(time.sample_interval * 1e6)); }
 
@@ -75,14 +74,40 @@ double offset_between(const Position& source, const Position& receiver) {
   return source.size() < 3 ? along_x : std::hypot(along_x, receiver[1] - source[1]);
 }
 
-/// 80 characters that mean the same in every EBCDIC code page. Any other becomes a question mark.
+/// The code of a character that is the same in every EBCDIC code page. Any other becomes a question mark.
+char to_ebcdic(char letter) {
+  constexpr std::array<std::pair<std::string_view, int>, 15> runs{{{" ", 0x40},
+                                                                   {".<(+", 0x4B},
+                                                                   {"&", 0x50},
+                                                                   {"*);", 0x5C},
+                                                                   {"-/", 0x60},
+                                                                   {",%_>?", 0x6B},
+                                                                   {":", 0x7A},
+                                                                   {"'=\"", 0x7D},
+                                                                   {"abcdefghi", 0x81},
+                                                                   {"jklmnopqr", 0x91},
+                                                                   {"stuvwxyz", 0xA2},
+                                                                   {"ABCDEFGHI", 0xC1},
+                                                                   {"JKLMNOPQR", 0xD1},
+                                                                   {"STUVWXYZ", 0xE2},
+                                                                   {"0123456789", 0xF0}}};
+  for (const auto& [letters, first_code] : runs) {
+    const std::size_t place = letters.find(letter);
+    if (place != std::string_view::npos) return static_cast<char>(first_code + place);
+  }
+  return to_ebcdic('?');
+}
+
+std::string to_ebcdic(std::string text) {
+  for (char& letter : text) letter = to_ebcdic(letter);
+  return text;
+}
+
+/// 80 characters.
 std::string card(int number, std::string_view text) {
-  constexpr std::string_view signs = " +<=>%&*\"'(),_-./:;?";
   std::string line = fmt::format("C{:2} ", number);
   for (const char letter : text) {
-    if ((letter & 0xC0) == 0x80) continue;  // the rest of a UTF-8 character
-    const bool alphanumeric = (letter >= '0' && letter <= '9') || ((letter | 0x20) >= 'a' && (letter | 0x20) <= 'z');
-    line += alphanumeric || signs.find(letter) != std::string_view::npos ? letter : '?';
+    if ((letter & 0xC0) != 0x80) line += letter;  // one byte for each UTF-8 character
   }
   line.resize(80, ' ');
   return line;
@@ -144,88 +169,84 @@ std::string textual_header(const GatherHeaders& headers) {
   return text;
 }
 
-/// segyio reads and writes through stdio, which leaves the cause in errno.
-void require_segy(int status) {
-  if (status != SEGY_OK) throw std::system_error(errno != 0 ? errno : EIO, std::generic_category());
+void put_big_endian(std::span<char> bytes, std::uint64_t bits) {
+  for (auto byte = bytes.rbegin(); byte != bytes.rend(); ++byte, bits >>= 8) *byte = static_cast<char>(bits & 0xFF);
 }
 
-template <std::size_t Size>
-std::array<char, Size> header_with(int (*set)(char*, int, std::int32_t), FieldValues values) {
-  std::array<char, Size> header{};
-  for (const auto& [field, value] : values) require_segy(set(header.data(), field, static_cast<std::int32_t>(value)));
-  return header;
+/// `start`, filled up to that size with zeros and these fields.
+std::string header_with(std::string start, std::size_t size, FieldValues values) {
+  start.resize(size);
+  for (const auto& [field, value] : values)
+    put_big_endian(std::span(start).subspan(field.first_byte - 1, field.bytes), value);
+  return start;
 }
 
-std::array<char, SEGY_BINARY_HEADER_SIZE> binary_header(const GatherHeaders& headers) {
+std::string file_header(const GatherHeaders& headers) {
   const auto samples = static_cast<int>(headers.time.samples);
   const std::int64_t traces = std::ssize(headers.receivers);
-  return header_with<SEGY_BINARY_HEADER_SIZE>(
-      segy_set_bfield, {{SEGY_BIN_JOB_ID, 1},
-                        {SEGY_BIN_LINE_NUMBER, 1},
-                        {SEGY_BIN_REEL_NUMBER, headers.shot},
-                        {SEGY_BIN_TRACES, traces <= largest_short ? traces : 0},
-                        {SEGY_BIN_INTERVAL, microseconds(headers.time)},
-                        {SEGY_BIN_INTERVAL_ORIG, microseconds(headers.time)},
-                        {SEGY_BIN_SAMPLES, samples},
-                        {SEGY_BIN_SAMPLES_ORIG, samples},
-                        {SEGY_BIN_FORMAT, SEGY_IEEE_FLOAT_4_BYTE},
-                        {SEGY_BIN_ENSEMBLE_FOLD, 1},
-                        {SEGY_BIN_SORTING_CODE, 1},        // as recorded
-                        {SEGY_BIN_MEASUREMENT_SYSTEM, 1},  // metres
-                        {SEGY_BIN_IMPULSE_POLARITY, 2},    // compression and upward motion are positive
-                        {SEGY_BIN_SEGY_REVISION, 0x0100},
-                        {SEGY_BIN_TRACE_FLAG, 1}});  // all traces have one length
+  return header_with(to_ebcdic(textual_header(headers)), segy::file_header_bytes,
+                     {{segy::binary::job, 1},
+                      {segy::binary::line, 1},
+                      {segy::binary::reel, headers.shot},
+                      {segy::binary::traces, traces <= largest_short ? traces : 0},
+                      {segy::binary::interval, microseconds(headers.time)},
+                      {segy::binary::original_interval, microseconds(headers.time)},
+                      {segy::binary::samples, samples},
+                      {segy::binary::original_samples, samples},
+                      {segy::binary::format, 5},  // IEEE floats
+                      {segy::binary::fold, 1},
+                      {segy::binary::sorting, 1},             // as recorded
+                      {segy::binary::measurement_system, 1},  // metres
+                      {segy::binary::polarity, 2},            // compression and upward motion are positive
+                      {segy::binary::revision, 0x0100},
+                      {segy::binary::fixed_length, 1}});  // all traces have one length
 }
 
-std::array<char, SEGY_TRACE_HEADER_SIZE> trace_header(const GatherHeaders& headers, int trace,
-                                                      const ScaledLengths& coordinate, const ScaledLengths& elevation) {
+std::string trace_header(const GatherHeaders& headers, int trace, const ScaledLengths& coordinate,
+                         const ScaledLengths& elevation) {
   const Position& source = headers.source;
   const Position& receiver = headers.receivers[trace];
   const Sensor sensor = sensor_of(headers);
-  return header_with<SEGY_TRACE_HEADER_SIZE>(
-      segy_set_field, {{SEGY_TR_SEQ_LINE, trace + 1},
-                       {SEGY_TR_SEQ_FILE, trace + 1},
-                       {SEGY_TR_FIELD_RECORD, headers.shot},
-                       {SEGY_TR_NUMBER_ORIG_FIELD, trace + 1},
-                       {SEGY_TR_ENERGY_SOURCE_POINT, headers.shot},
-                       {SEGY_TR_TRACE_ID, sensor.trace_code},
-                       {SEGY_TR_OFFSET, std::llround(offset_between(source, receiver))},
-                       {SEGY_TR_RECV_GROUP_ELEV, elevation(receiver.back())},
-                       {SEGY_TR_SOURCE_SURF_ELEV, elevation(headers.surface)},
-                       {SEGY_TR_SOURCE_DEPTH, elevation(headers.surface) - elevation(source.back())},
-                       {SEGY_TR_ELEV_SCALAR, elevation.scalar()},
-                       {SEGY_TR_SOURCE_GROUP_SCALAR, coordinate.scalar()},
-                       {SEGY_TR_SOURCE_X, coordinate(x_of(source))},
-                       {SEGY_TR_SOURCE_Y, coordinate(y_of(source))},
-                       {SEGY_TR_GROUP_X, coordinate(x_of(receiver))},
-                       {SEGY_TR_GROUP_Y, coordinate(y_of(receiver))},
-                       {SEGY_TR_COORD_UNITS, 1},  // lengths, not angles
-                       {SEGY_TR_SAMPLE_COUNT, static_cast<int>(headers.time.samples)},
-                       {SEGY_TR_SAMPLE_INTER, microseconds(headers.time)},
-                       {SEGY_TR_CDP_X, coordinate((x_of(source) + x_of(receiver)) / 2)},
-                       {SEGY_TR_CDP_Y, coordinate((y_of(source) + y_of(receiver)) / 2)},
-                       {SEGY_TR_MEASURE_UNIT, sensor.unit_code}});
+  return header_with("", segy::trace_header_bytes,
+                     {{segy::trace::number_in_line, trace + 1},
+                      {segy::trace::number_in_file, trace + 1},
+                      {segy::trace::record, headers.shot},
+                      {segy::trace::number_in_record, trace + 1},
+                      {segy::trace::source_point, headers.shot},
+                      {segy::trace::identification, sensor.trace_code},
+                      {segy::trace::offset, std::llround(offset_between(source, receiver))},
+                      {segy::trace::receiver_elevation, elevation(receiver.back())},
+                      {segy::trace::surface_at_source, elevation(headers.surface)},
+                      {segy::trace::source_depth, elevation(headers.surface) - elevation(source.back())},
+                      {segy::trace::elevation_scalar, elevation.scalar()},
+                      {segy::trace::coordinate_scalar, coordinate.scalar()},
+                      {segy::trace::source_x, coordinate(x_of(source))},
+                      {segy::trace::source_y, coordinate(y_of(source))},
+                      {segy::trace::receiver_x, coordinate(x_of(receiver))},
+                      {segy::trace::receiver_y, coordinate(y_of(receiver))},
+                      {segy::trace::coordinate_units, 1},  // lengths, not angles
+                      {segy::trace::samples, static_cast<int>(headers.time.samples)},
+                      {segy::trace::interval, microseconds(headers.time)},
+                      {segy::trace::midpoint_x, coordinate((x_of(source) + x_of(receiver)) / 2)},
+                      {segy::trace::midpoint_y, coordinate((y_of(source) + y_of(receiver)) / 2)},
+                      {segy::trace::value_unit, sensor.unit_code}});
 }
 
-void fill_gather(segy_file* segy, const GatherHeaders& headers, std::span<const double> values) {
-  require_segy(segy_set_format(segy, SEGY_IEEE_FLOAT_4_BYTE));
-  require_segy(segy_write_textheader(segy, 0, textual_header(headers).c_str()));
-  require_segy(segy_write_binheader(segy, binary_header(headers).data()));
-
+void fill_gather(const PartialFile& file, const GatherHeaders& headers, std::span<const double> values) {
+  file.append(file_header(headers));
   const ScaledLengths coordinate = coordinates_of(headers);
   const ScaledLengths elevation = elevations_of(headers);
-  std::vector<float> samples(headers.time.samples);
-  const int bytes = segy_trsize(SEGY_IEEE_FLOAT_4_BYTE, static_cast<int>(samples.size()));
-  const std::ptrdiff_t components = traits_of(headers.quantity).is_vector ? std::ssize(axes_of(headers)) : 1;
+  const std::size_t samples = headers.time.samples;
+  const std::size_t components = traits_of(headers.quantity).is_vector ? axes_of(headers).size() : 1;
   for (int trace = 0; trace < std::ssize(headers.receivers); ++trace) {
-    const auto header = trace_header(headers, trace, coordinate, elevation);
-    std::copy_n(values.begin() + (trace * components + headers.component) * std::ssize(samples), samples.size(),
-                samples.begin());
-    require_segy(segy_from_native(SEGY_IEEE_FLOAT_4_BYTE, std::ssize(samples), samples.data()));
-    require_segy(segy_write_traceheader(segy, trace, header.data(), first_trace, bytes));
-    require_segy(segy_writetrace(segy, trace, samples.data(), first_trace, bytes));
+    std::string bytes = trace_header(headers, trace, coordinate, elevation);
+    for (const double value : values.subspan((trace * components + headers.component) * samples, samples)) {
+      std::array<char, sizeof(float)> sample{};
+      put_big_endian(sample, std::bit_cast<std::uint32_t>(static_cast<float>(value)));
+      bytes.append(sample.data(), sample.size());
+    }
+    file.append(bytes);
   }
-  require_segy(segy_flush(segy, false));
 }
 
 }  // namespace
@@ -265,13 +286,7 @@ void check_segy_geometry(const GatherHeaders& headers, double allowance, const P
 
 void write_segy_gather(const std::filesystem::path& file, const GatherHeaders& headers,
                        std::span<const double> values) {
-  replace_file(file, [&](const PartialFile& partial) {
-    errno = 0;
-    SegyHandle segy(segy_open(partial.path().c_str(), "r+b"), segy_close);
-    require_segy(segy ? SEGY_OK : SEGY_FOPEN_ERROR);
-    fill_gather(segy.get(), headers, values);
-    require_segy(segy_close(segy.release()));
-  });
+  replace_file(file, [&](const PartialFile& partial) { fill_gather(partial, headers, values); });
 }
 
 GatherFile examine_segy_gather(const std::filesystem::path& file, std::uint64_t fingerprint, std::size_t traces,
@@ -279,13 +294,14 @@ GatherFile examine_segy_gather(const std::filesystem::path& file, std::uint64_t 
   std::error_code error;
   const std::uintmax_t bytes = std::filesystem::file_size(file, error);
   if (error) return GatherFile::foreign;
-  const SegyHandle segy(segy_open(file.c_str(), "rb"), segy_close);
-  std::string text(segy_textheader_size(), '\0');
-  if (!segy || segy_read_textheader(segy.get(), text.data()) != SEGY_OK || !text.starts_with(gather_title)) {
+  std::string text(segy::text_bytes, '\0');
+  if (!std::ifstream(file, std::ios::binary).read(text.data(), std::ssize(text)) ||
+      !text.starts_with(to_ebcdic(std::string(gather_title)))) {
     return GatherFile::foreign;
   }
-  const bool whole = bytes == first_trace + traces * (SEGY_TRACE_HEADER_SIZE + sizeof(float) * samples);
-  return whole && text.substr(80, 80) == fingerprint_card(fingerprint) ? GatherFile::complete : GatherFile::outdated;
+  const bool whole = bytes == segy::file_header_bytes + traces * (segy::trace_header_bytes + sizeof(float) * samples);
+  return whole && text.substr(80, 80) == to_ebcdic(fingerprint_card(fingerprint)) ? GatherFile::complete
+                                                                                  : GatherFile::outdated;
 }
 
 }  // namespace undula

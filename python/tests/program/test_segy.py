@@ -1,9 +1,10 @@
+import string
 from pathlib import Path
 
 import numpy as np
 import pytest
 import segyio
-from support.compare import largest_magnitude
+from support.compare import largest_magnitude, relative_misfit
 
 from undula import load
 
@@ -68,6 +69,31 @@ def test_any_group_name_gives_a_safe_file_and_a_plain_header(undula):
     assert [card[:4] for card in cards] == [f"C{number:2} " for number in range(1, 41)]
     assert cards[2] == "C 3 RECEIVER GROUP .." + "?" * 59
     assert cards[38].strip() == "C39 SEG Y REV1"
+
+
+def test_the_header_has_every_letter_and_sign_in_ebcdic(undula):
+    names = [string.ascii_letters, string.digits + " +<=>%&*'(),_-.:;?"]
+    groups = ", ".join(f'{{name="{name}", positions=[[200, -100]]}}' for name in names)
+    undula(settings=[f"receivers=[{groups}]", "survey.separate_shots=false"])
+    cards = {file.read_bytes()[160:240].decode("cp037").strip() for file in Path().glob("*.sgy")}
+    assert cards == {f"C 3 RECEIVER GROUP {name}" for name in names}
+
+
+@pytest.mark.parametrize("endian", ["big", "little"])
+@pytest.mark.parametrize("code", [1, 5])
+def test_a_grid_that_segyio_wrote_is_read_as_segyio_reads_it(undula, code, endian):
+    spec = segyio.spec()
+    spec.format, spec.endian, spec.samples, spec.tracecount = code, endian, range(7), 9
+    with segyio.create("vp.sgy", spec) as file:
+        file.trace = np.random.default_rng(1).uniform(3500, 4500, (9, 7)).astype(np.float32)  # across 16 ** 3
+    with segyio.open("vp.sgy", ignore_geometry=True, endian=endian) as file:
+        np.save("vp.npy", file.trace.raw[:])
+    traces = []
+    for name in ("vp.sgy", "vp.npy"):
+        grid = f"layer.0.vp={{file='{name}', origin=[0, 0], spacing=50}}"
+        undula("-o", f"{name}.h5", settings=[grid, "survey.separate_shots=false", "output.segy=false"])
+        traces.append(load(f"{name}.h5").receivers["line"].quantities["pressure"].values)
+    assert relative_misfit(*traces) == 0
 
 
 FAR_AWAY = [

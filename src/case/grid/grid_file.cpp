@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cerrno>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <fstream>
@@ -12,6 +13,16 @@
 #include "base/memory.hpp"
 
 namespace undula {
+namespace {
+
+/// A sign, a power of 16 that is biased by 64, and a fraction of 24 bits. What a float cannot hold becomes infinite.
+float from_ibm(std::uint64_t bits) {
+  const int power = static_cast<int>(bits >> 24 & 0x7F) - 64;
+  const float magnitude = std::ldexp(static_cast<float>(bits & 0xFFFFFF), 4 * power - 24);
+  return bits >> 31 == 0 ? magnitude : -magnitude;
+}
+
+}  // namespace
 
 void decode_numbers(const char* bytes, NumberType type, std::span<float> values) {
   const std::size_t unused_bits = 64 - 8 * type.bytes;
@@ -25,6 +36,8 @@ void decode_numbers(const char* bytes, NumberType type, std::span<float> values)
       value = static_cast<float>(bits);
     } else if (type.kind == 'i') {
       value = static_cast<float>(static_cast<std::int64_t>(bits << unused_bits) >> unused_bits);
+    } else if (type.kind == 'x') {
+      value = from_ibm(bits);
     } else if (type.bytes == 4) {
       value = std::bit_cast<float>(static_cast<std::uint32_t>(bits));
     } else {

@@ -46,7 +46,8 @@ bool is_segy_file(const GridRequest& request);
 std::vector<std::string> segy_format_names();
 
 struct NumberType {
-  char kind = 'f';  ///< as NumPy has it: 'f' for IEEE, 'i' for signed and 'u' for unsigned integers
+  /// As NumPy has it: 'f' for IEEE, 'i' for signed and 'u' for unsigned integers. And 'x' for IBM's hexadecimal floats.
+  char kind = 'f';
   std::size_t bytes = 4;
   bool big_endian = false;
 };
