@@ -8,6 +8,7 @@ find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(nanoflann REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
 # On if both are there, unless the user says otherwise.

@@ -1,3 +1,4 @@
 undula_stage(survey
   SOURCES depths.cpp phases.cpp pulse_samples.cpp resampler.cpp spline_pulse.cpp stations.cpp wavelet.cpp
   USES undula_model)
+target_link_libraries(undula_survey PRIVATE nanoflann::nanoflann)

@@ -1,21 +1,72 @@
 #include "survey/stations.hpp"
 
 #include <algorithm>
+#include <nanoflann.hpp>
 
 #include "survey/quantities.hpp"
 
 namespace undula {
+namespace {
+
+/// A k-d tree over points that outlive it.
+template <int Dim>
+class StationTree {
+ public:
+  explicit StationTree(const std::vector<Point<Dim>>& stations) : cloud_{stations}, tree_(Dim, cloud_) {}
+
+  /// To the nearest point that is further than `least`; infinite without one.
+  [[nodiscard]] double distance_from(const Point<Dim>& point,
+                                     double least = -std::numeric_limits<double>::infinity()) const {
+    Nearest nearest{cloud_.points, point, least};
+    tree_.findNeighbors(nearest, point.data(), {});
+    return nearest.distance;
+  }
+
+ private:
+  // nanoflann looks up the members of these two by name.
+  struct Cloud {
+    const std::vector<Point<Dim>>& points;
+
+    [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.size(); }
+    [[nodiscard]] double kdtree_get_pt(std::size_t index, std::size_t axis) const { return points[index][axis]; }
+    bool kdtree_get_bbox(auto& /*box*/) const { return false; }
+  };
+
+  /// Distances decide meshes and time steps, so their rounding is kept independent of the tree: they are computed here,
+  /// and the search reaches a little further than it must.
+  struct Nearest {
+    using DistanceType = double;
+
+    const std::vector<Point<Dim>>& points;
+    const Point<Dim>& point;
+    double least;
+    double distance = std::numeric_limits<double>::infinity();
+
+    // NOLINTBEGIN(readability-identifier-naming)
+    bool addPoint(double /*squared_distance*/, std::size_t index) {
+      const double candidate = (point - points[index]).norm();
+      if (candidate > least) distance = std::min(distance, candidate);
+      return true;
+    }
+    [[nodiscard]] double worstDist() const { return distance * distance * (1 + 1e-9); }
+    // NOLINTEND(readability-identifier-naming)
+    [[nodiscard]] bool full() const { return true; }
+    void sort() const {}
+  };
+
+  Cloud cloud_;
+  nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud, Dim> tree_;
+};
+
+}  // namespace
 
 template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
                                       double rounding) {
-  std::vector<double> distances(points.size(), std::numeric_limits<double>::infinity());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    for (const Point<Dim>& other : others) {
-      const double distance = (points[i] - other).norm();
-      if (distance > rounding) distances[i] = std::min(distances[i], distance);
-    }
-  }
+  const StationTree<Dim> tree(others);
+  std::vector<double> distances;
+  distances.reserve(points.size());
+  for (const Point<Dim>& point : points) distances.push_back(tree.distance_from(point, rounding));
   return distances;
 }
 
@@ -60,10 +111,8 @@ void warn_about_stations(const Survey& survey, double rounding,
          condition_of(*phase));
   }
 
-  const auto at_source = [&](const Point<Dim>& receiver) {
-    return std::any_of(stations.sources.begin(), stations.sources.end(),
-                       [&](const Point<Dim>& source) { return (source - receiver).norm() <= rounding; });
-  };
+  const StationTree<Dim> sources(stations.sources);
+  const auto at_source = [&](const Point<Dim>& receiver) { return sources.distance_from(receiver) <= rounding; };
   auto first = stations.receivers.begin();
   for (const Receivers& group : survey.receivers) {
     const auto last = first + group.positions.size();

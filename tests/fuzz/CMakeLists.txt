@@ -16,4 +16,4 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(undula_fuzz PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${sanitizers})
 target_link_options(undula_fuzz PRIVATE ${sanitizers})
 target_link_libraries(undula_fuzz PRIVATE
-  undula_options Eigen3::Eigen fmt::fmt HDF5::HDF5 tomlplusplus::tomlplusplus)
+  undula_options Eigen3::Eigen fmt::fmt HDF5::HDF5 nanoflann::nanoflann tomlplusplus::tomlplusplus)
