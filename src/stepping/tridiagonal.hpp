@@ -6,6 +6,8 @@
 namespace undula {
 
 /// The matrix that Lanczos's method builds for an operator without negative eigenvalues.
+/// Time steps follow from its eigenvalues, and checkpoints of finite differences and nonconforming elements hold a hash
+/// of the step's bits. A solver that rounds differently, such as Eigen's, would keep them from resuming.
 struct Tridiagonal {
   std::vector<double> diagonal;
   std::vector<double> beside{0};  ///< entry i couples rows i - 1 and i
