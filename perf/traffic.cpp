@@ -19,7 +19,8 @@ double table_bytes(const Discretisation& discretisation) {
   const PatchLayout& layout = discretisation.dof_map.layout;
   const WaveOperator& numbers = discretisation.wave_operator;
   const auto bytes = [](const auto& table) { return static_cast<double>(table.size() * sizeof(table[0])); };
-  const auto values = numbers.cells.size() + numbers.inverse_mass.size() + numbers.cell_inverse_mass.size();
+  const auto values =
+      numbers.groups.front().metrics.size() + numbers.inverse_mass.size() + numbers.cell_inverse_mass.size();
   return value_bytes * static_cast<double>(values) + bytes(layout.connectivity) + bytes(layout.colours) +
          bytes(layout.shared_nodes) + bytes(layout.copies) + bytes(layout.copy_patches);
 }
@@ -28,12 +29,12 @@ void print_row(const Discretisation& discretisation, const std::vector<double>& 
   const PatchLayout& layout = discretisation.dof_map.layout;
   const auto unknowns = static_cast<double>(discretisation.dof_map.unknowns);
   double copies = 0;
-  for (const SharedNodes& interface : layout.shared_nodes) copies += interface.nodes * interface.copies;
+  for (const SharedNodes& shared : layout.shared_nodes) copies += shared.nodes * shared.copies;
   int largest_patch = 0;
   for (const Patch& patch : layout.patches) largest_patch = std::max(largest_patch, patch.dofs);
 
-  // There are three fields, and at orders 2 and 4 a stage reads two and writes one on average. The interface pass then
-  // reads and writes each copy.
+  // There are three fields, and at orders 2 and 4 a stage reads two and writes one on average. The pass over shared
+  // nodes then reads and writes each copy.
   const double held = (3 * value_bytes * static_cast<double>(layout.dofs) + table_bytes(discretisation)) / unknowns;
   const double moved = held + 2 * value_bytes * copies / unknowns;
   fmt::print("| `{}` | {:.0f} | {:.1f} | {:.1f} |", discretisation.element.definition().name,

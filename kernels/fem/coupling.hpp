@@ -31,7 +31,7 @@ struct CouplingPoints {
     for (int axis = 0; axis < dimension; ++axis) {
       const Real* const rate = device[damping] + point * dimension + axis;
       if (*rate == 0) continue;
-      const Stretch<Real, 1> stretch(rate, shift, shift_slope, half_step);
+      const Stretch<Real, 1> stretch(rate, {shift, shift_slope, half_step});
       Real* const own = device[memory] + ((4 * point + use) * dimension + j) * dimension + axis;
       x = use % 2 == 1 ? stretch.inverse_times(x, own) : axis != j ? stretch.times(x, own) : x;
     }
@@ -121,9 +121,9 @@ struct LoadCoupling {
         load += points.filter(device, half_step, on_solid ? 1 : 3, point, j, points.integral(device, point, j));
       }
       load *= device[rows.inverse_masses][row];
-      if (!active.is_awake(device, patch)) {
+      if (!active.is_awake_yet(device, patch)) {
         if (active.is_quiet(load)) continue;
-        device[active.wakes][patch] = active.now + 1;
+        active.wake(device, patch, active.now + 1);
       }
       device[field][device[rows.dofs][row] + (on_solid ? j * points.stride : 0)] += load;
     }

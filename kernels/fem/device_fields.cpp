@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 
-/// The lengths of the arrays that the media share.
+/// The lengths of the arrays that the phases share.
 struct Extents {
   DofIndex dofs = 0;
   std::size_t memories = 0;
@@ -20,7 +20,7 @@ struct Extents {
 
   void add(const PhaseNumbers& phase) {
     dofs += phase.dofs();
-    memories += phase.wave_operator.pointwise.memories;
+    memories += phase.wave_operator.pml.memories;
     patches += phase.layout.patches.size();
   }
 };
@@ -55,7 +55,7 @@ class KokkosFields final : public WaveFields {
   KokkosFields(std::string_view element, const std::vector<PhaseNumbers>& phases, const FluidSolidCoupling& coupling,
                const PointOperators& points)
       : memory_("pml::memory", extents_of(phases).memories + coupling.solid.dofs.size() * coupling.memories()),
-        active_{{"front::wakes", extents_of(phases).patches}},
+        active_{{"active_patches::wakes", extents_of(phases).patches}},
         source_patches_(patches_of_sources(phases, points)),
         sampling_("receivers", points.sampling),
         records_("receivers::records", record_rows * sampling_.size()),
@@ -66,7 +66,7 @@ class KokkosFields final : public WaveFields {
     for (const PhaseNumbers& phase : phases) {
       PhaseState<Real> state{before.dofs,
                              {},
-                             memory_.slice(before.memories, phase.wave_operator.pointwise.memories),
+                             memory_.slice(before.memories, phase.wave_operator.pml.memories),
                              active_.wakes.slice(before.patches, phase.layout.patches.size())};
       for (int field = 0; field < count; ++field) state.fields[field] = fields_[field].slice(before.dofs, phase.dofs());
       phases_.emplace_back(element, phase, state, points, phases_.empty() ? coupling.solid : coupling.fluid);

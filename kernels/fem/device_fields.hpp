@@ -8,11 +8,10 @@
 
 namespace undula {
 
-/// The parts of the state that these fields show, each as doubles in the order of their layout, medium after medium.
+/// The parts of the state that these fields show, each as doubles in the order of their layout, phase after phase.
 namespace device_state {
 inline constexpr const char* fields[] = {"field 0", "field 1"};
-inline constexpr const char* pml =
-    "layer";  ///< the memories of each PointwiseOperator, and then of the FluidSolidCoupling
+inline constexpr const char* pml = "layer";    ///< the memories of each PmlOperator, and then of the FluidSolidCoupling
 inline constexpr const char* awake = "awake";  ///< one or zero for each patch
 }  // namespace device_state
 
@@ -20,10 +19,10 @@ struct PhaseNumbers {
   const PatchLayout& layout;
   const WaveOperator& wave_operator;
 
-  [[nodiscard]] DofIndex dofs() const { return wave_operator.pointwise.shape.components * layout.dofs; }
+  [[nodiscard]] DofIndex dofs() const { return wave_operator.shape.components * layout.dofs; }
 };
 
-/// A field holds the dofs of one medium after the other. Two media are a solid and a fluid, in that order.
+/// A field holds the dofs of one phase after the other. Two phases are a solid and a fluid, in that order.
 /// `Real` is float or double.
 template <typename Real>
 std::unique_ptr<WaveFields> make_device_fields(std::string_view element, const std::vector<PhaseNumbers>& phases,

@@ -1,4 +1,4 @@
-// One medium's operator on the device, and the order of the kernels in its update.
+// One phase's operator on the device, and the order of the kernels in its update.
 #pragma once
 
 #include <array>
@@ -6,9 +6,8 @@
 
 #include "kernels/fem/coupling.hpp"
 #include "kernels/fem/device_fields.hpp"
+#include "kernels/fem/device_group.hpp"
 #include "kernels/fem/halo.hpp"
-#include "kernels/fem/laws.hpp"
-#include "kernels/fem/pointwise_update.hpp"
 #include "kernels/fem/shared_nodes.hpp"
 #include "kernels/fem/small_kernels.hpp"
 
@@ -27,7 +26,6 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOpe
   return {.patches = to_device<Patch>("layout::patches", layout.patches),
           .connectivity = to_device<std::uint16_t>("layout::connectivity", layout.connectivity),
           .colours = to_device<std::uint16_t>("layout::colours", layout.colours),
-          .cells = to_device<Real>("operator::cells", wave_operator.cells),
           .inverse_mass = to_device<Real>("operator::inverse_mass", wave_operator.inverse_mass),
           .cell_inverse_mass = to_device<Real>("operator::cell_inverse_mass", wave_operator.cell_inverse_mass),
           .skeleton_dofs = layout.skeleton_dofs,
@@ -36,7 +34,7 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOpe
           .has_nodal_masses = std::ssize(wave_operator.inverse_mass) > layout.skeleton_dofs};
 }
 
-/// A medium's slices of the arrays that all share.
+/// A phase's slices of the arrays that all share.
 template <typename Real>
 struct PhaseState {
   DofIndex first_dof = 0;
@@ -45,7 +43,7 @@ struct PhaseState {
   Array<std::int64_t> wakes;
 };
 
-/// What acts on a medium from outside during an update.
+/// What acts on a phase from outside during an update.
 template <typename Real>
 struct Loads {
   Array<double> amplitudes;  ///< of the sources
@@ -61,12 +59,6 @@ struct PatchSet {
   Array<DofIndex> source_dofs;
   DeviceRows injection;
   CouplingRows<Real> coupling;
-
-  /// Those before that patch, and the others.
-  [[nodiscard]] std::pair<PatchList, PatchList> split_at(int patch) const {
-    const auto before = static_cast<int>(std::lower_bound(patches.begin(), patches.end(), patch) - patches.begin());
-    return {{numbers, 0, before}, {numbers, before, static_cast<int>(patches.size()) - before}};
-  }
 };
 
 /// Of the patches in the halo with other ranks, or of the inner ones.
@@ -101,8 +93,10 @@ class DevicePhase {
               const PointOperators& points, const FluidSolidCoupling::Side& coupling)
       : state_(state),
         operator_(operator_on_device<Real>(phase.layout, phase.wave_operator)),
-        pointwise_(pointwise_on_device(phase.wave_operator, state.memory)),
-        update_fused_(with_law(pointwise_.shape, [&](auto law) { return fused_kernel<decltype(law)>(element); })),
+        pml_{to_device<DampedPatch>("pml::patches", phase.wave_operator.pml.patches),
+             to_device<Real>("pml::damping", phase.wave_operator.pml.damping), state.memory,
+             static_cast<Real>(phase.wave_operator.pml.shift), static_cast<Real>(phase.wave_operator.pml.shift_slope)},
+        pointwise_(pointwise_on_device<Real>(phase.wave_operator)),
         drag_rates_(to_device<Real>("biot_mass::rates", phase.wave_operator.biot_mass.rates)),
         damping_{to_device<DofIndex>("boundaries::dofs", phase.wave_operator.damping.dofs),
                  to_device<Real>("boundaries::rates", phase.wave_operator.damping.rates),
@@ -116,7 +110,9 @@ class DevicePhase {
                       pointwise_.shape.components, operator_.dofs},
         halo_(phase.layout, pointwise_.shape.components),
         outer_(make_patch_set<Real>(phase, state.first_dof, points, coupling, true)),
-        inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)) {}
+        inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)) {
+    for (const CellGroup& group : phase.wave_operator.groups) groups_.emplace_back(element, phase.wave_operator, group);
+  }
 
   [[nodiscard]] DeviceUpdate<Real> terms_of(const Update& update) const {
     return {.out = state_.fields[update.out],
@@ -148,38 +144,27 @@ class DevicePhase {
   }
 
  private:
-  template <typename Law>
-  static PatchUpdate<Real> fused_kernel([[maybe_unused]] std::string_view element) {
-    if constexpr (has_pores<Law>) {
-      return nullptr;
-    } else {
-      return find_patch_update<Real, Law>(element);
-    }
-  }
-
   void update_patches(const PatchSet<Real>& set, const Update& update, const ActivePatches& active,
                       const Loads<Real>& loads) {
     if (set.patches.empty()) return;
     const DeviceUpdate<Real> terms = terms_of(update);
     const Real half_step = half_step_of<Real>(update);
-    const PointwiseShape& shape = pointwise_.shape;
-    const auto [fused, pointwise] =
-        set.split_at(update.ends_step || !update_fused_ ? shape.first_patch : shape.first_varying_patch);
-    if (fused.count > 0) update_fused_(operator_, active, terms, fused);
-    update_pointwise(operator_, pointwise_, active, terms, pointwise, half_step);
+    PatchTask<Real> task{operator_, {}, pml_, active, terms, {set.numbers}, half_step};
+    for (const DeviceGroup<Real>& group : groups_) group.update(task, set.patches, pointwise_);
     if (update.source_row) {
       inject(set.source_dofs, set.injection, loads.amplitudes, loads.first_amplitude, update.operator_factor,
              terms.out);
     }
-    for_each(
-        "undula::update::coupling", set.coupling.dofs.size(),
-        LoadCoupling<Real>{loads.coupling, set.coupling, active, terms.out, half_step, shape.law != LawName::acoustic});
+    for_each("undula::update::coupling", set.coupling.dofs.size(),
+             LoadCoupling<Real>{loads.coupling, set.coupling, active, terms.out, half_step,
+                                pointwise_.shape.components > 1});
   }
 
   PhaseState<Real> state_;
   DeviceOperator<Real> operator_;
+  DevicePml<Real> pml_;
   DevicePointwise<Real> pointwise_;
-  PatchUpdate<Real> update_fused_;
+  std::vector<DeviceGroup<Real>> groups_;
   Array<Real> drag_rates_;
   DeviceDamping<Real> damping_;
   DeviceSharedNodes shared_nodes_;

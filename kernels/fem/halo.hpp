@@ -73,7 +73,7 @@ struct UnpackHalo {
       for (auto i = first; i < device[rows.copy_starts][node + 1]; ++i) {
         const int patch = device[rows.patches][i];
         if (quiet) values[device[rows.copies][i]] = 0;
-        if (!quiet && !active.is_awake(device, patch)) device[active.wakes][patch] = active.now;
+        if (!quiet && !active.is_awake_yet(device, patch)) active.wake(device, patch, active.now);
       }
     }
   }

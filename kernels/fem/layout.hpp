@@ -25,7 +25,8 @@ struct Patch {
   std::int32_t primary_dofs = 0;  ///< primary copies come first
   std::int32_t dofs = 0;          ///< includes padding, so that a wide load at the last node stays inside
   std::int32_t first_cell = 0;
-  std::int32_t cells = 0;  ///< a multiple of the lanes: the last patch is filled up with cells of no stiffness
+  std::int32_t cells = 0;       ///< a multiple of the lanes
+  std::int32_t mesh_cells = 0;  ///< the others are padding, without stiffness
 };
 
 /// All nodes that one set of patches shares. They lie together, and in the same order, in each of those patches.

@@ -8,6 +8,12 @@ namespace undula::kernels {
 
 inline constexpr std::size_t cache_line = 64;
 
+/// Where a cell's first item lies in a list by lane_position; the next ones follow the layout's lanes apart.
+template <typename Real>
+KOKKOS_FORCEINLINE_FUNCTION std::size_t first_item(std::size_t cell, std::size_t items) {
+  return lane_position(cell, 0, items, layout_lanes(sizeof(Real)));
+}
+
 /// The update's factors and fields, held by value so that no store can seem to change them.
 template <typename Real, int Width>
 class StageUpdate {
@@ -54,6 +60,11 @@ class StageUpdate {
     }
   }
 
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch(DofIndex dof) const {
+    Lanes<Real, Width>::prefetch(out_, dof);
+    Lanes<Real, Width>::prefetch(base_, dof);
+  }
+
  private:
   Real* out_;
   const Real* base_;
@@ -75,11 +86,6 @@ class PatchSweep {
     return (Components * dofs + spare) * sizeof(Real) + (device_path ? 0 : cache_line);
   }
 
-  /// Where a cell's first item lies; the next ones follow `lanes` apart.
-  KOKKOS_FORCEINLINE_FUNCTION static std::size_t first_item(std::size_t cell, std::size_t items) {
-    return cell / lanes * items * lanes + cell % lanes;
-  }
-
   /// Zeroes the forces. After them the scratch memory has room for `spare` more numbers.
   KOKKOS_FORCEINLINE_FUNCTION PatchSweep(const Team& team, const Patch& patch, const std::uint16_t* colours,
                                          int spare = 0)
@@ -98,6 +104,7 @@ class PatchSweep {
   KOKKOS_FORCEINLINE_FUNCTION void barrier() const {
     if constexpr (device_path) team_.team_barrier();
   }
+  KOKKOS_FORCEINLINE_FUNCTION Real* forces(int component) const { return force_ + component * patch_.dofs; }
   KOKKOS_FORCEINLINE_FUNCTION Real* spare() const { return force_ + Components * patch_.dofs; }
 
   /// The team is at `count` of the patch's cells from `first` on, and this thread at `mine` unless that is negative.
@@ -109,7 +116,7 @@ class PatchSweep {
     } else {
       const std::uint16_t* const colours = colours_ + patch_.first_cell;
       const int own = mine >= 0 ? colours[mine] : -1;
-      const int last = colours[(first + count < patch_.cells ? first + count : patch_.cells) - 1];
+      const int last = colours[(first + count < patch_.mesh_cells ? first + count : patch_.mesh_cells) - 1];
       for (int colour = colours[first]; colour <= last; ++colour) {
         if (colour == own) scatter(force_);
         barrier();
@@ -127,22 +134,28 @@ class PatchSweep {
     }
   }
 
-  /// Updates the patch's dofs with the sums, times the inverse masses of a whole component of `dofs`.
+  /// Updates the patch's dofs with the sums, times the inverse masses of a whole component of `dofs`. Before that,
+  /// filter(dof, force) may change the sums on each dof.
+  template <typename Filter>
   KOKKOS_FORCEINLINE_FUNCTION void finish(const StageUpdate<Real, Width>& stage, const Real* inverse_mass,
-                                          DofIndex dofs) const {
+                                          DofIndex dofs, const Filter& filter) const {
     constexpr int batch = device_path ? 4 : 1;
     const int stride = threads() * Width;
     inverse_mass += patch_.first_dof;
     for (int first = thread() * Width; first < patch_.dofs; first += batch * stride) {
       const int room = patch_.dofs - first;
+      Value accelerations[Components][batch];
+      unrolled<batch>([&](int i) UNDULA_INLINE {
+        const int dof = first + (i * stride < room ? i * stride : 0);
+        Value force[Components];
+        unrolled<Components>([&](int c) UNDULA_INLINE { force[c] = Simd::load(force_ + c * patch_.dofs + dof); });
+        if (i * stride < room) filter(dof, force);
+        unrolled<Components>([&](int c)
+                                 UNDULA_INLINE { accelerations[c][i] = Simd::load(inverse_mass + dof) * force[c]; });
+      });
       unrolled<Components>([&](int c) UNDULA_INLINE {
-        Value accelerations[batch];
-        unrolled<batch>([&](int i) UNDULA_INLINE {
-          const int dof = first + (i * stride < room ? i * stride : 0);
-          accelerations[i] = Simd::load(inverse_mass + dof) * Simd::load(force_ + c * patch_.dofs + dof);
-        });
         stage.template write_spaced<batch>(c * dofs + patch_.first_dof + first, stride, room,
-                                           patch_.primary_dofs - first, accelerations);
+                                           patch_.primary_dofs - first, accelerations[c]);
       });
     }
   }

@@ -1,26 +1,43 @@
-// What the fused kernel is given, and the table that finds it for an element.
+// What the kernels that update patches are given.
 #pragma once
 
-#include <string_view>
-
 #include "kernels/device/arrays.hpp"
-#include "kernels/fem/layout.hpp"
+#include "kernels/fem/wave_operator.hpp"
 
 namespace undula::kernels {
 
-/// A PatchLayout and a WaveOperator on the device.
+/// A PatchLayout and the masses of a WaveOperator on the device.
 template <typename Real>
 struct DeviceOperator {
   Array<Patch> patches;
   Array<std::uint16_t> connectivity;
   Array<std::uint16_t> colours;
-  Array<Real> cells;
   Array<Real> inverse_mass;
   Array<Real> cell_inverse_mass;
   DofIndex skeleton_dofs = 0;
   DofIndex dofs = 0;              ///< of one component
   int largest_patch = 0;          ///< in dofs
   bool has_nodal_masses = false;  ///< in the cells' interiors too
+};
+
+/// A CellGroup on the device.
+template <typename Real>
+struct DeviceCells {
+  Array<Real> metrics, axes, moduli, frictions;
+  int first_cell = 0;
+  int first_pml_cell = 0;
+  int first_axes_cell = 0;
+  bool moduli_vary = false;
+};
+
+/// A PmlOperator on the device, and the state of its filters.
+template <typename Real>
+struct DevicePml {
+  Array<DampedPatch> patches;
+  Array<Real> damping;
+  Array<Real> memory;
+  Real shift = 0;
+  Real shift_slope = 0;
 };
 
 /// Which patches the wave has reached. The others sleep: their values are zero, and updates leave them out.
@@ -30,6 +47,28 @@ struct ActivePatches {
   double threshold = 0;  ///< a larger value on a shared node wakes its patches
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_awake(Device device, int patch) const { return device[wakes][patch] <= now; }
+
+  /// The same in a kernel whose other threads may `wake` that patch meanwhile.
+  KOKKOS_FORCEINLINE_FUNCTION bool is_awake_yet(Device device, int patch) const {
+#ifdef UNDULA_GPU
+    return Kokkos::atomic_fetch_or(entry_of(device, patch), 0ULL) <= static_cast<unsigned long long>(now);
+#else
+    return __atomic_load_n(device[wakes] + patch, __ATOMIC_RELAXED) <= now;
+#endif
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void wake(Device device, int patch, std::int64_t update) const {
+#ifdef UNDULA_GPU
+    Kokkos::atomic_exchange(entry_of(device, patch), static_cast<unsigned long long>(update));
+#else
+    __atomic_store_n(device[wakes] + patch, update, __ATOMIC_RELAXED);
+#endif
+  }
+
+  /// In the type for which every GPU has atomic instructions.
+  KOKKOS_FORCEINLINE_FUNCTION unsigned long long* entry_of(Device device, int patch) const {
+    return reinterpret_cast<unsigned long long*>(device[wakes] + patch);
+  }
 
   template <typename Real>
   KOKKOS_FORCEINLINE_FUNCTION bool is_quiet(Real value) const {
@@ -59,13 +98,17 @@ struct DeviceUpdate {
   Real operator_factor = 0;
 };
 
-/// Does the update within those patches. The copies of a shared node are left with parts that add up to its value.
+/// An update within some patches of one group. It leaves the copies of a shared node with parts that add up to its
+/// value.
 template <typename Real>
-using PatchUpdate = void (*)(const DeviceOperator<Real>&, const ActivePatches&, const DeviceUpdate<Real>&,
-                             const PatchList&);
-
-/// Null if no element of the law's dimension has this name, or if its cells are too large for one thread.
-template <typename Real, typename Law>
-PatchUpdate<Real> find_patch_update(std::string_view element);
+struct PatchTask {
+  DeviceOperator<Real> wave_operator;
+  DeviceCells<Real> cells;
+  DevicePml<Real> pml;
+  ActivePatches active;
+  DeviceUpdate<Real> update;
+  PatchList patches;
+  Real half_step = 0;  ///< zero unless the PML is to absorb
+};
 
 }  // namespace undula::kernels

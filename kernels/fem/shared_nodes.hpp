@@ -25,7 +25,7 @@ struct CopySum {
     const SharedNodes shared = device[layout.shared_nodes][team.league_rank()];
     const std::int32_t* const patches = device[layout.copy_patches] + shared.first_copy;
     int awake = 0;
-    for (int copy = 0; copy < shared.copies; ++copy) awake += active.is_awake(device, patches[copy]) ? 1 : 0;
+    for (int copy = 0; copy < shared.copies; ++copy) awake += active.is_awake_yet(device, patches[copy]) ? 1 : 0;
 
     for (int component = 0; component < layout.components && awake > 0; ++component) {
       const Copies copies{device[field] + component * layout.dofs, device[layout.copies] + shared.first_copy,
@@ -44,7 +44,7 @@ struct CopySum {
         const bool quiet = active.is_quiet(value);
         copies.template set<1>(node, quiet ? 0 : value);
         for (int copy = 0; !quiet && copy < shared.copies; ++copy) {
-          if (!active.is_awake(device, patches[copy])) device[active.wakes][patches[copy]] = active.now + 1;
+          if (!active.is_awake_yet(device, patches[copy])) active.wake(device, patches[copy], active.now + 1);
         }
       }
     }

@@ -4,6 +4,17 @@
 
 namespace undula::kernels {
 
+/// What all filters of a PML share in a step.
+template <typename Real>
+struct StretchRates {
+  KOKKOS_FORCEINLINE_FUNCTION StretchRates(Real shift, Real shift_slope, Real half_of_step)
+      : half_step(half_of_step), least_lag(1 + half_of_step * shift), slope(shift_slope) {}
+
+  Real half_step;
+  Real least_lag;
+  Real slope;
+};
+
 /// The PML's stretch S = 1 + damping / (d/dt + shift + slope damping) as a filter in time, by the trapezoidal rule.
 template <typename Real, int Width>
 class Stretch {
@@ -11,8 +22,9 @@ class Stretch {
   using Simd = Lanes<Real, Width>;
   using Value = typename Simd::Value;
 
-  KOKKOS_FORCEINLINE_FUNCTION Stretch(const Real* damping, Real shift, Real slope, Real half_step)
-      : damping_(half_step * Simd::load(damping)), lag_(1 + half_step * shift + slope * damping_) {}
+  Stretch() = default;
+  KOKKOS_FORCEINLINE_FUNCTION Stretch(const Real* damping, const StretchRates<Real>& rates)
+      : damping_(rates.half_step * Simd::load(damping)), lag_(rates.least_lag + rates.slope * damping_) {}
 
   KOKKOS_FORCEINLINE_FUNCTION Value times(Value x, Real* memory) const {
     return x + damping_ * integral(x, 1 / lag_, memory);
@@ -29,8 +41,8 @@ class Stretch {
     return sum;
   }
 
-  Value damping_;
-  Value lag_;
+  Value damping_{};
+  Value lag_{};
 };
 
 }  // namespace undula::kernels

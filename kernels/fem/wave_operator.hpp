@@ -1,112 +1,146 @@
-// The numbers of one medium's equation, in the order of a PatchLayout. The host fills them in.
+// The numbers of one phase's equation, in the order of a PatchLayout. The host fills them in.
 #pragma once
+
+#include <string_view>
 
 #include "kernels/fem/layout.hpp"
 
 namespace undula {
 
-/// See kernels/fem/laws.hpp.
-enum class LawName { acoustic, elastic, porous };
-
-/// Patches that the PML reaches come after the plain ones, and those whose moduli vary last.
-struct PointwiseShape {
-  LawName law = LawName::acoustic;
+/// What a cell of one phase holds.
+struct CellShape {
   int components = 1;
   int dimension = 0;
   int nodes = 0;
   int edge_nodes = 0;
   int face_nodes = 0;  ///< in 3D
   int interior_nodes = 0;
-  int entities = 0;
   int points = 0;            ///< of the stiffness rule
-  int unresolved_modes = 0;  ///< of a cell: those that no smooth wave excites
+  int unresolved_modes = 0;  ///< those that no smooth wave excites
 
-  int first_patch = 0;  ///< zero if the element is too large for the fused kernel
-  int first_cell = 0;
-  int first_varying_patch = 0;
-  int first_varying_cell = 0;
-  double shift = 0;  ///< the PML's
-  double shift_slope = 0;
+  [[nodiscard]] constexpr int vertices() const { return dimension + 1; }
+  /// Edges and faces count only if they have nodes.
+  [[nodiscard]] constexpr int edges() const { return edge_nodes > 0 ? vertices() * dimension / 2 : 0; }
+  [[nodiscard]] constexpr int faces() const { return face_nodes > 0 ? 4 : 0; }
+  [[nodiscard]] constexpr int entities() const { return vertices() + edges() + faces(); }
 
-  /// Of a cell's vertices, edges and faces, in that order. Those that have no nodes are not counted.
+  /// Of the vertices, edges and faces, in that order.
   [[nodiscard]] constexpr int first_node(int entity) const {
-    const int vertices = dimension + 1;
-    const int edges = edge_nodes > 0 ? vertices * dimension / 2 : 0;
-    if (entity <= vertices) return entity;
-    if (entity <= vertices + edges) return vertices + (entity - vertices) * edge_nodes;
-    return vertices + edges * edge_nodes + (entity - vertices - edges) * face_nodes;
+    if (entity <= vertices()) return entity;
+    if (entity <= vertices() + edges()) return vertices() + (entity - vertices()) * edge_nodes;
+    return vertices() + edges() * edge_nodes + (entity - vertices() - edges()) * face_nodes;
   }
 
+  /// Of one component: its derivatives at the points, and then its unresolved modes.
   [[nodiscard]] constexpr int derivatives() const { return dimension * points + unresolved_modes; }
-
-  /// What a cell holds for each axis that is damped: first at its points, then at its interior nodes.
-  [[nodiscard]] constexpr int dampings() const { return points + interior_nodes; }
-  [[nodiscard]] constexpr int memories() const { return components * (dimension * points + interior_nodes); }
 };
 
-/// A patch's dampings and memories are its cells', by lane_position and with the damped axes (the rows) side by side,
-/// and then its dofs', row after row. The memories end with the cells' unresolved modes. Cells count within the patch.
-/// A memory is the first of one for each component: `lanes` apart for a cell, and the patch's dofs apart for a dof.
+/// Consecutive patches of one medium, whose moduli either vary within each cell or do not. Those in the PML come last.
+/// The lists are by lane_position.
+struct CellGroup {
+  std::string_view medium;
+  bool moduli_vary = false;
+  int first_patch = 0;
+  int first_pml_patch = 0;
+  int end_patch = 0;
+  int first_cell = 0;
+  int first_pml_cell = 0;
+  int first_axes_cell = 0;
+
+  /// From `first_cell`, for a uniform fluid on the fused kernel: the upper triangle of T (moduli) T^T. Only its PML
+  /// then needs the axes.
+  std::vector<double> metrics{};
+  /// From `first_axes_cell`: T, row by row; see cell_axes.
+  std::vector<double> axes{};
+  /// Likewise. If they vary, a cell has them at each of its points.
+  std::vector<double> moduli{};
+  /// From `first_pml_cell`: the rate at which a cell's unresolved modes lose their speed, and then a mass that is at
+  /// most a node's over its weight.
+  std::vector<double> frictions{};
+};
+
 struct DampedPatch {
-  int count = 0;
-  int axes = 0;  ///< two bits a row
+  int axes = 0;  ///< a bit for each along which all its cells are stretched
   std::size_t first_damping = 0;
   std::size_t first_memory = 0;
+};
 
-  [[nodiscard]] constexpr int axis(int row) const { return axes >> 2 * row & 3; }
+/// Where a patch's dampings and memories lie. Each damped axis has those of the cells by lane_position, and then those
+/// of the dofs. After all axes come the memories of the unresolved modes. Cells and dofs count within the patch.
+struct PmlLayout {
+  CellShape shape;
+  Patch patch;
+  DampedPatch damped;
+  int lanes = 1;
 
-  [[nodiscard]] constexpr std::size_t cell_damping(const PointwiseShape& shape, int cell, int item, int row,
-                                                   int lanes) const {
-    return first_damping + entry(cell, item * count + row, shape.dampings() * count, lanes);
-  }
-  [[nodiscard]] constexpr std::size_t dof_damping(const PointwiseShape& shape, const Patch& patch, int row,
-                                                  int dof) const {
-    return first_damping + (shape.dampings() * count * patch.cells + row * patch.dofs + dof);
-  }
+  [[nodiscard]] constexpr bool damps(int axis) const { return (damped.axes >> axis & 1) != 0; }
 
-  /// Each component has one for each axis of its flux.
-  [[nodiscard]] constexpr std::size_t point_memory(const PointwiseShape& shape, int cell, int point, int row,
-                                                   int lanes) const {
-    return first_memory +
-           entry(cell, (point * count + row) * shape.components * shape.dimension, shape.memories() * count, lanes);
+  [[nodiscard]] constexpr std::size_t point_damping(int axis, int cell, int point) const {
+    return dampings_before(axis) + first_entry(cell, cell_dampings()) + point * lanes;
   }
-  [[nodiscard]] constexpr std::size_t interior_memory(const PointwiseShape& shape, int cell, int node, int row,
-                                                      int lanes) const {
-    return first_memory + entry(cell, ((shape.dimension * shape.points + node) * count + row) * shape.components,
-                                shape.memories() * count, lanes);
+  [[nodiscard]] constexpr std::size_t interior_damping(int axis, int cell, int node) const {
+    return point_damping(axis, cell, shape.points + node);
   }
-  [[nodiscard]] constexpr std::size_t dof_memory(const PointwiseShape& shape, const Patch& patch, int row,
-                                                 int dof) const {
-    return first_memory + (shape.memories() * count * patch.cells + row * shape.components * patch.dofs + dof);
+  [[nodiscard]] constexpr std::size_t dof_damping(int axis, int dof) const {
+    return dampings_before(axis) + (cell_dampings() * patch.cells + dof);
   }
-  [[nodiscard]] constexpr std::size_t mode_memory(const PointwiseShape& shape, const Patch& patch, int cell, int mode,
-                                                  int lanes) const {
-    return dof_memory(shape, patch, count, 0) +
-           entry(cell, mode * shape.components, shape.unresolved_modes * shape.components, lanes);
+  [[nodiscard]] constexpr std::size_t end_of_dampings() const { return dampings_before(shape.dimension); }
+
+  /// The first of one for each component and each axis of its flux, `lanes` apart.
+  [[nodiscard]] constexpr std::size_t point_memory(int axis, int cell, int point) const {
+    return memories_before(axis) + first_entry(cell, cell_memories()) +
+           point * shape.components * shape.dimension * lanes;
+  }
+  /// The first of one for each component, `lanes` apart.
+  [[nodiscard]] constexpr std::size_t interior_memory(int axis, int cell, int node) const {
+    return point_memory(axis, cell, shape.points) + node * shape.components * lanes;
+  }
+  /// Likewise.
+  [[nodiscard]] constexpr std::size_t mode_memory(int cell, int mode) const {
+    return memories_before(shape.dimension) + first_entry(cell, shape.unresolved_modes * shape.components) +
+           mode * shape.components * lanes;
+  }
+  /// The first of one for each component, the patch's dofs apart.
+  [[nodiscard]] constexpr std::size_t dof_memory(int axis, int dof) const {
+    return memories_before(axis) + (cell_memories() * patch.cells + dof);
+  }
+  [[nodiscard]] constexpr std::size_t end_of_memories() const {
+    return mode_memory(damped.axes > 0 ? patch.cells : 0, 0);
   }
 
  private:
+  [[nodiscard]] constexpr int cell_dampings() const { return shape.points + shape.interior_nodes; }
+  [[nodiscard]] constexpr int cell_memories() const {
+    return shape.components * (shape.dimension * shape.points + shape.interior_nodes);
+  }
+  [[nodiscard]] constexpr unsigned axes_before(int axis) const {
+    const unsigned lower = damped.axes & ((1 << axis) - 1);
+    return (lower & 1) + (lower >> 1 & 1) + (lower >> 2);
+  }
+  [[nodiscard]] constexpr std::size_t dampings_before(int axis) const {
+    return damped.first_damping + axes_before(axis) * (cell_dampings() * patch.cells + patch.dofs);
+  }
+  [[nodiscard]] constexpr std::size_t memories_before(int axis) const {
+    return damped.first_memory + axes_before(axis) * (cell_memories() * patch.cells + shape.components * patch.dofs);
+  }
   /// As lane_position, in the 32 bits that suffice within a patch.
-  static constexpr unsigned entry(unsigned cell, unsigned item, unsigned items, unsigned lanes) {
-    return (cell / lanes * items + item) * lanes + cell % lanes;
+  [[nodiscard]] constexpr unsigned first_entry(unsigned cell, unsigned items) const {
+    return cell / lanes * items * lanes + cell % lanes;
   }
 };
 
-/// For the cells whose law differs from point to point.
-struct PointwiseOperator {
-  PointwiseShape shape;
-  std::vector<double> gradient;  ///< row by row: ReferenceElement::gradient, then what gives the unresolved modes
-  std::vector<double> inverse_weights;  ///< of the interior nodes
-  /// By lane_position from `first_cell`: T, row by row, and then the moduli, unless the law is acoustic. Then T holds
-  /// the root of its modulus, and T T^T is the metric.
-  std::vector<double> cells;
-  std::vector<double> cell_masses;  ///< from `first_cell`: at most a node's mass over its weight
-  std::vector<double> frictions;    ///< likewise: the rate at which a cell's unresolved modes lose their speed
-  /// By lane_position from `first_varying_cell`: at each point its moduli, or the factor on the acoustic one.
-  std::vector<double> moduli;
-  std::vector<DampedPatch> patches;
+struct PmlOperator {
+  double shift = 0;
+  double shift_slope = 0;
+  std::vector<DampedPatch> patches;  ///< one for every patch
   std::vector<float> damping;
   std::size_t memories = 0;
+};
+
+/// The element as the pointwise kernel takes it.
+struct DenseElement {
+  std::vector<double> gradient;         ///< row by row: ReferenceElement::gradient, and then the unresolved modes
+  std::vector<double> inverse_weights;  ///< of the interior nodes
 };
 
 /// A first-order condition, such as  dp/dn = -p' / c,  adds  rate x'  to x'' for each mode x of a node on a boundary,
@@ -129,12 +163,14 @@ struct BiotMass {
 
 /// The operator A = -M^-1 K, and what absorbs. A field holds all dofs of one component after the other.
 struct WaveOperator {
-  /// By lane_position, for the fused kernel: as in a PointwiseOperator, or the upper triangle of the acoustic metric.
-  std::vector<double> cells;
+  CellShape shape;
+  bool is_fused = false;  ///< if not, all cells go through the pointwise kernel
+  std::vector<CellGroup> groups;
+  DenseElement element;
   /// Zero holds a node at rest. Of all dofs if the material varies within cells, else only of the skeleton's.
   std::vector<double> inverse_mass;
   std::vector<double> cell_inverse_mass;  ///< over an interior node's weight, this is then its inverse mass
-  PointwiseOperator pointwise;
+  PmlOperator pml;
   BoundaryDamping damping;
   BiotMass biot_mass{};
 };
@@ -145,7 +181,7 @@ struct WaveOperator {
 struct FluidSolidCoupling {
   /// Each pair of a facet and one of its nodes is a point.
   struct Side {
-    std::vector<DofIndex> dofs;  ///< of each point, within its medium
+    std::vector<DofIndex> dofs;  ///< of each point, within its phase
     std::vector<double> inverse_masses;
   };
 

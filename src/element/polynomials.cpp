@@ -50,4 +50,9 @@ Eigen::MatrixXd modes_beyond(const SimplexRule& rule, int degree) {
   return basis.rightCols(basis.cols() - polynomials);
 }
 
+Eigen::MatrixXd unresolved_modes(const ReferenceElement& element) {
+  const int degree = element.definition().degree;
+  return modes_beyond(element.nodal_rule(), degree > 1 ? degree : 0).transpose() * element.weights().asDiagonal();
+}
+
 }  // namespace undula

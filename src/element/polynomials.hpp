@@ -11,4 +11,8 @@ Eigen::MatrixXd orthonormal_polynomials(const SimplexRule& rule, int degree, con
 /// The columns that complete those polynomials to a basis of all values at the rule's own points.
 Eigen::MatrixXd modes_beyond(const SimplexRule& rule, int degree);
 
+/// A row for each mode that a cell holds beyond the polynomials of its degree, which gives that mode's amplitude from
+/// the nodal values. No smooth wave excites them. Checkpoints store these amplitudes.
+Eigen::MatrixXd unresolved_modes(const ReferenceElement& element);
+
 }  // namespace undula

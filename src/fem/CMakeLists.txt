@@ -2,7 +2,8 @@
 undula_stage(assembly
   SOURCES dofs/dof_map.cpp dofs/partition.cpp dofs/skeleton.cpp
           assembly/assemble_biot_mass.cpp assembly/assemble_facets.cpp assembly/assemble_material.cpp
-          assembly/assemble_pml.cpp assembly/cell_average.cpp assembly/discretisation.cpp assembly/survey_terms.cpp
+          assembly/assemble_pml.cpp assembly/cell_average.cpp assembly/cell_groups.cpp
+          assembly/discretisation.cpp assembly/survey_terms.cpp
           assembly/system.cpp
   USES undula_element undula_kernels undula_planning)
 undula_stage(fem

@@ -129,10 +129,11 @@ struct LatticePainter {
     const bool porous = is_porous(mesh);
     for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
       const Material& material = material_of(mesh, cell);
-      const double modulus =
-          material.phase() == Phase::solid ? bulk_modulus<Dim>(material, mesh.origin + centroid(mesh, cell)) : 0;
-      if (porous) flow_shares.push_back(biot_of(material).coupling / modulus);
-      compression.emplace_back((-modulus * displacement_unit / std::sqrt(jacobian(mesh, cell)) * cell_axes(mesh, cell))
+      Eigen::Matrix<double, Dim, Dim> weights = Eigen::Matrix<double, Dim, Dim>::Zero();
+      if (material.phase() == Phase::solid)
+        weights = mean_stress_weights<Dim>(material, mesh.origin + centroid(mesh, cell));
+      if (porous) flow_shares.push_back(biot_of(material).coupling / weights(0, 0));
+      compression.emplace_back((-displacement_unit / std::sqrt(jacobian(mesh, cell)) * cell_axes(mesh, cell) * weights)
                                    .template cast<float>());
     }
   }

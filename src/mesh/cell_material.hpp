@@ -22,11 +22,14 @@ bool is_porous(const Mesh<Dim>& mesh) {
   return std::ranges::any_of(mesh.materials, [](const Material& material) { return material.rock.has_value(); });
 }
 
-/// In Pa, at a point in the user's coordinates.
+/// The mean normal stress is this tensor : grad u. Since the flux is symmetric, it is the stress of a unit swelling.
 template <int Dim>
-double bulk_modulus(const Material& material, const Point<Dim>& point) {
-  return material.rho().at(point) *
-         (std::pow(material.vp().at(point), 2) - 4.0 / 3 * std::pow(material.vs().at(point), 2));
+Eigen::Matrix<double, Dim, Dim> mean_stress_weights(const Material& material, const Point<Dim>& point) {
+  const Gradient stress =
+      material.medium().flux(3, material.coefficients_at(point), {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+  const auto in_3d = [](Eigen::Index axis) { return axis == Dim - 1 ? 2 : axis; };
+  return Eigen::Matrix<double, Dim, Dim>::NullaryExpr(
+      [&](Eigen::Index i, Eigen::Index j) { return stress[in_3d(i)][in_3d(j)] / 3; });
 }
 
 /// A cell's corners in the user's coordinates, as columns. Times barycentric coordinates, they give the point.

@@ -85,7 +85,7 @@ TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBud
   const double steps = steps_needed(description.survey.time, scheme.dt());
   if (!(steps <= most_steps)) {
     refuse(solver.dt ? solver.dt->place : description.survey.time.place,
-           "{} s in steps of {:.3g} s take {:.3g} steps, and the CFL limit is {:.0e}; {}", description.survey.time.end,
+           "{} s in steps of {:.3g} s take {:.3g} steps, and the limit is {:.0e}; {}", description.survey.time.end,
            scheme.dt(), steps, most_steps,
            solver.dt ? "raise dt, or leave it out" : "check the units, and look for very small cells");
   }

@@ -55,8 +55,8 @@ TEST(Stepping, MovesOnlyAmplitudesAndRecordsOnceABatch) {
   const decltype(batch.copies) copies{{"undula::sources::amplitudes", {2 * steps * sizeof(double)}},
                                       {"undula::receivers::records", {3 * steps * sizeof(double)}}};
   EXPECT_EQ(batch.copies, copies);
-  const decltype(batch.launches) launches{{"undula::update::patches", 2 * steps},
-                                          {"undula::update::pointwise", steps},
+  const decltype(batch.launches) launches{{"undula::update::uniform", 2 * steps},
+                                          {"undula::update::pml", steps},
                                           {"undula::update::sources", 2 * steps},
                                           {"undula::update::shared_nodes", 2 * steps},
                                           {"undula::receivers", steps}};

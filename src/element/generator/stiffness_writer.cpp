@@ -8,40 +8,42 @@
 namespace undula {
 namespace {
 
+using Batch = std::vector<FactoredGradient::Row>;
+
 /// Value i of the program is called g<i>, and its counterpart in the transposed program t<i>.
 class Writer {
  public:
-  Writer(const ModalGradient& gradient, std::vector<double>& coefficients)
+  Writer(const FactoredGradient& gradient, std::vector<double>& coefficients)
       : sums_(gradient.program.sums()),
         coefficients_(coefficients),
         computed_(sums_.size()),
         begun_(sums_.size()),
         uses_left_(sums_.size()) {
-    for (const auto& multiplet : gradient.multiplets) {
-      for (const auto& mode : multiplet) {
-        for (const int value : mode) count_use(value);
-      }
+    for (const Batch& batch : gradient.batches) {
+      for (const auto& row : batch) count_use(row.value);
     }
   }
 
-  void write_multiplet(const std::vector<ModalGradient::Mode>& modes) {
-    for (const auto& mode : modes) {
-      for (const int value : mode) compute(value);
-    }
-    for (const auto& mode : modes) apply_law(mode);
-  }
-
-  void write_gradient(const std::vector<ModalGradient::Mode>& modes) {
-    for (const auto& mode : modes) {
-      for (const int value : mode) compute(value);
-      for (std::size_t axis = 0; axis < mode.size(); ++axis)
-        line(fmt::format("d[{}][{}] = {}", modes_, axis, name_of(mode[axis])));
-      ++modes_;
+  void write_stiffness(const Batch& batch, int dimension) {
+    for (const auto& row : batch) compute(row.value);
+    for (auto mode = batch.begin(); mode != batch.end(); mode += dimension) {
+      std::vector<std::string> arguments(dimension);
+      std::transform(mode, mode + dimension, arguments.begin(), [](const auto& row) { return name_of(row.value); });
+      line(fmt::format("const auto flux{} = law({})", mode->number, fmt::join(arguments, ", ")));
+      for (int axis = 0; axis < dimension; ++axis)
+        pass_back(mode[axis].value, fmt::format("flux{}.along[{}]", mode->number, axis));
     }
   }
 
-  void write_transposed(const std::vector<ModalGradient::Mode>& modes) {
-    for (const auto& mode : modes) pass_back(mode, fmt::format("d[{}]", modes_++));
+  void write_gradient(const Batch& batch) {
+    for (const auto& [number, value] : batch) {
+      compute(value);
+      line(fmt::format("d[{}] = {}", number, name_of(value)));
+    }
+  }
+
+  void write_transposed(const Batch& batch) {
+    for (const auto& [number, value] : batch) pass_back(value, fmt::format("d[{}]", number));
   }
 
   /// Passes on the long sums that were put off. Those with the same terms come together, to share their registers.
@@ -80,18 +82,8 @@ class Writer {
     line(fmt::format("const Value g{} ={}", value, sum));
   }
 
-  void apply_law(const ModalGradient::Mode& mode) {
-    std::vector<std::string> arguments;
-    for (const int value : mode) arguments.push_back(name_of(value));
-    const int number = modes_++;
-    line(fmt::format("const auto flux{} = law({})", number, fmt::join(arguments, ", ")));
-    pass_back(mode, fmt::format("flux{}.along", number));
-  }
-
-  void pass_back(const ModalGradient::Mode& mode, const std::string& flux) {
-    for (std::size_t axis = 0; axis < mode.size(); ++axis) {
-      if (mode[axis] != LinearProgram::zero) add_transposed(mode[axis], 1, fmt::format("{}[{}]", flux, axis));
-    }
+  void pass_back(int value, const std::string& flux) {
+    if (value != LinearProgram::zero) add_transposed(value, 1, flux);
   }
 
   /// Adds to t<value>, and passes it on once it is complete.
@@ -121,24 +113,27 @@ class Writer {
   std::vector<int> uses_left_;
   std::vector<int> put_off_;
   bool finishing_ = false;
-  int modes_ = 0;
   std::string text_;
 };
 
 }  // namespace
 
-StiffnessSource write_stiffness(const ModalGradient& gradient) {
-  StiffnessSource source;
-  const auto write_all = [&](auto write) {
-    Writer writer(gradient, source.coefficients);
-    for (const auto& multiplet : gradient.multiplets) (writer.*write)(multiplet);
-    return writer.finish();
-  };
-  source.whole = write_all(&Writer::write_multiplet);
-  source.gradient = write_all(&Writer::write_gradient);
-  source.transposed = write_all(&Writer::write_transposed);
-  for (const auto& multiplet : gradient.multiplets) source.modes += static_cast<int>(multiplet.size());
-  return source;
+std::string StiffnessWriter::stiffness(const FactoredGradient& gradient, int dimension) {
+  Writer writer(gradient, coefficients_);
+  for (const Batch& batch : gradient.batches) writer.write_stiffness(batch, dimension);
+  return writer.finish();
+}
+
+std::string StiffnessWriter::gradient(const FactoredGradient& gradient) {
+  Writer writer(gradient, coefficients_);
+  for (const Batch& batch : gradient.batches) writer.write_gradient(batch);
+  return writer.finish();
+}
+
+std::string StiffnessWriter::transposed(const FactoredGradient& gradient) {
+  Writer writer(gradient, coefficients_);
+  for (const Batch& batch : gradient.batches) writer.write_transposed(batch);
+  return writer.finish();
 }
 
 }  // namespace undula

@@ -3,20 +3,25 @@
 #include <string>
 #include <vector>
 
-#include "element/generator/modal_gradient.hpp"
+#include "element/generator/factored_gradient.hpp"
 
 namespace undula {
 
-struct StiffnessSource {
-  std::string whole;       ///< statements that take u[] through law() to f[]
-  std::string gradient;    ///< from u[] to d[mode][axis]
-  std::string transposed;  ///< from d[mode][axis] to f[]
-  int modes = 0;
-  std::vector<double> coefficients;  ///< k(i, x) in the statements stands for x, which is also entry i here
-};
+/// Writes factored gradients as straight-line C++, a batch at a time so that few values are alive at once. In the
+/// statements, k(i, x) stands for the number x, which is also entry i of the coefficients.
+class StiffnessWriter {
+ public:
+  /// From u[] through G, law() and G^T to f[].
+  std::string stiffness(const FactoredGradient& gradient, int dimension);
+  /// From u[] to d[row].
+  std::string gradient(const FactoredGradient& gradient);
+  /// From d[row] to f[].
+  std::string transposed(const FactoredGradient& gradient);
 
-/// Writes G, the law and G^T as straight-line C++, together and apart, a multiplet at a time so that few values are
-/// alive at once.
-StiffnessSource write_stiffness(const ModalGradient& gradient);
+  [[nodiscard]] const std::vector<double>& coefficients() const { return coefficients_; }
+
+ private:
+  std::vector<double> coefficients_;
+};
 
 }  // namespace undula

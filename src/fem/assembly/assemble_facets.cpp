@@ -6,6 +6,7 @@
 #include "fem/assembly/assembly.hpp"
 #include "mesh/cell_material.hpp"
 #include "model/biot.hpp"
+#include "model/plane_waves.hpp"
 
 namespace undula {
 namespace {
@@ -17,8 +18,11 @@ Eigen::MatrixXd boundary_impedance(const Material& material, const Point<Dim>& p
                                    const Discretisation& discretisation, DofIndex dof) {
   const Units& units = discretisation.units;
   const double unit = units.density * units.length / units.time;
+  if (!discretisation.porous) {
+    return plane_wave_impedance(material.medium(), material.values_at(point), normal) *
+           (material.phase() == Phase::fluid ? unit : 1 / unit);
+  }
   const double rho = material.rho().at(point);
-  if (material.phase() == Phase::fluid) return Eigen::MatrixXd::Constant(1, 1, unit / (rho * material.vp().at(point)));
   const auto [head_on, tangential] =
       material.rock ? impedance_of(biot_of(material))
                     : BiotImpedance{{{{rho * material.vp().at(point)}}}, rho * material.vs().at(point)};

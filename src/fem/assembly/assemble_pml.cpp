@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "element/polynomials.hpp"
 #include "fem/assembly/assembly.hpp"
 #include "mesh/cell_material.hpp"
 
@@ -15,59 +14,50 @@ double coordinate_of(const Corners& corners, int axis, const Eigen::MatrixXd& po
   return coordinate;
 }
 
-/// The unresolved modes are what a cell holds beyond the polynomials of its degree, and their friction is its largest
-/// damping.
+/// The friction on a cell's unresolved modes is its largest damping.
 template <int Dim>
-void add_friction(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
-  const ReferenceElement& element = discretisation.element;
-  WaveOperator& wave_operator = discretisation.wave_operator;
-  PointwiseOperator& pointwise = wave_operator.pointwise;
-  const int degree = element.definition().degree;
-  const Eigen::MatrixXd modes = modes_beyond(element.nodal_rule(), degree > 1 ? degree : 0);
-  pointwise.shape.unresolved_modes = static_cast<int>(modes.cols());
-  for (int mode = 0; mode < modes.cols(); ++mode) {
-    for (int node = 0; node < modes.rows(); ++node)
-      pointwise.gradient.push_back(element.weights()[node] * modes(node, mode));
-  }
-  for (const double inverse : std::span(wave_operator.cell_inverse_mass).subspan(pointwise.shape.first_cell)) {
-    pointwise.cell_masses.push_back(inverse > 0 ? 1 / inverse : 0);
-  }
-  for (const Index cell : std::span(discretisation.dof_map.cell_at)
-                              .subspan(std::min<std::size_t>(pointwise.shape.first_cell, mesh.cells.size()))) {
+void add_frictions(const Mesh<Dim>& mesh, const Pml& pml, const Discretisation& discretisation, CellGroup& group) {
+  const DofMap& dof_map = discretisation.dof_map;
+  const Patch& last = dof_map.layout.patches[group.end_patch - 1];
+  const int cells = last.first_cell + last.cells - group.first_pml_cell;
+  group.frictions.resize(2 * static_cast<std::size_t>(cells));
+  for (int i = 0; i < cells; ++i) {
+    const Index cell = dof_map.cell_at[group.first_pml_cell + i];
+    if (cell < 0) continue;
     const Eigen::Matrix<double, Dim, Dim + 1> corners = user_corners(mesh, cell);
     double damping = 0;
     for (int axis = 0; axis < Dim; ++axis) {
       damping +=
           std::max(pml.damping(axis, corners.row(axis).minCoeff()), pml.damping(axis, corners.row(axis).maxCoeff()));
     }
-    pointwise.frictions.push_back(damping * discretisation.units.time);
+    group.frictions[lane_position(i, 0, 2, dof_map.layout.lanes)] = damping * discretisation.units.time;
+    group.frictions[lane_position(i, 1, 2, dof_map.layout.lanes)] =
+        1 / discretisation.wave_operator.cell_inverse_mass[group.first_pml_cell + i];
   }
-  pointwise.frictions.resize(pointwise.cell_masses.size());
 }
 
 /// Fills in the dampings at the points and nodes of a patch's cell number `local`.
 template <typename Corners>
-void damp_cell(const Corners& corners, const Pml& pml, const Patch& patch, const DampedPatch& damped, int local,
+void damp_cell(const Corners& corners, const Pml& pml, const PmlLayout& layout, int local,
                Discretisation& discretisation) {
   const ReferenceElement& element = discretisation.element;
-  const PointwiseShape& shape = discretisation.wave_operator.pointwise.shape;
-  float* const dampings = discretisation.wave_operator.pointwise.damping.data();
+  const CellShape& shape = layout.shape;
+  float* const dampings = discretisation.wave_operator.pml.damping.data();
   std::vector<DofIndex> dofs(shape.nodes);
-  discretisation.dof_map.find_dofs(patch.first_cell + local, dofs);
+  discretisation.dof_map.find_dofs(layout.patch.first_cell + local, dofs);
 
-  for (int row = 0; row < damped.count; ++row) {
+  for (int axis = 0; axis < shape.dimension; ++axis) {
+    if (!layout.damps(axis)) continue;
     const auto damping = [&](const Eigen::MatrixXd& points, int i) {
-      const double coordinate = coordinate_of(corners, damped.axis(row), points, i);
-      return static_cast<float>(pml.damping(damped.axis(row), coordinate) * discretisation.units.time);
+      return static_cast<float>(pml.damping(axis, coordinate_of(corners, axis, points, i)) * discretisation.units.time);
     };
-    const auto cell_entry = [&](int item) {
-      return damped.cell_damping(shape, local, item, row, discretisation.dof_map.layout.lanes);
-    };
-    for (int i = 0; i < shape.points; ++i) dampings[cell_entry(i)] = damping(element.stiffness_rule().points, i);
+    for (int i = 0; i < shape.points; ++i)
+      dampings[layout.point_damping(axis, local, i)] = damping(element.stiffness_rule().points, i);
     for (int node = 0; node < shape.nodes; ++node) {
       const int interior = node - (shape.nodes - shape.interior_nodes);
-      const std::size_t entry = interior >= 0 ? cell_entry(shape.points + interior)
-                                              : damped.dof_damping(shape, patch, row, dofs[node] - patch.first_dof);
+      const std::size_t entry = interior >= 0
+                                    ? layout.interior_damping(axis, local, interior)
+                                    : layout.dof_damping(axis, static_cast<int>(dofs[node] - layout.patch.first_dof));
       dampings[entry] = damping(element.nodes(), node);
     }
   }
@@ -104,54 +94,26 @@ void add_sponge(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretis
 }  // namespace
 
 template <int Dim>
-std::vector<std::uint8_t> cell_kinds(const Mesh<Dim>& mesh, const Pml& pml) {
-  std::vector<std::uint8_t> damped(mesh.vertices.size());
-  for (std::size_t vertex = 0; vertex < damped.size(); ++vertex) {
-    for (int axis = 0; axis < Dim; ++axis) {
-      if (pml.damping(axis, mesh.origin[axis] + mesh.vertices[vertex][axis]) > 0) damped[vertex] |= 1 << axis;
-    }
-  }
-  std::vector<std::uint8_t> kinds(mesh.cells.size());
-  for (Index cell = 0; cell < std::ssize(kinds); ++cell) {
-    for (const Index vertex : mesh.cells[cell]) kinds[cell] |= damped[vertex];
-    const Material& material = material_of(mesh, cell);
-    if (material.moduli_vary()) kinds[cell] |= varying_moduli;
-  }
-  return kinds;
-}
-
-template <int Dim>
 void assemble_pml(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
   const DofMap& dof_map = discretisation.dof_map;
-  PointwiseOperator& pointwise = discretisation.wave_operator.pointwise;
-  const PointwiseShape& shape = pointwise.shape;
-  pointwise.shape.shift = pml.shift * discretisation.units.time;
-  pointwise.shape.shift_slope = pml.shift_slope;
-  add_friction(mesh, pml, discretisation);
+  PmlOperator& numbers = discretisation.wave_operator.pml;
+  numbers.shift = pml.shift * discretisation.units.time;
+  numbers.shift_slope = pml.shift_slope;
+  for (CellGroup& group : discretisation.wave_operator.groups) add_frictions(mesh, pml, discretisation, group);
   add_sponge(mesh, pml, discretisation);
 
-  for (const Patch& patch : std::span(dof_map.layout.patches).subspan(shape.first_patch)) {
-    const auto cells = std::span(dof_map.cell_at).subspan(patch.first_cell);
-    const int count = std::min<int>(patch.cells, cells.size());
-    DampedPatch& damped = pointwise.patches.emplace_back(
-        DampedPatch{.first_damping = pointwise.damping.size(), .first_memory = pointwise.memories});
-    for (int axis = 0; axis < Dim; ++axis) {
-      const auto is_damped = [&](Index cell) { return (discretisation.kinds[cell] >> axis & 1) != 0; };
-      if (std::ranges::any_of(cells.first(count), is_damped)) damped.axes |= axis << 2 * damped.count++;
-    }
-    pointwise.damping.resize(damped.dof_damping(shape, patch, damped.count, 0));
-    pointwise.memories = damped.dof_memory(shape, patch, damped.count, 0);
-    if (damped.count > 0)
-      pointwise.memories += static_cast<std::size_t>(patch.cells) * shape.unresolved_modes * shape.components;
-
-    for (int local = 0; local < count && damped.count > 0; ++local) {
-      damp_cell(user_corners(mesh, cells[local]), pml, patch, damped, local, discretisation);
-    }
+  for (const Patch& patch : dof_map.layout.patches) {
+    const std::span<const Index> cells = dof_map.cells_of(patch);
+    const CellKind kind = discretisation.kinds[cells.front()];
+    numbers.patches.push_back({kind.damped_axes, numbers.damping.size(), numbers.memories});
+    const PmlLayout layout = discretisation.pml_layout(numbers.patches.size() - 1);
+    numbers.damping.resize(layout.end_of_dampings());
+    numbers.memories = layout.end_of_memories();
+    for (int local = 0; local < patch.mesh_cells && kind.is_in_pml(); ++local)
+      damp_cell(user_corners(mesh, cells[local]), pml, layout, local, discretisation);
   }
 }
 
-template decltype(cell_kinds<2>) cell_kinds<2>;
-template decltype(cell_kinds<3>) cell_kinds<3>;
 template decltype(assemble_pml<2>) assemble_pml<2>;
 template decltype(assemble_pml<3>) assemble_pml<3>;
 

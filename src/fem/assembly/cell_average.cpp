@@ -66,8 +66,8 @@ Eigen::VectorXd CellAverage::values(double details, const Function& function) {
     const Eigen::VectorXd samples = function(rule.points);
     const Eigen::VectorXd before = std::exchange(moments, rule.moments * samples);
     // Errors of the cells add up at random, and those of the higher moments hardly scatter a wave.
-    const double change = (moments - before).head(std::min<Eigen::Index>(moments.size(), 2)).norm() / moments[0];
-    if (change < 0.2 * tolerance_ || parts == most_parts)
+    const double change = (moments - before).head(std::min<Eigen::Index>(moments.size(), 2)).norm();
+    if (change <= 0.2 * tolerance_ * std::abs(moments[0]) || parts == most_parts)
       return within_bounds(moments, samples.minCoeff(), samples.maxCoeff());
   }
 }
@@ -76,15 +76,17 @@ Eigen::VectorXd CellAverage::values(double details, const Function& function) {
 // turn finds values that have both right, if there are any. If not, only the mean is kept exactly.
 Eigen::VectorXd CellAverage::within_bounds(const Eigen::VectorXd& moments, double least, double most) const {
   Eigen::VectorXd values = basis_ * moments;
-  const auto excess = [&] { return values.minCoeff() < 0.7 * least || values.maxCoeff() > 1.4 * most; };
+  const double floor = least - 0.3 * std::abs(least);
+  const double ceiling = most + 0.4 * std::abs(most);
+  const auto excess = [&] { return values.minCoeff() < floor || values.maxCoeff() > ceiling; };
   for (int round = 0; round < 12 && excess(); ++round) {
-    values = values.cwiseMax(0.9 * least).cwiseMin(1.1 * most);
+    values = values.cwiseMax(least - 0.1 * std::abs(least)).cwiseMin(most + 0.1 * std::abs(most));
     values += basis_ * (moments - basis_.transpose() * values.cwiseProduct(target_.weights)).eval();
   }
   if (!excess()) return values;
   const double mean = values.dot(target_.weights) / target_.weights.sum();
   const double share =
-      std::min((mean - 0.7 * least) / (mean - values.minCoeff()), (1.4 * most - mean) / (values.maxCoeff() - mean));
+      std::min((mean - floor) / (mean - values.minCoeff()), (ceiling - mean) / (values.maxCoeff() - mean));
   return mean + share * (values.array() - mean);
 }
 

@@ -13,7 +13,7 @@ namespace undula {
 /// cell.
 class CellAverage {
  public:
-  /// A positive function's values at points, which are columns of barycentric coordinates.
+  /// A function's values at points, which are columns of barycentric coordinates.
   using Function = std::function<Eigen::VectorXd(const Eigen::MatrixXd& points)>;
 
   /// Moments up to `degree` are kept. `sampler` must integrate at least that degree exactly. It is applied on ever more

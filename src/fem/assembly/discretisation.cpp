@@ -30,7 +30,7 @@ std::vector<double> Discretisation::lumped_mass() const {
     }
   }
   const int interior = element.interior_nodes();
-  for (std::size_t position = 0; position < dof_map.cell_at.size(); ++position) {
+  for (const Index position : dof_map.cell_position) {
     const DofIndex first = layout.skeleton_dofs + lane_position(position, 0, interior, layout.lanes);
     for (int node = 0; node < interior; ++node) {
       const DofIndex dof = first + node * layout.lanes;
@@ -64,10 +64,9 @@ Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& elemen
                         {},    cell_kinds(mesh, surroundings.pml), is_porous(mesh)};
   result.dof_map =
       number_nodes(mesh, result.element, result.kinds, shape, surroundings.halo, dirichlet_condition(phase));
-  assemble_masses(mesh, surroundings.tolerance, result);
+  lay_out_operator(!result.porous && result.element.size() <= shape.most_fused_nodes, result);
+  assemble_materials(mesh, surroundings.tolerance, result);
   if (result.porous) assemble_biot_mass(mesh, result);
-  assemble_stiffness(mesh, !result.porous && result.element.size() <= shape.most_fused_nodes, surroundings.tolerance,
-                     result);
   assemble_pml(mesh, surroundings.pml, result);
   assemble_boundaries(mesh, result);
   return result;

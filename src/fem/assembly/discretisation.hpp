@@ -1,4 +1,4 @@
-// One medium's equation on a mesh, as  u'' = A u + M^-1 f  with  A = -M^-1 K.
+// One phase's equation on a mesh, as  u'' = A u + M^-1 f  with  A = -M^-1 K.
 #pragma once
 
 #include <memory>
@@ -35,7 +35,7 @@ struct Discretisation {
   DofMap dof_map;
   Units units;
   WaveOperator wave_operator;
-  std::vector<std::uint8_t> kinds;  ///< see cell_kinds
+  std::vector<CellKind> kinds;
   bool porous = false;
 
   [[nodiscard]] int components() const { return components_of(phase, element.dimension(), porous); }
@@ -46,6 +46,10 @@ struct Discretisation {
   [[nodiscard]] double inverse_mass(DofIndex dof) const;
   /// Of every dof, but zero for further copies, padding and held nodes: the weights of the inner product.
   [[nodiscard]] std::vector<double> lumped_mass() const;
+
+  [[nodiscard]] PmlLayout pml_layout(std::size_t patch) const {
+    return {wave_operator.shape, dof_map.layout.patches[patch], wave_operator.pml.patches[patch], dof_map.layout.lanes};
+  }
 
   /// Calls add(component, factor) for the terms that make a component of u or w at that dof; see BiotMass.
   template <typename Add>

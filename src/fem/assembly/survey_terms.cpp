@@ -87,7 +87,7 @@ void add_source(const TermWriter<Dim>& writer, const Source& source, const Units
   }
 }
 
-/// The pressure of a solid is  -K div u - C div w,  and that in its pores  -C div u - M div w.
+/// The pressure of an isotropic solid is  -K div u - C div w,  and that in its pores  -C div u - M div w.
 template <int Dim>
 void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Units& units, bool conforming) {
   const bool of_pores = needs_pores(channel.quantity);
@@ -100,9 +100,9 @@ void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Un
   for (int part = 0; part < (is_porous(writer.mesh) ? 2 : 1); ++part) {
     const auto tensor = [&](Index cell) -> Tensor {
       const Material& material = material_of(writer.mesh, cell);
+      if (part == 0 && !of_pores) return -units.displacement() * mean_stress_weights(material, place);
       const Biot biot = biot_of(material);
-      const std::array moduli{bulk_modulus(material, place), biot.coupling, biot.storage};
-      return -moduli[part + (of_pores ? 1 : 0)] * units.displacement() * Tensor::Identity();
+      return -(part == 1 && of_pores ? biot.storage : biot.coupling) * units.displacement() * Tensor::Identity();
     };
     writer.add_strain(tensor, part * Dim);
   }

@@ -13,7 +13,7 @@ void append_part(Discretisation phase, System& system) {
     part.first_patch = system.parts.back().first_patch + system.parts.back().dof_map.layout.patches.size();
   }
   part.first_memory = system.first_coupling_memory;
-  system.first_coupling_memory += part.wave_operator.pointwise.memories;
+  system.first_coupling_memory += part.wave_operator.pml.memories;
   system.parts.push_back(std::move(part));
 }
 
@@ -90,8 +90,8 @@ void System::forget_numbers() {
   coupling = {};
   for (Part& part : parts) {
     WaveOperator kept;
-    kept.pointwise.shape = part.wave_operator.pointwise.shape;
-    kept.pointwise.patches = std::move(part.wave_operator.pointwise.patches);
+    kept.shape = part.wave_operator.shape;
+    kept.pml.patches = std::move(part.wave_operator.pml.patches);
     kept.biot_mass = std::move(part.wave_operator.biot_mass);
     part.wave_operator = std::move(kept);
   }

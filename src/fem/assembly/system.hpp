@@ -1,4 +1,4 @@
-// All media of a mesh, side by side in one field, and their coupling.
+// The solid and the fluid of a mesh, side by side in one field, and their coupling.
 #pragma once
 
 #include "fem/assembly/discretisation.hpp"
@@ -6,14 +6,14 @@
 namespace undula {
 
 struct System {
-  /// A medium, and where its part of each of the device's arrays begins.
+  /// A phase, and where its part of each of the device's arrays begins.
   struct Part : Discretisation {
     DofIndex first_dof = 0;
     std::size_t first_memory = 0;
     std::size_t first_patch = 0;
   };
 
-  /// A cell of the mesh, as its medium has it.
+  /// A cell of the mesh, as its phase has it.
   struct Cell {
     std::int32_t part = 0;
     Index number = 0;
@@ -27,7 +27,7 @@ struct System {
   std::size_t facet_memories = 0;
 
   [[nodiscard]] const Part& part_of(Index cell) const { return parts[cells[cell].part]; }
-  /// In its medium's layout.
+  /// In its phase's layout.
   [[nodiscard]] Index position_of(Index cell) const { return part_of(cell).dof_map.cell_position[cells[cell].number]; }
   /// Those of the cell's nodes in the field, one component after the other.
   void find_dofs(Index cell, std::vector<DofIndex>& dofs) const;
@@ -36,7 +36,7 @@ struct System {
   [[nodiscard]] DofIndex dofs() const { return parts.back().first_dof + parts.back().dofs(); }
   [[nodiscard]] std::int64_t unknowns() const;
   [[nodiscard]] std::vector<double> lumped_mass() const;
-  /// As for one medium's layout, but for all components of all.
+  /// As for one phase's layout, but for all components of all.
   void sum_copies(std::span<double> field) const;
 
   /// The same field as u and w, where it has pores.
@@ -47,13 +47,13 @@ struct System {
   void forget_numbers();
 };
 
-/// Where one medium of a rank's part of a mesh meets that of the others.
+/// Where one phase of a rank's part of a mesh meets that of the others.
 struct PhaseHalo {
   Phase phase = Phase::fluid;
   Halo halo{};
 };
 
-/// For a rank's part of a mesh, `media` lists all that the whole has. The medium and halo of `surroundings` are
+/// For a rank's part of a mesh, `phases` lists all that the whole has. The phase and halo of `surroundings` are
 /// ignored.
 template <int Dim>
 System discretise_phases(const Mesh<Dim>& mesh, const ElementDefinition& element, Precision precision,

@@ -65,34 +65,27 @@ std::vector<double> primary_dofs(const System& system) {
   return primaries;
 }
 
-/// Calls visit(entry) for the PML's memories that a cell of that medium has.
+/// Calls visit(entry) for the PML's memories that a cell of that phase has, in the order of the checkpoints.
 template <typename Visit>
-void for_each_memory(const Discretisation& medium, Index cell, Visit visit) {
-  const PatchLayout& layout = medium.dof_map.layout;
-  const PointwiseShape& shape = medium.wave_operator.pointwise.shape;
-  const int axes = medium.kinds[cell] & ((1 << shape.dimension) - 1);
-  if (axes == 0) return;
-  const Index position = medium.dof_map.cell_position[cell];
-  const std::size_t number = layout.patch_of_cell(position);
-  const Patch& patch = layout.patches[number];
-  const DampedPatch& damped = medium.wave_operator.pointwise.patches[number - shape.first_patch];
-  const int local = position - patch.first_cell;
+void for_each_memory(const Discretisation& phase, Index cell, Visit visit) {
+  if (!phase.kinds[cell].is_in_pml()) return;
+  const Index position = phase.dof_map.cell_position[cell];
+  const PmlLayout layout = phase.pml_layout(phase.dof_map.layout.patch_of_cell(position));
+  const CellShape& shape = layout.shape;
+  const int local = position - layout.patch.first_cell;
   std::vector<DofIndex> dofs(shape.nodes);
-  medium.dof_map.find_dofs(position, dofs);
+  phase.dof_map.find_dofs(position, dofs);
   const auto visit_run = [&](std::size_t first, int count, std::size_t stride) {
     for (int i = 0; i < count * shape.components; ++i) visit(first + i * stride);
   };
-  for (int row = 0; row < damped.count; ++row) {
-    if ((axes >> damped.axis(row) & 1) == 0) continue;
-    for (int i = 0; i < shape.points; ++i)
-      visit_run(damped.point_memory(shape, local, i, row, layout.lanes), shape.dimension, layout.lanes);
-    for (const DofIndex dof : std::span(dofs).first(shape.nodes - shape.interior_nodes)) {
-      visit_run(damped.dof_memory(shape, patch, row, static_cast<int>(dof - patch.first_dof)), 1, patch.dofs);
-    }
-    for (int i = 0; i < shape.interior_nodes; ++i)
-      visit_run(damped.interior_memory(shape, local, i, row, layout.lanes), 1, layout.lanes);
+  for (int axis = 0; axis < shape.dimension; ++axis) {
+    if (!layout.damps(axis)) continue;
+    visit_run(layout.point_memory(axis, local, 0), shape.points * shape.dimension, layout.lanes);
+    for (const DofIndex dof : std::span(dofs).first(shape.nodes - shape.interior_nodes))
+      visit_run(layout.dof_memory(axis, static_cast<int>(dof - layout.patch.first_dof)), 1, layout.patch.dofs);
+    visit_run(layout.interior_memory(axis, local, 0), shape.interior_nodes, layout.lanes);
   }
-  visit_run(damped.mode_memory(shape, patch, local, 0, layout.lanes), shape.unresolved_modes, layout.lanes);
+  visit_run(layout.mode_memory(local, 0), shape.unresolved_modes, layout.lanes);
 }
 
 }  // namespace

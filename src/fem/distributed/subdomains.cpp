@@ -55,10 +55,9 @@ void weigh_cells(const FemPlan<Dim>& meshed, Graph& graph) {
   graph.constraints = bands;
   graph.weights.resize(band_of.size() * bands);
   for (std::size_t cell = 0; cell < band_of.size(); ++cell) {
-    const std::uint8_t kind = meshed.kinds[cell];
-    const int pointwise_cost = kind < varying_moduli ? 3 : 4;
-    graph.weights[cell * bands + band_of[cell]] =
-        components_of(phase_of(meshed.mesh, cell), Dim) * (kind == 0 ? 1 : pointwise_cost);
+    const CellKind kind = meshed.kinds[cell];
+    const int cost = 2 + (kind.moduli_vary ? 1 : 0) + (kind.is_in_pml() ? 2 : 0);  // after perf/cell_kinds
+    graph.weights[cell * bands + band_of[cell]] = components_of(phase_of(meshed.mesh, cell), Dim) * cost;
   }
 }
 

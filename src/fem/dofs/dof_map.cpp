@@ -33,7 +33,8 @@ struct Sharing {
   std::vector<int> position;    ///< of each entity's first node in its block
 };
 
-/// Calls visit(patch, position, local, entity) for all entities of all cells, in the kernel's order.
+/// Calls visit(patch, position, local, entity) for all entities of all cells, in the kernel's order. The position is
+/// that in the partition.
 template <typename Visit>
 void for_each_use(const Skeleton& skeleton, const Partition& partition, Visit visit) {
   for (Index patch = 0; patch + 1 < std::ssize(partition.patch_starts); ++patch) {
@@ -96,8 +97,9 @@ std::vector<Patch> place_blocks(std::vector<Block>& blocks, const Partition& par
     Patch& patch = patches[i];
     patch.first_dof = next;
     next += patch.dofs = padded(patch.dofs + 3);
-    patch.first_cell = partition.patch_starts[i];
-    patch.cells = (partition.patch_starts[i + 1] - patch.first_cell + lanes - 1) / lanes * lanes;
+    patch.first_cell = i == 0 ? 0 : patches[i - 1].first_cell + patches[i - 1].cells;
+    patch.mesh_cells = partition.patch_starts[i + 1] - partition.patch_starts[i];
+    patch.cells = (patch.mesh_cells + lanes - 1) / lanes * lanes;
   }
   return patches;
 }
@@ -114,16 +116,23 @@ void add_shared_nodes(const std::vector<Block>& blocks, PatchLayout& layout) {
   }
 }
 
-void add_cells(const Skeleton& skeleton, const Partition& partition, const Sharing& sharing, PatchLayout& layout) {
-  const std::size_t cells = (partition.cells.size() + layout.lanes - 1) / layout.lanes * layout.lanes;
+void add_cells(const Skeleton& skeleton, const Partition& partition, const Sharing& sharing, DofMap& dof_map) {
+  PatchLayout& layout = dof_map.layout;
+  const std::size_t cells = layout.patches.empty() ? 0 : layout.patches.back().first_cell + layout.patches.back().cells;
   const std::size_t entities = skeleton.local_nodes.size();
   layout.connectivity.assign(cells * entities, 0);
-  for_each_use(skeleton, partition, [&](Index patch, Index position, std::size_t local, Index entity) {
+  layout.colours.assign(cells, 0);
+  dof_map.cell_at.assign(cells, none);
+  dof_map.cell_position.resize(partition.cells.size());
+  for_each_use(skeleton, partition, [&](Index patch, Index unpadded, std::size_t local, Index entity) {
+    const Index position = layout.patches[patch].first_cell + unpadded - partition.patch_starts[patch];
     layout.connectivity[lane_position(position, local, entities, layout.lanes)] =
         sharing.blocks[sharing.block_of[entity]].offset_in(patch) + sharing.position[entity];
+    if (local > 0) return;
+    layout.colours[position] = partition.colours[unpadded];
+    dof_map.cell_at[position] = partition.cells[unpadded];
+    dof_map.cell_position[partition.cells[unpadded]] = position;
   });
-  layout.colours = partition.colours;
-  while (layout.colours.size() < cells) layout.colours.push_back(layout.colours.back() + 1);
 }
 
 /// The entries of a message are the nodes of its entities, in the halo's order.
@@ -162,7 +171,7 @@ void add_halo(const Skeleton& skeleton, const Sharing& sharing, const Halo& halo
 }
 
 /// Nothing, if a patch is too large for the device.
-std::optional<DofMap> try_dof_map(const Skeleton& skeleton, Partition partition, int interior_nodes,
+std::optional<DofMap> try_dof_map(const Skeleton& skeleton, const Partition& partition, int interior_nodes,
                                   const DeviceShape& shape, const Halo& halo) {
   const int lanes = shape.lanes;
   Sharing sharing = find_sharing(skeleton, partition, halo);
@@ -174,7 +183,7 @@ std::optional<DofMap> try_dof_map(const Skeleton& skeleton, Partition partition,
     if (patch.dofs > shape.most_patch_dofs) return std::nullopt;
   }
   add_shared_nodes(sharing.blocks, layout);
-  add_cells(skeleton, partition, sharing, layout);
+  add_cells(skeleton, partition, sharing, dof_map);
   add_halo(skeleton, sharing, halo, layout);
   for (const Patch& patch : layout.patches) layout.skeleton_dofs += patch.dofs;
   const DofIndex blocks = (std::ssize(layout.colours) * interior_nodes + block_alignment - 1) / block_alignment;
@@ -189,9 +198,6 @@ std::optional<DofMap> try_dof_map(const Skeleton& skeleton, Partition partition,
   for (const Block& block : sharing.blocks) dof_map.unknowns += block.foreign ? 0 : block.nodes;
   dof_map.local_nodes = skeleton.local_nodes;
   layout.interior_nodes = interior_nodes;
-  dof_map.cell_position.resize(partition.cells.size());
-  for (Index i = 0; i < std::ssize(partition.cells); ++i) dof_map.cell_position[partition.cells[i]] = i;
-  dof_map.cell_at = std::move(partition.cells);
   return dof_map;
 }
 
@@ -209,13 +215,13 @@ void DofMap::find_dofs(Index position, std::span<DofIndex> dofs) const {
 }
 
 template <int Dim>
-DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<CellKind>& kinds,
                     DeviceShape shape, const Halo& halo, BoundaryCondition held) {
   const Skeleton skeleton = find_skeleton(mesh, element.nodes_inside(2), element.nodes_inside(3), held);
   auto cells = static_cast<int>(shape.patch_nodes / (nodes_per_cell(element.definition()) - element.interior_nodes()));
   for (cells = std::min(cells, 1 << 15);; cells = cells * 3 / 4) {
-    Partition partition = partition_cells(mesh, kinds, {shape.lanes, cells, shape.colouring_cells});
-    auto dof_map = try_dof_map(skeleton, std::move(partition), element.interior_nodes(), shape, halo);
+    const Partition partition = partition_cells(mesh, kinds, {shape.lanes, cells, shape.colouring_cells});
+    auto dof_map = try_dof_map(skeleton, partition, element.interior_nodes(), shape, halo);
     if (dof_map) return std::move(*dof_map);
   }
 }

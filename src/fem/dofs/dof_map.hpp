@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "element/reference_element.hpp"
+#include "fem/dofs/cell_kind.hpp"
 #include "kernels/device/device.hpp"
 #include "kernels/fem/layout.hpp"
 #include "mesh/mesh.hpp"
@@ -32,10 +33,15 @@ struct Halo {
 struct DofMap {
   PatchLayout layout;
   std::vector<Index> cell_position;  ///< of each of the mesh's cells in the layout
-  std::vector<Index> cell_at;        ///< the inverse, without the cells that fill up the last patch
+  std::vector<Index> cell_at;        ///< the inverse; negative for padding
   std::vector<int> local_nodes;      ///< on each entity of a cell
   std::vector<DofIndex> held_dofs;   ///< a copy of each node that a boundary keeps at rest
   std::int64_t unknowns = 0;         ///< primary copies of nodes, with those on boundaries
+
+  /// The mesh's cells in that patch, from its first cell on.
+  [[nodiscard]] std::span<const Index> cells_of(const Patch& patch) const {
+    return std::span(cell_at).subspan(patch.first_cell, patch.mesh_cells);
+  }
 
   /// The dofs of a cell's nodes in its own patch, in the element's order. `position` is the cell's in the layout.
   void find_dofs(Index position, std::span<DofIndex> dofs) const;
@@ -43,7 +49,7 @@ struct DofMap {
 
 /// See partition_cells for `kinds`, and find_skeleton for `held`.
 template <int Dim>
-DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<std::uint8_t>& kinds,
+DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, const std::vector<CellKind>& kinds,
                     DeviceShape shape, const Halo& halo, BoundaryCondition held);
 
 /// Gives every copy of a shared node the sum of all its copies. All ranks of the communicator must call it together.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 #include <span>
 
 #include "mesh/geometry.hpp"
@@ -113,21 +114,20 @@ void colour_patches(const Mesh<Dim>& mesh, int run_length, Partition& partition)
 }  // namespace
 
 template <int Dim>
-Partition partition_cells(const Mesh<Dim>& mesh, const std::vector<std::uint8_t>& kinds, PartitionShape shape) {
+Partition partition_cells(const Mesh<Dim>& mesh, const std::vector<CellKind>& kinds, PartitionShape shape) {
   std::vector<Site<Dim>> sites;
   sites.reserve(mesh.cells.size());
   Partition partition{.cells = {}, .colours = {}, .patch_starts = {0}};
   if (mesh.cells.empty()) return partition;
   const std::int64_t patch_groups = groups_in_patch(std::ssize(mesh.cells), Dim, shape);
-  for (int kind = 0; sites.size() < mesh.cells.size(); ++kind) {
-    for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-      if (kinds[cell] == kind)
-        sites.push_back({(centroid(mesh, cell) - mesh.vertices.front()).template cast<float>(), cell});
-    }
-    const auto last =
-        static_cast<Index>(sites.size() - (sites.size() < mesh.cells.size() ? sites.size() % shape.lanes : 0));
-    const std::vector<Index> starts = patch_starts(partition.patch_starts.back(), last, patch_groups, shape.lanes);
-    if (starts.size() > 1) cut_patches<Dim>(sites, starts);
+  std::map<CellKind, std::vector<Index>> cells_of_kind;
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) cells_of_kind[kinds[cell]].push_back(cell);
+  for (const auto& [kind, cells] : cells_of_kind) {
+    for (const Index cell : cells)
+      sites.push_back({(centroid(mesh, cell) - mesh.vertices.front()).template cast<float>(), cell});
+    const std::vector<Index> starts =
+        patch_starts(partition.patch_starts.back(), static_cast<Index>(sites.size()), patch_groups, shape.lanes);
+    cut_patches<Dim>(sites, starts);
     partition.patch_starts.insert(partition.patch_starts.end(), starts.begin() + 1, starts.end());
   }
   partition.cells.reserve(sites.size());

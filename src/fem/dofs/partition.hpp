@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "fem/dofs/cell_kind.hpp"
 #include "mesh/mesh.hpp"
 
 namespace undula {
@@ -11,7 +12,7 @@ namespace undula {
 struct Partition {
   std::vector<Index> cells;
   std::vector<std::uint16_t> colours;  ///< of each entry of `cells`: ascending within a patch
-  std::vector<Index> patch_starts;     ///< into `cells`, closed by its size; the others are multiples of the lanes
+  std::vector<Index> patch_starts;     ///< into `cells`, closed by its size
 };
 
 struct PartitionShape {
@@ -21,9 +22,9 @@ struct PartitionShape {
 };
 
 /// Cuts the mesh into compact patches by bisection, and colours each so that cells of a colour share no vertex.
-/// Patches come in the order of their cells' kinds. Only to fill its lanes does one take a few cells of a lower kind.
+/// Patches come in the order of their cells' kinds, and only the last of a kind may leave lanes empty.
 /// The result depends on the arguments alone, never on the number of threads.
 template <int Dim>
-Partition partition_cells(const Mesh<Dim>& mesh, const std::vector<std::uint8_t>& kinds, PartitionShape shape);
+Partition partition_cells(const Mesh<Dim>& mesh, const std::vector<CellKind>& kinds, PartitionShape shape);
 
 }  // namespace undula

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "fem/dofs/cell_kind.hpp"
 #include "fem/plan/element_choice.hpp"
 #include "mesh/located_points.hpp"
 #include "planning/pml/pml.hpp"
@@ -14,7 +15,7 @@ struct FemPlan {
   CaseDescription description;  ///< with all heights found
   Mesh<Dim> mesh;
   Pml pml;
-  std::vector<std::uint8_t> kinds;  ///< see cell_kinds
+  std::vector<CellKind> kinds;  ///< see cell_kinds
   LocatedPoints<Dim> survey;
   Resolution resolution;
   std::vector<float> sharpness;  ///< see cell_sharpness

@@ -13,8 +13,6 @@ namespace {
 /// Cells do not follow the PML's edge, so the damping must set in more gently than on a grid.
 constexpr int profile_power = 3;
 
-bool is_in_pml(std::uint8_t kind) { return kind % varying_moduli > 0; }
-
 /// The side of the box that holds all the facet, as twice its axis, plus one at the high end.
 template <int Dim>
 std::optional<int> side_of_box(const Mesh<Dim>& mesh, const Simplex<Dim>& facet, const Box<Dim>& box) {
@@ -98,15 +96,17 @@ void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml) {
   }
 }
 
-std::int64_t pml_cells(const std::vector<std::uint8_t>& kinds) { return std::ranges::count_if(kinds, is_in_pml); }
+std::int64_t pml_cells(const std::vector<CellKind>& kinds) {
+  return std::ranges::count_if(kinds, &CellKind::is_in_pml);
+}
 
 // At orders 2 and 6 the friction needs room. At order 4, modes near the limit hardly feel it, and would grow.
-double pml_margin(const std::vector<std::uint8_t>& kinds, const std::vector<float>& sharpness) {
+double pml_margin(const std::vector<CellKind>& kinds, const std::vector<float>& sharpness) {
   constexpr double margin = 1.15;
   constexpr double doubt = 1.1;  // of sharpness as a measure of frequency
   float in_pml = 0;
   for (std::size_t cell = 0; cell < kinds.size(); ++cell) {
-    if (is_in_pml(kinds[cell])) in_pml = std::max(in_pml, sharpness[cell]);
+    if (kinds[cell].is_in_pml()) in_pml = std::max(in_pml, sharpness[cell]);
   }
   return std::clamp(margin * doubt * in_pml / std::ranges::max(sharpness), 1.0, margin);
 }

@@ -25,10 +25,10 @@ template <int Dim>
 void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml);
 
 /// How many of the cells, by their kinds, the PML damps.
-std::int64_t pml_cells(const std::vector<std::uint8_t>& kinds);
+std::int64_t pml_cells(const std::vector<CellKind>& kinds);
 
 /// The factor by which the PML shortens the stable step.
-double pml_margin(const std::vector<std::uint8_t>& kinds, const std::vector<float>& sharpness);
+double pml_margin(const std::vector<CellKind>& kinds, const std::vector<float>& sharpness);
 
 /// Refuses sources and receivers that lie in the PML, or beyond it. `model` is the part that is left for them.
 template <int Dim>

@@ -1,0 +1,55 @@
+// A CellGroup on the device, with the kernels that serve it.
+#pragma once
+
+#include "kernels/fem/kernel_table.hpp"
+
+namespace undula::kernels {
+
+template <typename Real>
+class DeviceGroup {
+ public:
+  DeviceGroup(std::string_view element, const WaveOperator& wave_operator, const CellGroup& group)
+      : cells_{to_device<Real>("cells::metrics", group.metrics),
+               to_device<Real>("cells::axes", group.axes),
+               to_device<Real>("cells::moduli", group.moduli),
+               to_device<Real>("pml::frictions", group.frictions),
+               group.first_cell,
+               group.first_pml_cell,
+               group.first_axes_cell,
+               group.moduli_vary},
+        kernels_(find_kernels<Real>(group.medium, wave_operator.shape.dimension, element)),
+        first_patch_(group.first_patch),
+        first_pml_patch_(group.first_pml_patch),
+        end_patch_(group.end_patch) {
+    if (!wave_operator.is_fused) kernels_ = {.pointwise = kernels_.pointwise};
+  }
+
+  /// Does the task in those of its patches that are in the group. `numbers` is its list of them, on the host.
+  void update(PatchTask<Real>& task, const std::vector<std::int32_t>& numbers,
+              const DevicePointwise<Real>& pointwise) const {
+    task.cells = cells_;
+    const auto launch = [&](typename Kernels<Real>::Fused fused, int first_patch, int end_patch) {
+      const auto place = [&](int patch) {
+        return static_cast<int>(std::ranges::lower_bound(numbers, patch) - numbers.begin());
+      };
+      task.patches.first = place(first_patch);
+      task.patches.count = place(end_patch) - task.patches.first;
+      if (task.patches.count == 0) return;
+      fused != nullptr ? fused(task) : kernels_.pointwise(task, pointwise);
+    };
+    const auto plain = cells_.moduli_vary ? kernels_.varying : kernels_.uniform;
+    // The PML acts only in the stage that ends a step.
+    const int end_of_plain = task.half_step > 0 && plain != kernels_.pml ? first_pml_patch_ : end_patch_;
+    launch(plain, first_patch_, end_of_plain);
+    launch(kernels_.pml, end_of_plain, end_patch_);
+  }
+
+ private:
+  DeviceCells<Real> cells_;
+  Kernels<Real> kernels_;
+  int first_patch_;
+  int first_pml_patch_;
+  int end_patch_;
+};
+
+}  // namespace undula::kernels

@@ -1,0 +1,77 @@
+// A material's inertia at the nodes of a cell, and its moduli at the points.
+#pragma once
+
+#include "fem/assembly/cell_average.hpp"
+#include "mesh/cell_material.hpp"
+
+namespace undula {
+
+/// In SI units. Where the material varies, both are averages of the same samples.
+template <int Dim>
+class CellCoefficients {
+ public:
+  CellCoefficients(const Mesh<Dim>& mesh, const ReferenceElement& element, double tolerance)
+      : mesh_(mesh),
+        at_nodes_(element.nodal_rule(), element.definition().degree, element.stiffness_rule(), tolerance),
+        at_points_(element.stiffness_rule(), element.definition().degree - 1, element.stiffness_rule(), tolerance) {}
+
+  /// For a cell whose material varies.
+  void move_to(Index cell) {
+    material_ = &material_of(mesh_, cell);
+    corners_ = user_corners(mesh_, cell);
+    samplings_ = 0;
+    details_ = 0;
+    for (const Property& property : material_->values()) details_ = std::max(details_, grid_samples_in(cell, property));
+  }
+
+  Eigen::VectorXd inertia() { return averaged(at_nodes_, 0); }
+  Eigen::VectorXd modulus(int i) { return averaged(at_points_, 1 + i); }
+
+ private:
+  /// How many samples of a grid lie in the cell. Along an axis on which they are further apart, they count as one.
+  [[nodiscard]] double grid_samples_in(Index cell, const Property& property) const {
+    if (!property.varies()) return 0;
+    const double size = cell_size(mesh_, cell);
+    double samples = jacobian(mesh_, cell) / (Dim == 2 ? 2 : 6);
+    for (const double spacing : property.grid()->spacing) samples /= std::min(spacing, size);
+    return samples;
+  }
+
+  Eigen::VectorXd averaged(CellAverage& average, int coefficient) {
+    return average.values(details_, [&](const Eigen::MatrixXd& points) -> Eigen::VectorXd {
+      return samples_at(points).col(coefficient);
+    });
+  }
+
+  /// A row for each point. The averages ask for the same rules, which differ in their sizes.
+  const Eigen::MatrixXd& samples_at(const Eigen::MatrixXd& points) {
+    for (std::size_t i = 0; i < samplings_; ++i) {
+      if (samples_[i].rows() == points.cols()) return samples_[i];
+    }
+    if (samplings_ == samples_.size()) samples_.emplace_back();
+    Eigen::MatrixXd& samples = samples_[samplings_++];
+    const Medium& medium = material_->medium();
+    const std::span<const Property> properties = material_->values();
+    samples.resize(points.cols(), 1 + medium.moduli);
+    KeyValues values{};
+    CoefficientValues coefficients{};
+    for (int i = 0; i < samples.rows(); ++i) {
+      const Point<Dim> point = corners_ * points.col(i).template head<Dim + 1>();
+      for (std::size_t key = 0; key < properties.size(); ++key) values[key] = properties[key].at(point);
+      medium.coefficients(values, coefficients);
+      for (int j = 0; j < samples.cols(); ++j) samples(i, j) = coefficients[j];
+    }
+    return samples;
+  }
+
+  const Mesh<Dim>& mesh_;
+  CellAverage at_nodes_;
+  CellAverage at_points_;
+  const Material* material_ = nullptr;
+  Eigen::Matrix<double, Dim, Dim + 1> corners_ = Eigen::Matrix<double, Dim, Dim + 1>::Zero();
+  double details_ = 0;
+  std::vector<Eigen::MatrixXd> samples_;
+  std::size_t samplings_ = 0;  ///< how many of those are of this cell
+};
+
+}  // namespace undula
