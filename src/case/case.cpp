@@ -7,8 +7,7 @@
 #include "case/toml/overrides.hpp"
 #include "case/toml/placement.hpp"
 #include "case/toml/sections.hpp"
-#include "model/materials.hpp"
-#include "survey/phases.hpp"
+#include "planning/validation.hpp"
 
 namespace undula {
 namespace {
@@ -25,14 +24,6 @@ void read_geometry(const Section& root, InputFiles& files, CaseDescription& desc
   root.forbid({"layer"}, "with [mesh], whose materials are given by [[material]]");
   description.model.dimension = dimension_of_survey(root, files);
   description.model.geometry = read_mesh(root, description.model.dimension, files);
-}
-
-/// Where fluids and solids meet, only a mesh can tell.
-void settle_single_phase(CaseDescription& description) {
-  if (has_phase(description.model, Phase::fluid) && has_phase(description.model, Phase::solid)) return;
-  const Phase only = has_phase(description.model, Phase::solid) ? Phase::solid : Phase::fluid;
-  description.survey = with_default_quantities(description.survey, fluids_move(description.options),
-                                               [&](std::size_t, Phase phase) { return phase == only; });
 }
 
 std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Place& name, InputFiles files,
@@ -55,14 +46,11 @@ std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Pl
   }
   description.survey.receivers = read_receivers(root, description, files);
   description.survey.separate_shots = read_separate_shots(root);
-  description.options = read_solver(root, description);
+  description.options = read_solver(root);
   description.options.output = read_output(root, description.survey.time);
   description.model.electric_boundaries = read_electric_boundaries(root, description);
-  check_electroseismics(description);
-  if (description.model.dimension == 1) check_line_case(description);
-  settle_single_phase(description);
   description.files = std::move(files.found);
-  return std::make_shared<const CaseDescription>(std::move(description));
+  return std::make_shared<const CaseDescription>(validated(std::move(description)));
 }
 
 }  // namespace

@@ -10,7 +10,8 @@ namespace undula {
 
 const CaseDescription& description_of(const Case& the_case);
 
-/// TOML that reads back to the same description, with defaults and tables of points written out.
+/// TOML that reads back to the same description, with defaults and tables of points written out. A grid from an array
+/// is described without its values, and reads back once it is given a "file".
 std::string to_toml(const CaseDescription& description);
 
 }  // namespace undula

@@ -18,8 +18,8 @@ struct PropertyGrid {
   Position origin;   ///< of the first sample
   Position spacing;  ///< positive, although the last index runs downwards
   std::vector<std::size_t> shape;
-  std::vector<float> values;           ///< SI, positive and finite; the last index runs fastest
-  std::string toml{};                  ///< an inline table that reads these values again
+  std::vector<float> values;  ///< SI, positive and finite; the last index runs fastest
+  std::string provenance{};   ///< its maker's note of where it came from, which the model does not read; may be empty
   std::vector<std::uint32_t> water{};  ///< of vs: how many samples at the top of each column were zero; may be empty
 };
 

@@ -46,6 +46,15 @@ Property filled_like(const Property& other, const Property& vs) {
   return Property(std::make_shared<const PropertyGrid>(std::move(grid)));
 }
 
+bool is_filled_like(const Property& other, const Property& vs) {
+  const PropertyGrid& grid = *other.grid();
+  for (auto top = grid.values.begin(); const std::uint32_t count : vs.grid()->water) {
+    if (std::count(top, top + count, top[count]) != count) return false;
+    top += grid.shape.back();
+  }
+  return true;
+}
+
 bool is_deep_in_water(const PropertyGrid& vs, const Position& point) {
   if (vs.water.empty()) return false;
   const std::size_t last = point.size() - 1;

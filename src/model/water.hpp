@@ -15,6 +15,9 @@ bool shares_water(const Property& other, const Property& vs);
 /// `other`, filled as `vs` was, so that the solid does not blend with water at the sea bed. They share their water.
 Property filled_like(const Property& other, const Property& vs);
 
+/// Whether filled_like would change nothing.
+bool is_filled_like(const Property& other, const Property& vs);
+
 /// Whether the point lies more than a sample inside what were zeros, along every axis.
 bool is_deep_in_water(const PropertyGrid& vs, const Position& point);
 

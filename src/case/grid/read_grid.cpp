@@ -186,9 +186,9 @@ Property read_grid(const Node& node, int dimension, const Domain* domain, InputF
   PropertyGrid grid = read_lattice(table, dimension);
   Node resolved = node;
   std::ranges::find(resolved.children, "file", &Node::key)->text = std::filesystem::absolute(request.file).string();
-  grid.toml = inline_toml(resolved);
+  grid.provenance = inline_toml(resolved);
 
-  Property& property = files.grids[node.key + grid.toml];
+  Property& property = files.grids[node.key + grid.provenance];
   if (property.grid() == nullptr) {
     property = Property(load_grid(table, request, std::move(grid), quantity_of(node.key), domain));
   }

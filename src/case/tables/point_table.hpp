@@ -7,11 +7,9 @@
 
 #include "case/tables/table_columns.hpp"
 #include "planning/case_description.hpp"
+#include "survey/survey_checks.hpp"
 
 namespace undula {
-
-/// Bytes, for a station or a group of them.
-constexpr std::size_t longest_name = 255;
 
 struct PointTable {
   std::vector<Position> points;    ///< at least one

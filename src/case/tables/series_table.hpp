@@ -6,10 +6,9 @@
 #include <vector>
 
 #include "base/messages.hpp"
+#include "survey/source_checks.hpp"
 
 namespace undula {
-
-constexpr std::size_t longest_series = 1'000'000;
 
 struct Series {
   std::vector<double> times;  ///< empty if the file has one column

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "base/text.hpp"
-#include "case/toml/fields.hpp"
+#include "base/value_rules.hpp"
 
 namespace undula {
 namespace {

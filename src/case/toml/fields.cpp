@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "base/suggestion.hpp"
@@ -42,16 +43,13 @@ void refuse_value(const Node& node, std::string_view complaint) {
 double as_number(const Node& node) {
   if (node.kind == Node::Kind::string) refuse_value(node, "is text; write a number, without quotes or a unit");
   if (node.kind != Node::Kind::number) refuse_value(node, "should be a number");
-  if (!std::isfinite(node.number)) refuse_value(node, "should be a finite number");
-  if (std::abs(node.number) > largest_magnitude) refuse_value(node, "is too large; units are SI");
+  require_finite(node.place, node.key, node.number);
   return node.number;
 }
 
 double as_positive(const Node& node) {
-  const double value = as_number(node);
-  if (value <= 0) refuse_value(node, "should be above 0");
-  if (value < 1 / largest_magnitude) refuse_value(node, "is too small; units are SI");
-  return value;
+  require_positive(node.place, node.key, as_number(node));
+  return node.number;
 }
 
 int as_integer(const Node& node, int least, int most) {
@@ -62,6 +60,13 @@ int as_integer(const Node& node, int least, int most) {
   return static_cast<int>(value);
 }
 
+int as_whole_number(const Node& node) {
+  const double value = as_number(node);
+  if (value != std::floor(value)) refuse_value(node, "should be a whole number");
+  if (std::abs(value) > std::numeric_limits<int>::max()) refuse_value(node, "is too large");
+  return static_cast<int>(value);
+}
+
 bool as_boolean(const Node& node) {
   if (node.kind != Node::Kind::boolean) refuse_value(node, "should be true or false, in lower case and without quotes");
   return node.text == "true";
@@ -69,11 +74,7 @@ bool as_boolean(const Node& node) {
 
 const std::string& as_string(const Node& node) {
   if (node.kind != Node::Kind::string) refuse_value(node, "should be text in quotes");
-  if (node.text.empty()) refuse_value(node, "should not be empty");
-  const auto is_control = [](unsigned char letter) { return letter < 0x20 || letter == 0x7F; };
-  if (std::ranges::any_of(node.text, is_control)) {
-    refuse_value(node, "holds a control character; in TOML a backslash starts one, so write paths with /");
-  }
+  require_text(node.place, node.key, node.text);
   return node.text;
 }
 

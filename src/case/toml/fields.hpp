@@ -8,13 +8,11 @@
 #include <string_view>
 #include <vector>
 
+#include "base/value_rules.hpp"
 #include "case/toml/document.hpp"
 #include "planning/case_description.hpp"
 
 namespace undula {
-
-/// Far beyond any real quantity, yet products of several such numbers stay finite.
-constexpr double largest_magnitude = 1e30;
 
 /// In the order of WaveletShape.
 constexpr std::array<std::string_view, 4> wavelet_names = {"ricker", "gaussian", "gaussian_derivative", "ormsby"};
@@ -45,11 +43,10 @@ class Section {
 double as_number(const Node& node);
 double as_positive(const Node& node);
 int as_integer(const Node& node, int least, int most);
+int as_whole_number(const Node& node);
 bool as_boolean(const Node& node);
 const std::string& as_string(const Node& node);
 const std::string& as_keyword(const Node& node, const std::vector<std::string>& keywords);
-
-inline std::string_view point_example(int dimension) { return std::array{"[z]", "[x, z]", "[x, y, z]"}[dimension - 1]; }
 
 /// 2 or 3: the length of a point.
 int dimension_of(const Node& point);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "case/tables/point_table.hpp"
+#include "survey/survey_checks.hpp"
 
 namespace undula {
 namespace {
@@ -138,7 +139,7 @@ Placement read_placement(const Section& table, const CaseDescription& descriptio
     table.forbid({"depth", "file"}, "in 1D, where points are given in the case as [z]");
   if (const Node* depth = table.find("depth")) {
     placement.depth = as_number(*depth);
-    if (depth->number < 0) refuse_value(*depth, "should not be negative; it is measured down from the surface");
+    check_depth(depth->number, depth->place);
   }
   const PointForm form{description.model.dimension, placement.depth.has_value()};
   if (table.find("file") == nullptr) table.forbid({"burial"}, R"(without a "file" of SPECFEM3D's STATIONS)");

@@ -1,4 +1,4 @@
-// The state at t = 0, and what else is special to 1D.
+// The state at t = 0.
 #include "case/toml/sections.hpp"
 
 namespace undula {
@@ -15,9 +15,6 @@ InitialPulse read_pulse(const Node& node) {
   }
   if (const Node* pressure = table.find("pressure")) pulse.pressure = as_number(*pressure);
   if (const Node* velocity = table.find("velocity")) pulse.velocity = as_number(*velocity);
-  if (pulse.pressure == 0 && pulse.velocity == 0) {
-    refuse(table.place(), R"(this [[initial]] is at rest; give it a "pressure" in Pa, or a "velocity" in m/s)");
-  }
   return pulse;
 }
 
@@ -29,15 +26,6 @@ std::vector<InitialPulse> read_initial(const Section& root, int dimension) {
   if (root.find("initial") == nullptr) return pulses;
   for (const Node& node : repeated_tables(root, "initial")) pulses.push_back(read_pulse(node));
   return pulses;
-}
-
-void check_line_case(const CaseDescription& description) {
-  const OutputOptions& output = description.options.output;
-  if (output.segy && output.segy->value) refuse(output.segy->place, "SEG-Y needs a case in 2D or 3D; leave segy out");
-  if (description.survey.separate_shots && !description.survey.initial.empty()) {
-    refuse(description.survey.initial.front().place,
-           "an initial state belongs to no shot; leave it out, or separate_shots");
-  }
 }
 
 }  // namespace undula

@@ -61,7 +61,7 @@ void fill_shared_water(std::vector<Property>& values, std::size_t key, InputFile
   const Property& wet = values[key];
   for (Property& other : values) {
     if (&other == &wet || !shares_water(other, wet)) continue;
-    Property& filled = files.grids[fmt::format("{} under {}", other.grid()->toml, wet.grid()->toml)];
+    Property& filled = files.grids[fmt::format("{} under {}", other.grid()->provenance, wet.grid()->provenance)];
     if (filled.grid() == nullptr) filled = filled_like(other, wet);
     other = filled;
   }
@@ -84,7 +84,8 @@ Material read_values(const Section& table, int dimension, const Domain* domain, 
     if (medium.keys[key].zero_in_water) fill_shared_water(values, key, files);
   }
   Material material(medium, std::move(values), dimension, table.place());
-  check_material(material, domain, last);
+  // This names the key's line. Grids take long to check, and are left to the validation of the whole model.
+  if (!material.varies()) check_material(material, domain, last);
   return material;
 }
 

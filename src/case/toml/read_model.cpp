@@ -1,9 +1,9 @@
 // The geometry of a model, and its boundaries.
 #include <algorithm>
 #include <limits>
-#include <set>
 
 #include "case/toml/sections.hpp"
+#include "model/model_checks.hpp"
 
 namespace undula {
 namespace {
@@ -20,10 +20,8 @@ BoundaryCondition read_condition(const Node& node) {
                               : BoundaryCondition::absorbing;
 }
 
-void check_side_names(const Node& boundary, std::size_t dimension) {
+void check_side_names(const Node& boundary) {
   const Section table(boundary, "[boundary]", {"default", "top", "bottom", "xmin", "xmax", "ymin", "ymax"});
-  if (dimension == 2) table.forbid({"ymin", "ymax"}, "in 2D, where the sides are xmin, xmax, bottom and top");
-  if (dimension == 1) table.forbid({"xmin", "xmax", "ymin", "ymax"}, "in 1D, where the ends are bottom and top");
 }
 
 int dimension_of_domain(const Node& min, const Section& root) {
@@ -38,8 +36,6 @@ int dimension_of_domain(const Node& min, const Section& root) {
 void check_line_layer(const Node& layer) {
   for (const Node& entry : layer.children) {
     if (entry.kind != Node::Kind::number) refuse_value(entry, "should be a number in 1D, where layers are uniform");
-    if (entry.key == "vs" && entry.number != 0)
-      refuse_value(entry, "makes a solid, and 1D has only fluids; leave it out");
   }
 }
 
@@ -51,11 +47,7 @@ Domain read_domain(const Section& root, InputFiles& files) {
   const Node& max = table.require("max", "[1000, 0]");
   const int dimension = dimension_of_domain(min, root);
   Domain domain{as_position(min, dimension), as_position(max, dimension), {}, table.place()};
-  for (int axis = 0; axis < dimension; ++axis) {
-    if (domain.min[axis] < domain.max[axis]) continue;
-    refuse_value(max, fmt::format("should exceed min = {} on every axis{}", shown(min),
-                                  axis == dimension - 1 ? "; the last axis points up, so depths are negative" : ""));
-  }
+  check_box(domain.min, domain.max, max.place);
 
   for (const Node& node : repeated_tables(root, "layer")) {
     const Section layer(node, "[[layer]]", material_keys("top"));
@@ -75,17 +67,11 @@ MeshFile read_mesh(const Section& root, int dimension, InputFiles& files) {
   MeshFile mesh{.file = files.locate(file), .materials = {}, .place = file.place};
   if (const Node* scale = table.find("scale")) mesh.scale = as_positive(*scale);
 
-  std::set<std::string> regions;  // the empty name stands for all other cells
   for (const Node& node : repeated_tables(root, "material")) {
     const Section material(node, "[[material]]", material_keys("region"));
     RegionMaterial& entry =
         mesh.materials.emplace_back(RegionMaterial{{}, read_material(material, dimension, nullptr, files)});
-    if (const Node* region = material.find("region")) {
-      entry.region = {read_region(*region), region->place};
-      if (!regions.insert(entry.region->value).second) refuse_value(*region, "already has a material; keep one");
-    } else if (!regions.insert("").second) {
-      refuse(node.place, "a second [[material]] without \"region\" has no effect; name its region");
-    }
+    if (const Node* region = material.find("region")) entry.region = {read_region(*region), region->place};
   }
   return mesh;
 }
@@ -94,7 +80,7 @@ Boundaries read_boundary(const Section& root, const Domain* domain) {
   const Node* table = root.find("boundary");
   if (table == nullptr) return {.fallback = {}, .conditions = {}, .place = root.place()};
   if (table->kind != Node::Kind::table) refuse_value(*table, "should be a table, as in [boundary] default = \"free\"");
-  if (domain != nullptr) check_side_names(*table, domain->min.size());
+  if (domain != nullptr) check_side_names(*table);
 
   Boundaries boundary{.fallback = {}, .conditions = {}, .place = table->place};
   for (const Node& entry : table->children) {

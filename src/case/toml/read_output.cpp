@@ -1,29 +1,19 @@
 // What a result holds besides its traces.
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "case/toml/sections.hpp"
+#include "planning/option_checks.hpp"
 
 namespace undula {
 namespace {
 
-constexpr std::size_t most_snapshots = 10'000;
-
 std::vector<double> read_snapshot_times(const Node& list, double end) {
-  const std::span<const Node> entries = as_list(list, "[0.1, 0.2]");
-  if (entries.size() > most_snapshots) {
-    refuse(list.place, "snapshot_times has {} entries; keep at most {}", entries.size(), most_snapshots);
-  }
-  std::set<double> times;
-  for (const Node& entry : entries) {
-    const double time = as_number(entry);
-    if (time < 0 || time > end) {
-      refuse(entry.place, "the snapshot at {} s is outside the run; choose a time from 0 to end = {}", time, end);
-    }
-    if (!times.insert(time).second) refuse(entry.place, "the snapshot at {} s is listed twice; keep one", time);
-  }
-  return {times.begin(), times.end()};
+  std::vector<double> times;
+  for (const Node& entry : as_list(list, "[0.1, 0.2]")) times.push_back(as_number(entry));
+  std::ranges::sort(times);
+  check_snapshot_times(times, end, list.place);
+  return times;
 }
 
 std::vector<double> read_snapshot_interval(const Node& node, double end) {

@@ -5,6 +5,7 @@
 #include "case/toml/sections.hpp"
 #include "media/rock_keys.hpp"
 #include "model/biot.hpp"
+#include "model/rock_checks.hpp"
 
 namespace undula {
 namespace {
@@ -12,32 +13,15 @@ namespace {
 constexpr double permittivity_of_grains = 4;
 constexpr double permittivity_of_water = 80;
 
-void check_rock(const PorousRock& rock, const Section& table) {
-  if (rock.porosity >= 1) refuse_value(*table.find("porosity"), "should be below 1; 0.2 means 20%");
-  if (rock.tortuosity < 1) {
-    refuse_value(*table.find("tortuosity"), "should be at least 1, which is the value of straight pores");
-  }
-  if (const double most = (1 - rock.porosity) * rock.grain_modulus; rock.frame_modulus > most) {
-    refuse_value(*table.find("frame_modulus"),
-                 fmt::format("makes the dry frame stiffer than its grains allow; it can be at most (1 - porosity) "
-                             "grain_modulus = {:.6g} Pa",
-                             most));
-  }
-  if (rock.permeability > 1e-4) {
-    refuse_value(*table.find("permeability"), "is beyond that of any gravel; the unit is m^2, and a darcy is 9.87e-13");
-  }
-}
-
 PorousRock read_rock(const Section& table) {
   PorousRock rock;
   for (const auto& [name, value, example] : rock_keys) {
     if (value == &PorousRock::permeability && rock.viscosity == 0 && table.find(name) == nullptr) continue;
     const Node& node = table.require(name, example);
     if (node.kind == Node::Kind::table) refuse_value(node, "should be a number; a porous material takes no grids");
-    const bool inviscid = value == &PorousRock::viscosity && as_number(node) == 0;
-    rock.*value = inviscid ? 0 : as_positive(node);
+    rock.*value = value == &PorousRock::viscosity ? as_number(node) : as_positive(node);
   }
-  check_rock(rock, table);
+  check_rock(rock, [&](std::string_view key) { return table.find(key)->place; });
   return rock;
 }
 
@@ -55,15 +39,6 @@ Electrics electrics_of_brine(const PorousRock& rock, const Node& salinity) {
   const double zeta = 0.008 + 0.026 * std::log10(moles);
   return {.conductivity = openness * charge * charge * 1000 * moles * ions_in_a_mole * 2 * mobility,
           .coupling = -openness * permittivity_of_water * vacuum_permittivity * zeta / rock.viscosity};
-}
-
-void check_coupling(const Electrics& electrics, const PorousRock& rock, const Node& cause) {
-  if (electrics.coupling != 0 && rock.viscosity == 0) refuse_value(cause, "needs a viscosity above 0");
-  const double least = electrics.coupling * electrics.coupling * rock.drag();
-  if (least <= electrics.conductivity) return;
-  refuse_value(cause, fmt::format("would let the rock make energy: coupling^2 viscosity / permeability is {:.3g} S/m, "
-                                  "and must not exceed the conductivity of {:.3g} S/m",
-                                  least, electrics.conductivity));
 }
 
 }  // namespace
@@ -99,9 +74,12 @@ std::optional<Electrics> read_electrics(const Section& table, const Material& ma
   electrics.permittivity = std::lerp(permittivity_of_grains, permittivity_of_water, openness);
   if (const Node* permittivity = table.find("permittivity")) {
     electrics.permittivity = as_number(*permittivity);
-    if (electrics.permittivity < 1) refuse_value(*permittivity, "should be at least 1; it is relative to the vacuum's");
+    check_permittivity(electrics.permittivity, permittivity->place);
   }
-  if (rock) check_coupling(electrics, *rock, coupling != nullptr ? *coupling : *salinity);
+  if (rock) {
+    const Node& cause = coupling != nullptr ? *coupling : *salinity;
+    check_coupling(electrics, *rock, fmt::format("{} = {}", cause.key, cause.number), cause.place);
+  }
   return electrics;
 }
 

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <numeric>
 
@@ -25,13 +24,7 @@ Plane read_plane(const Section& table, int dimension) {
   const Node& point = table.require("point", dimension == 2 ? "[0, -500]" : "[0, 0, -500]");
   const Node& normal = table.require("normal", dimension == 2 ? "[0, 1]" : "[0, 0, 1]");
   Plane plane{as_position(point, dimension), as_position(normal, dimension)};
-  const double upward = plane.normal.back();
-  const double length =
-      std::sqrt(std::inner_product(plane.normal.begin(), plane.normal.end(), plane.normal.begin(), 0.0));
-  if (length == 0 || std::abs(upward) <= 1e-9 * length) {
-    refuse_value(normal, "should have a last component other than 0: the top of a layer cannot be vertical");
-  }
-  if (upward < 0) {
+  if (plane.normal.back() < 0) {
     for (double& component : plane.normal) component = 0 - component;  // never -0
   }
   return plane;
@@ -77,10 +70,6 @@ HeightTable to_height_table(std::vector<Position> points, int dimension, const P
     order_profile(points, place_of);
   } else {
     drop_repeats(points, place_of);
-  }
-  if (std::ssize(points) < dimension) {
-    refuse(place_of(0), "a surface in {0}D needs at least {0} points, and this has {1}; a level one is top = {2}",
-           dimension, points.size(), points.front().back());
   }
   return {std::move(points)};
 }

@@ -4,25 +4,18 @@
 
 #include "case/tables/series_table.hpp"
 #include "case/toml/sections.hpp"
+#include "survey/source_checks.hpp"
 #include "survey/wavelet_length.hpp"
 
 namespace undula {
 namespace {
 
 void read_corners(const Node& node, Source& source) {
-  constexpr double most_periods = 1e4;
   if (node.kind != Node::Kind::array || node.children.size() != 4) {
     refuse_value(node, "should be four frequencies in Hz, like [5, 10, 40, 60]");
   }
-  std::array<double, 4>& f = source.corners;
-  for (std::size_t i = 0; i < f.size(); ++i)
-    f[i] = i == 0 ? as_number(node.children[i]) : as_positive(node.children[i]);
-  if (f[0] < 0 || f[0] >= f[1] || f[1] > f[2] || f[2] >= f[3]) {
-    refuse_value(node, "should rise from 0 or more, like [5, 10, 40, 60]; only the middle two may be equal");
-  }
-  if (lead_time(source) * f[3] > most_periods) {
-    refuse_value(node, fmt::format("would ring for {:.3g} s; widen the narrower flank", lead_time(source)));
-  }
+  std::ranges::transform(node.children, source.corners.begin(), as_number);
+  check_corners(source, node.place);
 }
 
 void read_times(const Series& series, const Place& file, WaveletSamples& samples) {
@@ -48,10 +41,7 @@ WaveletSamples read_samples(const Section& table, const std::filesystem::path& f
   } else {
     series = read_series(file);
   }
-  if (series.values.size() < 4 || series.values.size() > longest_series) {
-    refuse(table.place(), "the wavelet has {} samples; give from 4 to {}, one a row", series.values.size(),
-           longest_series);
-  }
+  check_sample_count(series.values.size(), table.place());
   WaveletSamples samples{.values = series.values};
   if (series.times.empty()) {
     samples.interval = as_positive(table.require("interval", "0.001"));
@@ -74,18 +64,6 @@ std::shared_ptr<const WaveletSamples> read_sampled_wavelet(const Node& node, Inp
   std::shared_ptr<const WaveletSamples>& samples = files.wavelets[inline_toml(node)];
   if (!samples) samples = std::make_shared<const WaveletSamples>(read_samples(table, file));
   return samples;
-}
-
-/// Times in milliseconds show in a wavelet that has hardly begun when the run ends.
-void check_heard(const WaveletSamples& samples, double delay, double end, const Place& place) {
-  double peak = 0;
-  for (const double value : samples.values) peak = std::max(peak, std::abs(value));
-  if (peak < 1 / largest_magnitude) refuse(place, "the wavelet is 0 throughout; check its file");
-  const auto loud = std::ranges::find_if(samples.values, [&](double value) { return std::abs(value) > peak / 10; });
-  const double onset = delay + samples.start + (loud - samples.values.begin()) * samples.interval;
-  if (onset < end && samples.interval < end) return;
-  refuse(place, "the wavelet sets in at {:.6g} s in steps of {:.6g} s, too late for end = {}; its times are in seconds",
-         onset, samples.interval, end);
 }
 
 WaveletShape read_shape(const Node* node) {
@@ -118,7 +96,7 @@ Source read_wavelet(const Section& table, const TimeAxis& time, InputFiles& file
   source.delay = lead_time(source);
   if (const Node* delay = table.find("delay")) {
     source.delay = as_number(*delay);
-    if (source.delay < 0) refuse_value(*delay, "should not be negative, since everything is at rest at t = 0");
+    check_delay(source.delay, delay->place);
   }
   if (const Node* amplitude = table.find("amplitude")) source.amplitude = as_number(*amplitude);
   if (source.samples) check_heard(*source.samples, source.delay, time.end, wavelet->place);

@@ -1,4 +1,5 @@
-// A reader for each part of a case file. All throw InputError.
+// A reader for each part of a case file. All throw InputError for what they cannot read. The rules for the values
+// are those of planning/validation.hpp; a reader applies one itself only to name the line of a single key.
 #pragma once
 
 #include <vector>
@@ -46,20 +47,13 @@ Source read_wavelet(const Section& table, const TimeAxis& time, InputFiles& file
 
 std::vector<InitialPulse> read_initial(const Section& root, int dimension);
 
-/// Refuses the outputs and surveys that a case in 1D cannot have.
-void check_line_case(const CaseDescription& description);
-
 bool read_separate_shots(const Section& root);
 
-/// Needs the description's dimension, geometry and boundary.
-Options read_solver(const Section& root, const CaseDescription& description);
+Options read_solver(const Section& root);
 
 OutputOptions read_output(const Section& root, const TimeAxis& time);
 
 /// Needs the sources and the receivers.
 ElectricBoundaries read_electric_boundaries(const Section& root, const CaseDescription& description);
-
-/// Refuses the media, sources and quantities that the case's method cannot combine.
-void check_electroseismics(const CaseDescription& description);
 
 }  // namespace undula

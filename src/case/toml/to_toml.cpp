@@ -36,8 +36,14 @@ std::string value_text(const SurfaceShape& surface) {
   return fmt::format("{{ point = {}, normal = {} }}", value_text(plane.point), value_text(plane.normal));
 }
 
+/// The reader leaves each grid the table that reads it again. That of an array lacks only a file of its raw values.
 std::string value_text(const Property& property) {
-  return property.grid() != nullptr ? property.grid()->toml : value_text(property.least());
+  const PropertyGrid* const grid = property.grid();
+  if (grid == nullptr) return value_text(property.least());
+  if (!grid->provenance.empty()) return grid->provenance;
+  return fmt::format("{{ origin = {}, shape = [{}], spacing = {} }}  # an array of {:.7g} to {:.7g}, without a file",
+                     value_text(grid->origin), fmt::join(grid->shape, ", "), value_text(grid->spacing),
+                     property.least(), property.most());
 }
 
 std::string value_text(const WaveletSamples& samples) {

@@ -1,8 +1,8 @@
-// What porous rock and electromagnetic fields ask of the rest of a case.
+#include "planning/method_checks.hpp"
+
 #include <algorithm>
 
 #include "base/text.hpp"
-#include "case/toml/sections.hpp"
 #include "model/materials.hpp"
 #include "survey/quantities.hpp"
 
@@ -10,6 +10,20 @@ namespace undula {
 namespace {
 
 constexpr const char* use_nonconforming = R"(set method = "nonconforming" under [solver])";
+
+void check_model_of_method(const Model& model, const Given<MethodName>& method) {
+  if (model.dimension == 1 && method.value != MethodName::trefftz) {
+    refuse(method.place, R"(only Trefftz-DG has 1D; set method = "trefftz")");
+  }
+  if (method.value != MethodName::fdm) return;
+  if (std::holds_alternative<MeshFile>(model.geometry)) {
+    refuse(method.place,
+           R"(method = "fdm" lays a grid over a [domain], and cannot use a [mesh]; give a [domain], or use "fem")");
+  }
+  if (has_phase(model, Phase::solid)) {
+    refuse(method.place, R"(method = "fdm" has only fluids, and the model has a solid; use "fem")");
+  }
+}
 
 void check_media_of_method(const CaseDescription& description) {
   const auto& [method, method_place] = description.options.method;
@@ -38,6 +52,9 @@ void check_media_of_method(const CaseDescription& description) {
 
 void check_fields_of_method(const CaseDescription& description) {
   const bool has_fields = description.options.method.value == MethodName::nonconforming;
+  if (description.survey.mode == Mode::shte && !has_fields) {
+    refuse(description.options.method.place, R"(only one method has the mode "shte"; {})", use_nonconforming);
+  }
   for (const Source& source : description.survey.sources) {
     if (is_electric(source.type) && !has_fields) {
       refuse(source.place, "a current needs Maxwell's equations; {}", use_nonconforming);
@@ -67,33 +84,8 @@ void check_fields_of_method(const CaseDescription& description) {
 
 }  // namespace
 
-ElectricBoundaries read_electric_boundaries(const Section& root, const CaseDescription& description) {
-  if (!is_electromagnetic(description.survey)) {
-    root.forbid({"electromagnetic_boundary"}, "where no current flows and no receiver records a field");
-  }
-  ElectricBoundaries conditions;
-  const Node* node = root.find("electromagnetic_boundary");
-  if (node == nullptr) return conditions;
-  std::vector<std::string> keys(ElectricBoundaries::side_names.begin(), ElectricBoundaries::side_names.end());
-  keys.emplace_back("default");
-  const Section table(*node, "[electromagnetic_boundary]", keys);
-  if (description.model.dimension == 2)
-    table.forbid({"ymin", "ymax"}, "in 2D, where the sides are xmin, xmax, bottom and top");
-  const std::vector<std::string> names(ElectricBoundaries::condition_names.begin(),
-                                       ElectricBoundaries::condition_names.end());
-  const auto read = [&](std::string_view key, ElectricCondition fallback) {
-    const Node* condition = table.find(key);
-    if (condition == nullptr) return fallback;
-    return static_cast<ElectricCondition>(std::ranges::find(names, as_keyword(*condition, names)) - names.begin());
-  };
-  const ElectricCondition fallback = read("default", ElectricCondition::open);
-  for (int side = 0; side < 6; ++side) {
-    if (description.model.dimension == 3 || side / 2 != 1) conditions.sides[side] = read(keys[side], fallback);
-  }
-  return conditions;
-}
-
-void check_electroseismics(const CaseDescription& description) {
+void check_against_method(const CaseDescription& description) {
+  check_model_of_method(description.model, description.options.method);
   check_media_of_method(description);
   check_fields_of_method(description);
   if (description.survey.mode == Mode::shte && !description.options.output.snapshot_times.empty()) {
