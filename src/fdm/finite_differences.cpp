@@ -97,7 +97,7 @@ Domain domain_of_grid(const CaseDescription& description, const Grid& grid) {
                                grid.axes[a].margins[end] * grid.axes[a].spacing};
     }
   }
-  return std::get<Domain>(extended_by(margins, description).model.geometry);
+  return std::get<Domain>(extended_by(margins, description.model).geometry);
 }
 
 ModelMesh grid_mesh(const Grid& grid, const GridModel& model, Units units) {
@@ -153,7 +153,8 @@ void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box,
 
 template <int Dim>
 std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, const Observer& observer) {
-  const CaseDescription description = extended_by({}, given);  // what grids hold outside the box does not count
+  const CaseDescription description =
+      with_model(given, extended_by({}, given.model));  // what grids hold outside the box does not count
   const auto& domain = std::get<Domain>(description.model.geometry);
   const GridDomain<Dim> box(description);
   tell_limits(description, box, observer);

@@ -36,7 +36,7 @@ double nearest_station(const CaseDescription& description, int axis, double coor
 
 Pml choose_grid_pml(const CaseDescription& description, const ErrorBudget& budget, const GridChoice& choice,
                     const Observer& observer) {
-  const OpenBox box = open_box_of_domain(description);
+  const OpenBox box = open_box_of_domain(description.model, description.survey);
   const EntryDepth depth = std::bind_front(entry_depth, choice, budget.typical_omega());
   Pml pml = pml_around(box, description, budget, depth);
   warn_if_thin(pml, description, observer);

@@ -40,7 +40,7 @@ const Shape& choose_shape(const CaseDescription& description) {
 /// The error of cells that the slowest wave crosses in that time. The constants are fitted to exact solutions.
 double error_of_crossing(const CaseDescription& description, const ErrorBudget& budget, const Shape& shape,
                          double crossing) {
-  const double lag = description.survey.mode == Mode::shte ? 1 : surface_wave_lag(description);
+  const double lag = description.survey.mode == Mode::shte ? 1 : surface_wave_lag(description.model);
   const double of_simplices = (shape.dimension == 2 ? 1 : 2) * (lag > 1 ? 0.045 : 0.008);
   const double phase = shape.is_box ? (shape.dimension == 2 ? 0.022 : 0.04) : of_simplices;
   const auto [moment, compression] = find_gradient_ends(description, [](std::size_t) { return false; });

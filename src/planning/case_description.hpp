@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <utility>
 #include <vector>
 
 #include "model/model.hpp"
@@ -19,6 +20,10 @@ struct CaseDescription {
   Options options;
   std::vector<std::filesystem::path> files = {};  ///< the case file and all that it names
 };
+
+[[nodiscard]] inline CaseDescription with_model(const CaseDescription& description, Model model) {
+  return {description.place, std::move(model), description.survey, description.options, description.files};
+}
 
 inline std::vector<Wavelet> wavelets_of(const CaseDescription& description) {
   return wavelets_of(description.survey.sources, description.options.tolerance_or_default());

@@ -19,16 +19,16 @@ double scholte_speed(double vp, double vs, double rho, double fluid_vp, double f
   return largest_within(determinant, 0, 0.9999 * std::min(vs, fluid_vp));
 }
 
-double surface_wave_lag(const CaseDescription& description) {
+double surface_wave_lag(const Model& model) {
   std::vector<Material> solids;
   double slowest_fluid = HUGE_VAL;
   double densest_fluid = 0;
-  visit_materials(description.model, [&](const Material& material) {
+  visit_materials(model, [&](const Material& material) {
     if (material.phase() == Phase::solid) return solids.push_back(material);
     slowest_fluid = std::min(slowest_fluid, material.vp().least());
     densest_fluid = std::max(densest_fluid, material.rho().most());
   });
-  const Boundaries& boundary = description.model.boundary;
+  const Boundaries& boundary = model.boundary;
   const bool free_boundary = condition_of_side(boundary, "top") == BoundaryCondition::free ||
                              boundary.fallback == BoundaryCondition::free ||
                              std::ranges::find(boundary.conditions, BoundaryCondition::free,

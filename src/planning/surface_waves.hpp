@@ -1,7 +1,7 @@
 // Waves that run along the boundaries and interfaces of solids, more slowly than any body wave beside them.
 #pragma once
 
-#include "planning/case_description.hpp"
+#include "model/model.hpp"
 
 namespace undula {
 
@@ -9,6 +9,6 @@ namespace undula {
 double scholte_speed(double vp, double vs, double rho, double fluid_vp, double fluid_rho);
 
 /// By how much the case's surface waves are shorter than the shortest body wave beside them; one if it has none.
-double surface_wave_lag(const CaseDescription& description);
+double surface_wave_lag(const Model& model);
 
 }  // namespace undula

@@ -22,9 +22,9 @@ void for_each_buried_point(Survey& survey, Visit visit) {
 }
 
 /// Sets their heights from the surface of a [domain], as it is described. A [mesh] is left as it is.
-Survey buried_in_domain(Survey survey, const Model& model);
+[[nodiscard]] Survey buried_in_domain(Survey survey, const Model& model);
 
 /// Makes them points like any other, once their heights are final.
-Survey without_depths(Survey survey);
+[[nodiscard]] Survey without_depths(Survey survey);
 
 }  // namespace undula

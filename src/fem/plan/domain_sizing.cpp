@@ -34,12 +34,12 @@ template <int Dim>
 class DomainPlanner {
  public:
   DomainPlanner(const CaseDescription& description, const ErrorBudget& budget)
-      : description_(extended_by({}, description)),
+      : description_(with_model(description, extended_by({}, description.model))),
         domain_(std::get<Domain>(description_.model.geometry)),
         budget_(budget),
         layers_(domain_),
         parts_(layers_.parts()),
-        open_box_(open_box_of_domain(description_)),
+        open_box_(open_box_of_domain(description_.model, description_.survey)),
         diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
     for (const Layer& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.slowest().least());
     const auto [sources, receivers] = Stations<Dim>(description.survey);
@@ -50,7 +50,7 @@ class DomainPlanner {
       if (own.phase() == Phase::solid)
         survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp().at(point) / own.vs().at(point));
     }
-    survey_.surface_lag = surface_wave_lag(description_);
+    survey_.surface_lag = surface_wave_lag(description_.model);
     survey_.boundary_gap = open_box_.boundary_gap;
     survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
       const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);

@@ -76,12 +76,12 @@ FemPlan<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& 
       choose_precision(description, budget, omega, free_boundary_gap<Dim>(description.model, description.survey)),
       plan.cells, plan.pml_cells);
 
-  const CaseDescription extended = extended_by(plan.pml, description);
-  const auto& domain = std::get<Domain>(extended.model.geometry);
-  FemPlan<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.model.boundary, plan.sizing, observer));
+  const Model extended = extended_by(plan.pml, description.model);
+  const auto& domain = std::get<Domain>(extended.geometry);
+  FemPlan<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, observer));
   if (!description.options.size && shrink_station_cells(meshed, budget, plan)) {
     meshed = {};
-    meshed = survey_mesh(description, mesh_domain(domain, extended.model.boundary, plan.sizing, {}));
+    meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, {}));
   }
   meshed.pml = plan.pml;
   // Where the geometry forces small cells, a lower degree may do. With a given size the choice is made afresh.

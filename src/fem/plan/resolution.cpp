@@ -156,7 +156,7 @@ Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim
   const auto receiver_gaps =
       include_points(mesh, survey.receivers, survey.sources, speeds, survey.rounding, resolution);
   resolution.boundary_gap = smallest_boundary_gap(description.survey, source_gaps, receiver_gaps);
-  resolution.surface_lag = surface_wave_lag(description);
+  resolution.surface_lag = surface_wave_lag(description.model);
   resolution.gradient_ends =
       find_gradient_ends(description, [&](std::size_t i) { return survey.receivers[i].touches(mesh, Phase::fluid); });
   return resolution;

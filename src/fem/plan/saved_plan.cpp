@@ -58,9 +58,9 @@ std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const 
   std::int32_t order = 0;
   double dt = 0;
   archive.values(order, dt);
-  const CaseDescription whole =
-      std::holds_alternative<Domain>(description.model.geometry) ? extended_by(pml, description) : description;
-  visit_materials(whole.model, [&](const Material& material) { mesh.materials.push_back(material); });
+  const Model& model = description.model;
+  const Model whole = std::holds_alternative<Domain>(model.geometry) ? extended_by(pml, model) : model;
+  visit_materials(whole, [&](const Material& material) { mesh.materials.push_back(material); });
 
   FemPlan<Dim> meshed = survey_mesh(description, std::move(mesh));
   meshed.pml = pml;

@@ -103,19 +103,18 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
 }
 
 template <int Dim>
-OpenBox open_box(const CaseDescription& description, const Domain& domain) {
+OpenBox open_box(const Model& model, const Survey& survey, const Domain& domain) {
   const Layers<Dim> layers(domain);
   const Material& first = domain.layers.front().material;
   OpenBox box{.low = domain.min,
               .high = domain.max,
               .uniform = domain.layers.size() == 1 && !first.varies(),
-              .boundary_gap = free_boundary_gap<Dim>(description.model, description.survey)};
+              .boundary_gap = free_boundary_gap<Dim>(model, survey)};
   for (int axis = 0; axis < Dim; ++axis) {
     for (const bool high : {false, true}) {
-      OpenBox::Side& side = box.sides[axis][high ? 1 : 0] =
-          sample_side(domain, layers, axis, high,
-                      condition_of_side(description.model.boundary, "top") == BoundaryCondition::absorbing);
-      side.condition = condition_of_side(description.model.boundary, side_name(Dim, axis, high));
+      OpenBox::Side& side = box.sides[axis][high ? 1 : 0] = sample_side(
+          domain, layers, axis, high, condition_of_side(model.boundary, "top") == BoundaryCondition::absorbing);
+      side.condition = condition_of_side(model.boundary, side_name(Dim, axis, high));
     }
   }
   return box;
@@ -146,36 +145,35 @@ void keep_absent_layers_out(const Domain& old, Domain& domain) {
 
 }  // namespace
 
-OpenBox open_box_of_domain(const CaseDescription& description) {
-  const auto& domain = std::get<Domain>(description.model.geometry);
-  return description.model.dimension == 2 ? open_box<2>(description, domain) : open_box<3>(description, domain);
+OpenBox open_box_of_domain(const Model& model, const Survey& survey) {
+  const auto& domain = std::get<Domain>(model.geometry);
+  return model.dimension == 2 ? open_box<2>(model, survey, domain) : open_box<3>(model, survey, domain);
 }
 
-CaseDescription extended_by(const Pml& pml, const CaseDescription& description) {
-  CaseDescription extended = description;
-  const auto& old = std::get<Domain>(description.model.geometry);
-  auto& domain = std::get<Domain>(extended.model.geometry);
+Model extended_by(const Pml& pml, const Model& model) {
+  Model extended = model;
+  const auto& old = std::get<Domain>(model.geometry);
+  auto& domain = std::get<Domain>(extended.geometry);
   for (Layer& one : domain.layers) one.material = material_within(one.material, old.min, old.max);
   if (pml.empty()) return extended;
 
-  extended.model.boundary.conditions.clear();
-  for (int axis = 0; axis < description.model.dimension; ++axis) {
+  extended.boundary.conditions.clear();
+  for (int axis = 0; axis < model.dimension; ++axis) {
     const auto& [low, high] = pml.sides[axis];
     if (low.thickness > 0) domain.min[axis] = low.start - low.thickness;
     if (high.thickness > 0) domain.max[axis] = high.start + high.thickness;
   }
-  for (const std::string& side : side_names(description.model.dimension)) {
-    const BoundaryCondition condition = condition_of_side(description.model.boundary, side);
-    extended.model.boundary.conditions.push_back(
-        {side, condition == BoundaryCondition::rigid ? condition : BoundaryCondition::free,
-         description.model.boundary.place});
+  for (const std::string& side : side_names(model.dimension)) {
+    const BoundaryCondition condition = condition_of_side(model.boundary, side);
+    extended.boundary.conditions.push_back(
+        {side, condition == BoundaryCondition::rigid ? condition : BoundaryCondition::free, model.boundary.place});
   }
   // What absorbs is no surface: the ground goes on above it.
   if (domain.max.back() > old.max.back()) domain.layers.front().top.reset();
   for (Layer& one : domain.layers) {
     if (auto* table = one.top ? std::get_if<HeightTable>(&one.top->value) : nullptr) table->window = {old.min, old.max};
   }
-  (description.model.dimension == 2 ? keep_absent_layers_out<2> : keep_absent_layers_out<3>)(old, domain);
+  (model.dimension == 2 ? keep_absent_layers_out<2> : keep_absent_layers_out<3>)(old, domain);
   if (is_sloping_ground(old) && domain.layers.front().top) {
     domain.max.back() = std::max(domain.max.back(), highest_ground(domain));
   }

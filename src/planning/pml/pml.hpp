@@ -69,7 +69,7 @@ struct OpenBox {
   double boundary_gap = 0;  ///< see smallest_boundary_gap
 };
 
-OpenBox open_box_of_domain(const CaseDescription& description);
+OpenBox open_box_of_domain(const Model& model, const Survey& survey);
 
 /// The least depth, in m, at which a method lets a wave fade to 1/e without a reflection above `error` of its own
 /// making. Its arguments are the side's speeds and that error.
@@ -82,8 +82,8 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
 /// Warns if the case gives a thickness that is too small for its tolerance.
 void warn_if_thin(const Pml& pml, const CaseDescription& description, const Observer& observer);
 
-/// A case whose [domain] includes the PML and ends in free boundaries. Planes continue unbent; tables and grids
+/// A model whose [domain] includes the PML and ends in free boundaries. Planes continue unbent; tables and grids
 /// continue with their values on the old sides.
-CaseDescription extended_by(const Pml& pml, const CaseDescription& description);
+[[nodiscard]] Model extended_by(const Pml& pml, const Model& model);
 
 }  // namespace undula
