@@ -34,18 +34,22 @@ void warn_about_wavelets(const CaseDescription& description, double tolerance, c
 
 }  // namespace
 
+void warn_if_inaccurate(double expected_error, const CaseDescription& description, const Observer& observer) {
+  const double tolerance = description.options.tolerance_or_default();
+  if (expected_error > harmless_excess * tolerance) {
+    warn(observer,
+         "{}: the error may reach {:.1g}, above the tolerance of {}; leave more of [solver] to the program, and keep "
+         "receivers away from sources",
+         description.place, expected_error, tolerance);
+  }
+}
+
 std::unique_ptr<Method> set_up_case(const CaseDescription& description, const Observer& observer,
                                     const Bytes& saved_plan) {
   const double tolerance = ErrorBudget(description).tolerance();
   warn_about_wavelets(description, tolerance, observer);
   std::unique_ptr<Method> method = set_up_method(description, observer, saved_plan);
-  // The estimate is cautious, and a mesh is never quite as planned: a small excess means nothing.
-  if (const double error = method->plan().expected_error; error > 1.5 * tolerance) {
-    warn(observer,
-         "{}: the error may reach {:.1g}, above the tolerance of {}; leave more of [solver] to the program, and keep "
-         "receivers away from sources",
-         description.place, error, tolerance);
-  }
+  warn_if_inaccurate(method->plan().expected_error, description, observer);
   return method;
 }
 

@@ -120,11 +120,9 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
            "every node of the mesh is on a boundary that holds it at rest; use smaller cells or a higher degree");
   }
   const double free_omega = omega.estimate;
-  omega.estimate *= pml_margin(meshed.kinds, meshed.sharpness);
-  omega.bound = std::max(omega.bound, omega.estimate);
+  omega = with_pml_margin(omega, meshed.kinds, meshed.sharpness);
   warn_if_thin(meshed.pml, description, observer);
-  // The PML slows only the last stage of a step, which favours few steps.
-  const double surcharge = (Dim == 2 ? 1.6 : 3.0) * pml_cells(meshed.kinds) / meshed.mesh.cells.size();
+  const double surcharge = pml_surcharge(Dim, meshed.kinds);
   const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, surcharge);
 
   Plan plan = make_plan(description, meshed, element, whole.mesh.cells.size(), scheme);
@@ -133,6 +131,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   plan.saved_plan = save_plan(whole, scheme);
   warn_about_survey(meshed, plan.resolved, observer);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
+  plan.certain_dt = stable_time_step(scheme.order(), omega.bound);
   plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
                         budget.stepping_error(scheme, meshed.precision, meshed.resolution.boundary_gap);
   report_step_limit(find_step_limit(meshed, element, scheme, free_omega), description, plan, observer);

@@ -16,6 +16,12 @@ void visit_materials(AnyModel& model, Visit visit) {
   }
 }
 
+inline std::vector<Material> materials_of(const Model& model) {
+  std::vector<Material> materials;
+  visit_materials(model, [&](const Material& material) { materials.push_back(material); });
+  return materials;
+}
+
 inline bool has_phase(const Model& model, Phase phase) {
   bool found = false;
   visit_materials(model, [&](const Material& material) { found = found || material.phase() == phase; });

@@ -17,6 +17,8 @@ namespace undula {
 struct Plane {
   Position point;
   Position normal;
+
+  bool operator==(const Plane&) const = default;
 };
 
 /// Heights at points: in 2D with strictly ascending x, in 3D scattered or gridded. They continue with their edge
@@ -24,6 +26,8 @@ struct Plane {
 struct HeightTable {
   std::vector<Position> points;
   std::optional<std::array<Position, 2>> window{};  ///< the corners of a box, whose sides then count as their edge
+
+  bool operator==(const HeightTable&) const = default;
 };
 
 using SurfaceShape = std::variant<Plane, HeightTable>;

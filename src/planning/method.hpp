@@ -33,6 +33,7 @@ struct Plan {
   /// Whether the records of a velocity are those of the displacement, which are still to be differentiated.
   bool differentiates = true;
   std::vector<double> initial_records{};  ///< a row for t = 0; empty if all is at rest then
+  double certain_dt = 0;  ///< of elements: stable even if the search missed a mode, and so a little below stable_dt
 };
 
 /// One snapshot, in the form of Snapshots.

@@ -7,6 +7,7 @@
 #include "fem/plan/resolution.hpp"
 #include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
+#include "model/materials.hpp"
 #include "planning/surface_waves.hpp"
 
 namespace undula {
@@ -33,7 +34,7 @@ struct Station {
 template <int Dim>
 class DomainPlanner {
  public:
-  DomainPlanner(const CaseDescription& description, const ErrorBudget& budget)
+  DomainPlanner(const CaseDescription& description, const ErrorBudget& budget, std::span<const Model> others)
       : description_(with_model(description, extended_by({}, description.model))),
         domain_(std::get<Domain>(description_.model.geometry)),
         budget_(budget),
@@ -45,12 +46,8 @@ class DomainPlanner {
     const auto [sources, receivers] = Stations<Dim>(description.survey);
     add_stations(sources, receivers);
     add_stations(receivers, sources);
-    for (const auto& [layer, point, volume] : parts_) {
-      const Material& own = material(layer);
-      if (own.phase() == Phase::solid)
-        survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp().at(point) / own.vs().at(point));
-    }
-    survey_.surface_lag = surface_wave_lag(description_.model);
+    include_materials(description_.model);
+    for (const Model& other : others) include_other(extended_by({}, other));
     survey_.boundary_gap = open_box_.boundary_gap;
     survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
       const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
@@ -83,7 +80,7 @@ class DomainPlanner {
     count_cells(plan, crossing);
     const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
     plan.cells += graded_cells * description_.survey.sources.size();
-    plan.fastest_crossing = shortest_crossing / std::max(survey_.speed_ratio, 1.0);
+    plan.fastest_crossing = shortest_crossing / std::max({survey_.speed_ratio, speed_range_, 1.0});
     plan.cost = (plan.cells + (pml_cost - 1) * plan.pml_cells) *
                 cost_per_cell(element, description_.options, budget_, plan.fastest_crossing);
     return plan;
@@ -99,12 +96,37 @@ class DomainPlanner {
  private:
   [[nodiscard]] const Material& material(std::size_t layer) const { return domain_.layers[layer].material; }
 
-  [[nodiscard]] Roughness roughness(double crossing) const {
-    RoughnessMean mean;
+  void include_materials(const Model& model) {
+    const std::vector<Material>& materials = materials_.emplace_back(materials_of(model));
     for (const auto& [layer, point, volume] : parts_) {
-      if (!open_box_.uniform) mean.add(material(layer), point, crossing * material(layer).slowest().at(point), volume);
+      const Material& own = materials[layer];
+      if (own.phase() == Phase::solid)
+        survey_.speed_ratio = std::max(survey_.speed_ratio, own.vp().at(point) / own.vs().at(point));
     }
-    return mean.value();
+    survey_.surface_lag = std::max(survey_.surface_lag, surface_wave_lag(model));
+  }
+
+  void include_other(const Model& model) {
+    include_materials(model);
+    open_box_.include(open_box_of_domain(model, description_.survey));
+    for (const auto& [layer, point, volume] : parts_) {
+      speed_range_ =
+          std::max(speed_range_, materials_.back()[layer].vp().at(point) / material(layer).slowest().at(point));
+    }
+  }
+
+  /// Of the roughest model, in the cells of the case's own.
+  [[nodiscard]] Roughness roughness(double crossing) const {
+    Roughness most;
+    for (const std::vector<Material>& materials : materials_) {
+      if (std::ranges::none_of(materials, &Material::varies)) continue;
+      RoughnessMean mean;
+      for (const auto& [layer, point, volume] : parts_) {
+        mean.add(materials[layer], point, crossing * material(layer).slowest().at(point), volume);
+      }
+      most = {std::max(most.speed, mean.value().speed), std::max(most.density, mean.value().density)};
+    }
+    return most;
   }
 
   /// The PML is taken to be like the rest of the box.
@@ -150,6 +172,8 @@ class DomainPlanner {
   OpenBox open_box_;
   double diameter_;
   double slowest_ = std::numeric_limits<double>::infinity();
+  std::vector<std::vector<Material>> materials_;  ///< of the case's model, and then of the others
+  double speed_range_ = 0;  ///< the largest speed of another model, over that for which its cell is sized
   std::vector<Station<Dim>> stations_;
   /// All that does not depend on the cells. Ends on surfaces count as on vertices, which round numbers are likely to
   /// meet.
@@ -159,8 +183,9 @@ class DomainPlanner {
 }  // namespace
 
 template <int Dim>
-DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget) {
-  const DomainPlanner<Dim> planner(description, budget);
+DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget,
+                            std::span<const Model> others) {
+  const DomainPlanner<Dim> planner(description, budget, others);
   std::vector<DomainPlan<Dim>> plans;
   for (const ElementDefinition* element : candidate_elements(description)) plans.push_back(planner.plan_for(*element));
   // With a given size some elements may fall short; then the least shortfall comes first.

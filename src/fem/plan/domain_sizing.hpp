@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "fem/plan/element_choice.hpp"
 #include "mesh/domain_mesher.hpp"
 #include "planning/pml/pml.hpp"
@@ -19,7 +21,9 @@ struct DomainPlan {
 };
 
 /// The element and the cell sizes that meet the tolerance at the least cost, with whatever of them the case gives.
+/// For `others`, see mesh_case.
 template <int Dim>
-DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget);
+DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget,
+                            std::span<const Model> others);
 
 }  // namespace undula

@@ -15,6 +15,7 @@
 #include "mesh/refine.hpp"
 #include "mesh/user_mesh.hpp"
 #include "model/layers.hpp"
+#include "model/materials.hpp"
 #include "model/shape_checks.hpp"
 #include "model/validity.hpp"
 #include "survey/depths.hpp"
@@ -66,8 +67,9 @@ bool shrink_station_cells(const FemPlan<Dim>& meshed, const ErrorBudget& budget,
 }
 
 template <int Dim>
-FemPlan<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
-  DomainPlan<Dim> plan = plan_domain<Dim>(description, budget);
+FemPlan<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
+                         std::span<const Model> others) {
+  DomainPlan<Dim> plan = plan_domain<Dim>(description, budget, others);
   const double omega = model_of(*plan.element).highest_omega / plan.fastest_crossing;
   const auto& own = std::get<Domain>(description.model.geometry);
   keep_stations_out<Dim>(plan.pml, description, {to_point<Dim>(own.min), to_point<Dim>(own.max)});
@@ -143,7 +145,8 @@ void check_grids_against(const Mesh<Dim>& mesh) {
 }
 
 template <int Dim>
-FemPlan<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+FemPlan<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
+                       std::span<const Model> others) {
   const auto& file = std::get<MeshFile>(description.model.geometry);
   const auto& size = description.options.size;
   const std::optional<double> given_size = size ? std::optional(size->value) : std::nullopt;
@@ -162,8 +165,8 @@ FemPlan<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& bu
     meshed.size = slowest_size(meshed.mesh);
   }
   meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed));
-  meshed.pml =
-      pml_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget, observer);
+  meshed.pml = pml_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget,
+                          observer, others);
   if (size) meshed.size = given_size;
   return meshed;
 }
@@ -221,13 +224,29 @@ FemPlan<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
 }
 
 template <int Dim>
-FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+FemPlan<Dim> fill_mesh(const CaseDescription& description, Mesh<Dim> mesh, const Pml& pml) {
+  const Model& model = description.model;
+  mesh.materials = materials_of(std::holds_alternative<Domain>(model.geometry) ? extended_by(pml, model) : model);
+  FemPlan<Dim> meshed = survey_mesh(description, std::move(mesh));
+  meshed.pml = pml;
+  meshed.kinds = cell_kinds(meshed.mesh, pml);
+  return meshed;
+}
+
+template <int Dim>
+Precision precision_for(const FemPlan<Dim>& meshed, const ErrorBudget& budget) {
+  const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
+  return choose_precision(meshed.description, budget, omega, meshed.resolution.boundary_gap);
+}
+
+template <int Dim>
+FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
+                       std::span<const Model> others) {
   candidate_elements(description);  // refuses an unknown one before any work
   FemPlan<Dim> meshed = std::holds_alternative<Domain>(description.model.geometry)
-                            ? mesh_layers<Dim>(description, budget, observer)
-                            : load_mesh<Dim>(description, budget, observer);
-  const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
-  meshed.precision = choose_precision(description, budget, omega, meshed.resolution.boundary_gap);
+                            ? mesh_layers<Dim>(description, budget, observer, others)
+                            : load_mesh<Dim>(description, budget, observer, others);
+  meshed.precision = precision_for(meshed, budget);
   hold_far_sides(meshed.mesh, meshed.pml);
   meshed.kinds = cell_kinds(meshed.mesh, meshed.pml);
   meshed.reachable = reachable_cells(meshed);
@@ -247,6 +266,10 @@ template decltype(warn_about_survey<2>) warn_about_survey<2>;
 template decltype(warn_about_survey<3>) warn_about_survey<3>;
 template decltype(survey_mesh<2>) survey_mesh<2>;
 template decltype(survey_mesh<3>) survey_mesh<3>;
+template decltype(fill_mesh<2>) fill_mesh<2>;
+template decltype(fill_mesh<3>) fill_mesh<3>;
+template decltype(precision_for<2>) precision_for<2>;
+template decltype(precision_for<3>) precision_for<3>;
 template decltype(mesh_case<2>) mesh_case<2>;
 template decltype(mesh_case<3>) mesh_case<3>;
 

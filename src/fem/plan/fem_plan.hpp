@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "fem/dofs/cell_kind.hpp"
 #include "fem/plan/element_choice.hpp"
@@ -29,9 +30,19 @@ struct FemPlan {
 template <int Dim>
 FemPlan<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh);
 
-/// Makes or loads the mesh. Refuses a job that is too large before it tries.
+/// Likewise for a mesh that was made earlier with that PML. It takes the materials of the description's model.
 template <int Dim>
-FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer);
+FemPlan<Dim> fill_mesh(const CaseDescription& description, Mesh<Dim> mesh, const Pml& pml);
+
+/// Makes or loads the mesh. Refuses a job that is too large before it tries. The cells and the PML also allow for
+/// `others`: models of the same geometry, whose waves are nowhere slower.
+template <int Dim>
+FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
+                       std::span<const Model> others = {});
+
+/// See choose_precision. The element is chosen.
+template <int Dim>
+Precision precision_for(const FemPlan<Dim>& meshed, const ErrorBudget& budget);
 
 /// See warn_about_stations. `resolved` has the points where they are used.
 template <int Dim>

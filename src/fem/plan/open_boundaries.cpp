@@ -5,6 +5,7 @@
 #include "fem/assembly/assembly.hpp"
 #include "mesh/cell_material.hpp"
 #include "mesh/topology.hpp"
+#include "model/materials.hpp"
 #include "survey/stations.hpp"
 
 namespace undula {
@@ -101,19 +102,27 @@ std::int64_t pml_cells(const std::vector<CellKind>& kinds) {
 }
 
 // At orders 2 and 6 the friction needs room. At order 4, modes near the limit hardly feel it, and would grow.
-double pml_margin(const std::vector<CellKind>& kinds, const std::vector<float>& sharpness) {
+HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& kinds,
+                             const std::vector<float>& sharpness) {
   constexpr double margin = 1.15;
   constexpr double doubt = 1.1;  // of sharpness as a measure of frequency
   float in_pml = 0;
   for (std::size_t cell = 0; cell < kinds.size(); ++cell) {
     if (kinds[cell].is_in_pml()) in_pml = std::max(in_pml, sharpness[cell]);
   }
-  return std::clamp(margin * doubt * in_pml / std::ranges::max(sharpness), 1.0, margin);
+  omega.estimate *= std::clamp(margin * doubt * in_pml / std::ranges::max(sharpness), 1.0, margin);
+  omega.bound = std::max(omega.bound, omega.estimate);
+  return omega;
+}
+
+double pml_surcharge(int dimension, const std::vector<CellKind>& kinds) {
+  return (dimension == 2 ? 1.6 : 3.0) * pml_cells(kinds) / kinds.size();
 }
 
 template <int Dim>
 Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resolution,
-               const CaseDescription& description, const ErrorBudget& budget, const Observer& observer) {
+               const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
+               std::span<const Model> others) {
   const auto& thickness = description.options.absorbing_thickness;
   if (std::ranges::find(mesh.boundary, BoundaryCondition::absorbing, &BoundaryFacet<Dim>::condition) ==
       mesh.boundary.end()) {
@@ -129,6 +138,11 @@ Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resol
   }
 
   OpenBox box = open_box_of_mesh(mesh, thickness->place);
+  for (const Model& other : others) {
+    Mesh<Dim> refilled = mesh;
+    refilled.materials = materials_of(other);
+    box.include(open_box_of_mesh(refilled, thickness->place));
+  }
   box.boundary_gap = resolution.boundary_gap;
   for (int axis = 0; axis < Dim; ++axis) {
     if (box.sides[axis][0].condition == BoundaryCondition::absorbing) box.low[axis] += thickness->value;

@@ -1,9 +1,12 @@
 // What the elements make of absorbing boundaries.
 #pragma once
 
+#include <span>
+
 #include "fem/plan/error_model.hpp"
 #include "mesh/mesh.hpp"
 #include "planning/pml/pml.hpp"
+#include "stepping/lanczos.hpp"
 
 namespace undula {
 
@@ -15,10 +18,12 @@ Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const 
 void keep_clear_of_sources(Pml& pml, double crossing, const OpenBox& box, const CaseDescription& description);
 
 /// The PML of the case's thickness inside a user's mesh, whose absorbing boundaries then become free. Without a
-/// thickness they stay, as first-order boundaries. Refuses boundaries that such a PML cannot line.
+/// thickness they stay, as first-order boundaries. Refuses boundaries that such a PML cannot line. For `others`, see
+/// mesh_case.
 template <int Dim>
 Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resolution,
-               const CaseDescription& description, const ErrorBudget& budget, const Observer& observer);
+               const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
+               std::span<const Model> others);
 
 /// The far side of the PML is a free boundary, along which a solid would guide waves that grow. There it becomes rigid.
 template <int Dim>
@@ -27,8 +32,12 @@ void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml);
 /// How many of the cells, by their kinds, the PML damps.
 std::int64_t pml_cells(const std::vector<CellKind>& kinds);
 
-/// The factor by which the PML shortens the stable step.
-double pml_margin(const std::vector<CellKind>& kinds, const std::vector<float>& sharpness);
+/// Raised by the factor by which the PML shortens the stable step.
+HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& kinds,
+                             const std::vector<float>& sharpness);
+
+/// What the PML adds to a step, in applications of the operator. It slows only the last stage, which favours few steps.
+double pml_surcharge(int dimension, const std::vector<CellKind>& kinds);
 
 /// Refuses sources and receivers that lie in the PML, or beyond it. `model` is the part that is left for them.
 template <int Dim>

@@ -1,8 +1,6 @@
 #include "fem/plan/saved_plan.hpp"
 
-#include "fem/assembly/assembly.hpp"
 #include "fem/plan/open_boundaries.hpp"
-#include "model/materials.hpp"
 
 namespace undula {
 namespace {
@@ -58,14 +56,9 @@ std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const 
   std::int32_t order = 0;
   double dt = 0;
   archive.values(order, dt);
-  const Model& model = description.model;
-  const Model whole = std::holds_alternative<Domain>(model.geometry) ? extended_by(pml, model) : model;
-  visit_materials(whole, [&](const Material& material) { mesh.materials.push_back(material); });
 
-  FemPlan<Dim> meshed = survey_mesh(description, std::move(mesh));
-  meshed.pml = pml;
+  FemPlan<Dim> meshed = fill_mesh(description, std::move(mesh), pml);
   meshed.reachable = std::move(choices.reachable);
-  meshed.kinds = cell_kinds(meshed.mesh, pml);
   meshed.element = &element_named(choices.element);
   meshed.precision = choices.bytes_per_value == sizeof(float) ? Precision::single : Precision::double_;
   if (choices.size > 0) meshed.size = choices.size;

@@ -131,6 +131,20 @@ double profile_at(const std::array<PmlSide, 2>& ends, double PmlSide::*peak, int
 
 }  // namespace
 
+void OpenBox::include(const OpenBox& other) {
+  for (std::size_t i = 0; i < 2 * low.size(); ++i) {
+    Side& side = sides[i / 2][i % 2];
+    const Side& theirs = other.sides[i / 2][i % 2];
+    for (const auto least : {&Side::slowest, &Side::softest}) side.*least = std::min(side.*least, theirs.*least);
+    for (const auto most : {&Side::fastest, &Side::slant, &Side::coarsest, &Side::hardest, &Side::speed_ratio}) {
+      side.*most = std::max(side.*most, theirs.*most);
+    }
+    side.free_flow |= theirs.free_flow;
+  }
+  uniform = false;  // a model between two uniform ones need not be
+  boundary_gap = std::min(boundary_gap, other.boundary_gap);
+}
+
 bool Pml::empty() const {
   return std::ranges::none_of(sides, [](const auto& ends) { return ends[0].thickness > 0 || ends[1].thickness > 0; });
 }

@@ -67,6 +67,9 @@ struct OpenBox {
   std::array<std::array<Side, 2>, 3> sides{};
   bool uniform = true;
   double boundary_gap = 0;  ///< see smallest_boundary_gap
+
+  /// Makes the PML serve another model in the same box too.
+  void include(const OpenBox& other);
 };
 
 OpenBox open_box_of_domain(const Model& model, const Survey& survey);
