@@ -95,6 +95,9 @@ void add_exact_traces_of_fluids(const CaseDescription& description, Result& resu
 
 Result exact_result(const CaseDescription& description) {
   check_survey(description);
+  visit_materials(description.model, [](const Material& material) {
+    if (!material.medium().is_isotropic) refuse(material.place, "there is no exact solution for an anisotropic medium");
+  });
   Result result;
   for (std::size_t i = 0; i < description.survey.time.samples; ++i)
     result.time.push_back(i * description.survey.time.sample_interval);

@@ -25,6 +25,17 @@ void check_model_of_method(const Model& model, const Given<MethodName>& method) 
   }
 }
 
+/// All but the elements know a material only by its vp, vs and rho, and so does a model with porous rock.
+void check_isotropy(const Model& model, const Given<MethodName>& method) {
+  if (method.value == MethodName::fem && !is_porous(model)) return;
+  visit_materials(model, [&](const Material& material) {
+    if (material.medium().is_isotropic) return;
+    refuse(material.place, "the medium {} is anisotropic, and {}", in_quotes(material.medium().name),
+           is_porous(model) ? "a model with porous rock takes only isotropic ones"
+                            : R"(only the method "fem" has such media; use that)");
+  });
+}
+
 void check_media_of_method(const CaseDescription& description) {
   const auto& [method, method_place] = description.options.method;
   const bool porous = is_porous(description.model);
@@ -86,6 +97,7 @@ void check_fields_of_method(const CaseDescription& description) {
 
 void check_against_method(const CaseDescription& description) {
   check_model_of_method(description.model, description.options.method);
+  check_isotropy(description.model, description.options.method);
   check_media_of_method(description);
   check_fields_of_method(description);
   if (description.survey.mode == Mode::shte && !description.options.output.snapshot_times.empty()) {

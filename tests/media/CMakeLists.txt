@@ -1,0 +1,3 @@
+undula_tests(media SOURCES elliptic_test.cpp medium_test.cpp USES undula_driver undula_exact)
+undula_medium(Elliptic elliptic.hpp ONLY_IN media_tests)
+undula_optimise_less(Elliptic_medium 0)
