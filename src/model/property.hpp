@@ -56,21 +56,7 @@ class Property {
   template <typename Coordinates>
   [[nodiscard]] double at(const Coordinates& point) const {
     if (!varies()) return least_;
-    std::array<double, 3> shares{};
-    std::array<std::size_t, 3> steps{};
-    const float* corner = grid_->values.data();
-    std::size_t stride = 1;
-    for (int axis = static_cast<int>(grid_->shape.size()) - 1; axis >= 0; stride *= grid_->shape[axis--]) {
-      const double index = std::clamp(index_along(axis, point[axis]), first_[axis], last_[axis]);
-      const auto whole = static_cast<std::size_t>(index);
-      shares[axis] = index - whole;
-      steps[axis] = shares[axis] > 0 ? stride : 0;
-      corner += whole * stride;
-    }
-    const auto line = [&](const float* from) { return from[0] + shares[0] * (double{from[steps[0]]} - from[0]); };
-    const auto plane = [&](const float* from) { return line(from) + shares[1] * (line(from + steps[1]) - line(from)); };
-    const double near = plane(corner);
-    return steps[2] == 0 ? near : near + shares[2] * (plane(corner + steps[2]) - near);
+    return point.size() == 2 || grid_->shape.size() == 2 ? interpolated<2>(point) : interpolated<3>(point);
   }
 
   /// The same inside a box, and continued with the values on its sides.
@@ -78,8 +64,8 @@ class Property {
     if (!varies()) return *this;
     Property part = *this;
     for (int axis = 0; axis < std::ssize(low); ++axis) {
-      const double from = std::clamp(index_along(axis, low[axis]), first_[axis], last_[axis]);
-      const double to = std::clamp(index_along(axis, high[axis]), first_[axis], last_[axis]);
+      const double from = std::clamp(index_along(axis, low[axis], std::ssize(low)), first_[axis], last_[axis]);
+      const double to = std::clamp(index_along(axis, high[axis], std::ssize(low)), first_[axis], last_[axis]);
       part.first_[axis] = std::min(from, to);
       part.last_[axis] = std::max(from, to);
     }
@@ -95,8 +81,8 @@ class Property {
     std::array<std::size_t, 3> begin{};
     std::array<std::size_t, 3> end{1, 1, 1};
     for (int axis = 0; axis < std::ssize(low); ++axis) {
-      const double from = std::clamp(index_along(axis, low[axis]), first_[axis], last_[axis]);
-      const double to = std::clamp(index_along(axis, high[axis]), first_[axis], last_[axis]);
+      const double from = std::clamp(index_along(axis, low[axis], std::ssize(low)), first_[axis], last_[axis]);
+      const double to = std::clamp(index_along(axis, high[axis], std::ssize(low)), first_[axis], last_[axis]);
       begin[axis] = static_cast<std::size_t>(std::min(from, to));
       end[axis] = static_cast<std::size_t>(std::ceil(std::max(from, to))) + 1;
       grid->shape[axis] = end[axis] - begin[axis];
@@ -120,9 +106,28 @@ class Property {
   }
 
  private:
-  [[nodiscard]] double index_along(int axis, double coordinate) const {
+  template <int Dim, typename Coordinates>
+  [[nodiscard]] double interpolated(const Coordinates& point) const {
+    std::array<double, Dim> shares{};
+    std::array<std::size_t, Dim> steps{};
+    const float* corner = grid_->values.data();
+    std::size_t stride = 1;
+    for (int axis = Dim - 1; axis >= 0; stride *= grid_->shape[axis--]) {
+      const double index = std::clamp(index_along(axis, point[axis], Dim), first_[axis], last_[axis]);
+      const auto whole = static_cast<std::ptrdiff_t>(index);
+      shares[axis] = index - whole;
+      steps[axis] = shares[axis] > 0 ? stride : 0;
+      corner += whole * stride;
+    }
+    const auto line = [&](const float* from) { return from[0] + shares[0] * (double{from[steps[0]]} - from[0]); };
+    const auto plane = [&](const float* from) { return line(from) + shares[1] * (line(from + steps[1]) - line(from)); };
+    const double near = plane(corner);
+    return Dim == 2 || steps.back() == 0 ? near : near + shares.back() * (plane(corner + steps.back()) - near);
+  }
+
+  [[nodiscard]] double index_along(int axis, double coordinate, std::ptrdiff_t dimension) const {
     const double index = (coordinate - grid_->origin[axis]) / grid_->spacing[axis];
-    return axis + 1 == std::ssize(grid_->shape) ? -index : index;
+    return axis + 1 == dimension ? -index : index;
   }
 
   template <typename Visit>

@@ -19,11 +19,10 @@ class RoughnessMean {
   template <int Dim>
   void add(const Material& material, const Point<Dim>& point, double size, double weight) {
     weights_ += weight;
-    speeds_ +=
-        weight * std::max(squared_change(material.vp(), point, size), squared_change(material.vs(), point, size));
+    const double shear = squared_change(material.vs(), point, size);
+    speeds_ += weight * std::max(squared_change(material.vp(), point, size), shear);
     // The unknown has a kink wherever the modulus of its flux has a jump. In a solid that is the shear modulus.
-    densities_ +=
-        weight * (squared_change(material.rho(), point, size) + 4 * squared_change(material.vs(), point, size));
+    densities_ += weight * (squared_change(material.rho(), point, size) + 4 * shear);
   }
 
   [[nodiscard]] Roughness value() const {
@@ -33,12 +32,16 @@ class RoughnessMean {
  private:
   template <int Dim>
   static double squared_change(const Property& property, const Point<Dim>& point, double size) {
+    if (!property.varies()) return 0;
+    const double middle = property.at(point);
     double squares = 0;
-    for (int axis = 0; axis < Dim && property.varies(); ++axis) {
+    for (int axis = 0; axis < Dim; ++axis) {
       const auto at = [&](int steps) {
-        return std::log(property.at(Point<Dim>(point + steps * size / 4 * Point<Dim>::Unit(axis))));
+        return property.at(Point<Dim>(point + steps * size / 4 * Point<Dim>::Unit(axis))) / middle;
       };
-      squares += std::pow(at(-2) - 4 * at(-1) + 6 * at(0) - 4 * at(1) + at(2), 2) / 70;
+      const double inner = at(-1) * at(1);
+      const double difference = std::log(at(-2) * at(2) / (inner * inner * inner * inner));  // of the logarithms
+      squares += difference * difference / 70;
     }
     return squares;
   }

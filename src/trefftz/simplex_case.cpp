@@ -26,7 +26,7 @@ CellMedium averaged_medium(const Material& material, const MatrixXd& corners, co
   double compression = 0;
   double shear = 0;  // infinite in a fluid
   for (int i = 0; i < points.cols(); ++i) {
-    const double* point = points.col(i).data();
+    const VectorXd point = points.col(i);
     const double rho = material.rho().at(point);
     const double mu = rho * std::pow(material.vs().at(point), 2);
     mass += rule.weights[i] * rho;
