@@ -122,7 +122,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   const double free_omega = omega.estimate;
   omega = with_pml_margin(omega, meshed.kinds, meshed.sharpness);
   warn_if_thin(meshed.pml, description, observer);
-  const double surcharge = pml_surcharge(Dim, meshed.kinds);
+  const double surcharge = pml_surcharge(meshed.kinds);
   const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, surcharge);
 
   Plan plan = make_plan(description, meshed, element, whole.mesh.cells.size(), scheme);

@@ -19,9 +19,6 @@ constexpr double most_refinement = 40;
 /// The cells between a source and a receiver are larger than those at their fine spots.
 constexpr double spot_margin = 0.66;
 
-/// A step in the PML costs about this many outside it.
-constexpr double pml_cost = 2.5;
-
 /// A source or a receiver, and how far it is from the nearest of the other kind.
 template <int Dim>
 struct Station {

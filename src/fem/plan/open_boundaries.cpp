@@ -115,9 +115,7 @@ HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& ki
   return omega;
 }
 
-double pml_surcharge(int dimension, const std::vector<CellKind>& kinds) {
-  return (dimension == 2 ? 1.6 : 3.0) * pml_cells(kinds) / kinds.size();
-}
+double pml_surcharge(const std::vector<CellKind>& kinds) { return (pml_cost - 1) * pml_cells(kinds) / kinds.size(); }
 
 template <int Dim>
 Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resolution,

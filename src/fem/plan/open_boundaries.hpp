@@ -36,8 +36,11 @@ std::int64_t pml_cells(const std::vector<CellKind>& kinds);
 HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& kinds,
                              const std::vector<float>& sharpness);
 
+/// A stretched stage of a PML cell costs about this many of a uniform one. perf/cell_kinds finds 2 to 2.8 on CPUs.
+inline constexpr double pml_cost = 2.5;
+
 /// What the PML adds to a step, in applications of the operator. It slows only the last stage, which favours few steps.
-double pml_surcharge(int dimension, const std::vector<CellKind>& kinds);
+double pml_surcharge(const std::vector<CellKind>& kinds);
 
 /// Refuses sources and receivers that lie in the PML, or beyond it. `model` is the part that is left for them.
 template <int Dim>
