@@ -3,8 +3,12 @@
 
 #include <type_traits>
 
-// Marks a lambda whose captures must stay in registers.
+// Marks a lambda whose captures must stay in registers. Without optimisation, that would only slow the build.
+#if defined(__OPTIMIZE__) || defined(__CUDACC__) || defined(__HIPCC__)
 #define UNDULA_INLINE __attribute__((always_inline))
+#else
+#define UNDULA_INLINE
+#endif
 
 // Marks a function that kernels call.
 #if defined(__CUDACC__) || defined(__HIPCC__)
