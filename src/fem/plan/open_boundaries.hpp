@@ -36,7 +36,7 @@ std::int64_t pml_cells(const std::vector<CellKind>& kinds);
 HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& kinds,
                              const std::vector<float>& sharpness);
 
-/// A stretched stage of a PML cell costs about this many of a uniform one. perf/cell_kinds finds 2 to 2.8 on CPUs.
+/// A stretched stage of a PML cell costs about this many of a uniform one. perf/cell_kinds finds 1.8 to 2.8 on CPUs.
 inline constexpr double pml_cost = 2.5;
 
 /// What the PML adds to a step, in applications of the operator. It slows only the last stage, which favours few steps.
