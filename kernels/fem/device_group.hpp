@@ -21,7 +21,7 @@ class DeviceGroup {
         first_patch_(group.first_patch),
         first_pml_patch_(group.first_pml_patch),
         end_patch_(group.end_patch) {
-    if (!wave_operator.is_fused) kernels_ = {.pointwise = kernels_.pointwise};
+    if (!wave_operator.is_fused) kernels_ = Kernels<Real>{.pointwise = kernels_.pointwise};
   }
 
   /// Does the task in those of its patches that are in the group. `numbers` is its list of them, on the host.
