@@ -16,7 +16,9 @@ void add_fused_kernels([[maybe_unused]] Kernels<Real>& kernels) {
     kernels.uniform = &FusedUpdate<Element, Medium, Real, Cells::uniform>::launch;
     if constexpr (Element::preferred && components * Element::dimension * Element::points <= 2 * most_values) {
       kernels.varying = &FusedUpdate<Element, Medium, Real, Cells::varying>::launch;
-      kernels.pml = &FusedUpdate<Element, Medium, Real, Cells::pml>::launch;
+      // With the PML's terms, the stresses of a 3D solid overflow the registers of a GPU.
+      if constexpr (!device_path || components < 3)
+        kernels.pml = &FusedUpdate<Element, Medium, Real, Cells::pml>::launch;
     }
   }
 }
