@@ -1,0 +1,212 @@
+"""Seeded random cases, awkward but ordinary, which leave every choice but the tolerance and the method to Undula.
+
+    models.py SEED      prints the case
+
+Every tenth seed is 3D. The models are a few wavelengths across, so that a 2D run takes about a second.
+"""
+
+import argparse
+import bisect
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import numpy as np
+from earth import FAMILIES, Earth, Material, Setting, interface_depths
+from wavelets import ormsby_half_length
+
+LAYERED_FAMILIES = ("fluids", "solids", "seabed", "thin")  # those that discrete wavenumbers solve
+FAMILIES_IN_3D = ("fluids", "solids", "seabed")
+SHARES = {"fluids": 5, "solids": 4, "seabed": 3, "thin": 4, "topography": 2, "grid": 2}
+LOOSEST = 3e-2
+
+Keys = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Model:
+    seed: int
+    family: str
+    kind: str  # the variant within the family
+    dimension: int
+    method: str
+    tolerance: float
+    text: str
+    files: dict[str, bytes]  # those that the case names
+
+    def write(self, folder: Path) -> Path:
+        """Returns the path of the case file."""
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in {**self.files, "case.toml": self.text.encode()}.items():
+            (folder / name).write_bytes(content)
+        return folder / "case.toml"
+
+
+@dataclass(frozen=True)
+class Site:
+    """Places points by their x and their depth below the surface, which under an absorbing top is notional."""
+
+    random: Random
+    earth: Earth
+    dimension: int
+    wavelength: float
+    width: float
+
+    def layer_at(self, depth: float) -> int:
+        return bisect.bisect_right(interface_depths(self.earth)[1:-1], depth)
+
+    def draw_depth(self, layer: int, shallow_share: float) -> float:
+        top, bottom = interface_depths(self.earth)[layer : layer + 2]
+        if layer > 0 or self.earth.absorbing_top or self.random.random() >= shallow_share:
+            return round(top + self.random.uniform(0.1, 0.85) * (bottom - top), 2)
+        if self.earth.materials[0].vs and self.random.random() < 0.7:
+            return 0
+        return round(min(self.random.uniform(0.03, 0.12) * self.wavelength, bottom / 2), 2)
+
+    def point(self, x: float, y: float, depth: float) -> list[float]:
+        relief = self.earth.relief
+        surface = self.earth.slope * x if relief is None else float(np.interp(x, *relief.T))
+        return [*[x, y][: self.dimension - 1], round(surface - depth, 6)]
+
+
+def make_model(seed: int) -> Model:
+    random = Random(seed)
+    dimension = 3 if seed % 10 == 0 else 2
+    family = random.choice(FAMILIES_IN_3D) if dimension == 3 else random.choices([*SHARES], [*SHARES.values()])[0]
+    tightness = random.random()
+    wavelengths = random.uniform(1.9, 2.8) if dimension == 3 else random.uniform(3, 8 - 3.5 * tightness)
+    setting = Setting(dimension, random.choice([5, 8, 10, 15, 20, 30]), wavelengths)
+    earth = FAMILIES[family](random, setting)
+    tightest = 1e-4 if family in LAYERED_FAMILIES else 3e-3 if earth.is_rough else 1e-3
+    tolerance = 1e-2 if dimension == 3 else float(f"{LOOSEST * (tightest / LOOSEST) ** tightness:.1e}")
+    method = "fdm" if family == "fluids" and not earth.slope and random.random() < 0.25 else "fem"
+
+    site = Site(random, earth, dimension, setting.wavelength(earth.materials), setting.width(earth.materials))
+    layers = 1 if earth.relief is not None else len(earth.materials)
+    depth = site.draw_depth(random.choice([0, *range(layers)]), shallow_share=0.35)
+    x = round(site.wavelength * (0.2 if dimension == 3 else random.uniform(0.2, 0.7)), 1)
+    y = round(0.2 * site.wavelength, 1)
+    wavelet, files, passed = _wavelet(random, setting.frequency, earth)
+    placement: Keys = (
+        {"position": site.point(x, y, depth)} if depth else {"position": [x, y][: dimension - 1], "depth": 0}
+    )
+    source = {**placement, **_mechanism(random, earth.materials[site.layer_at(depth)], dimension, depth), **wavelet}
+    groups, travel = _receivers(site, x, y, depth, setting.frequency)
+    interval = float(f"{1 / (16 * setting.frequency):.1g}")
+
+    tables = [
+        ("[domain]", _domain(site)),
+        *(("[[layer]]", _layer(earth, index)) for index in range(len(earth.materials))),
+        *([("[boundary]", {"top": "absorbing"})] if earth.absorbing_top else []),
+        ("[[source]]", source),
+        *(("[[receivers]]", group) for group in groups),
+        ("[time]", {"end": round(math.ceil((passed + travel) / interval) * interval, 6), "sample_interval": interval}),
+        ("[solver]", {"tolerance": tolerance, **({"method": method} if method != "fem" else {})}),
+    ]
+    text = f"# Seed {seed}: {family}, {earth.kind}.\n" + "".join(
+        f"\n{header}\n" + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items()) for header, keys in tables
+    )
+    return Model(seed, family, earth.kind, dimension, method, tolerance, text, {**earth.files, **files})
+
+
+def _domain(site: Site) -> Keys:
+    earth, rise = site.earth, site.earth.slope * site.width
+    top = max(rise, 0) if earth.relief is None else earth.relief[:, 1].max()
+    if top or earth.slope:
+        top += 0.2 * site.wavelength
+    bottom = min(rise, 0) - earth.relief_depth - interface_depths(earth)[-1]
+    sides = [site.width, round(0.7 * site.wavelength)][: site.dimension - 1]
+    return {"min": [*[0] * len(sides), math.floor(bottom)], "max": [*sides, math.ceil(top)]}
+
+
+def _layer(earth: Earth, index: int) -> Keys:
+    material, height = earth.materials[index], -earth.relief_depth - interface_depths(earth)[index]
+    keys: Keys = {}
+    if earth.slope and (index > 0 or not earth.absorbing_top):
+        keys["top"] = {"point": [0, height], "normal": [-earth.slope, 1]}
+    elif index > 0:
+        keys["top"] = height
+    elif earth.relief is not None:
+        keys["top"] = earth.relief.tolist()
+    keys |= {"vp": material.vp, **({"vs": material.vs} if material.vs else {}), "rho": round(material.rho)}
+    return keys | earth.overrides.get(index, {})
+
+
+def _wavelet(random: Random, frequency: float, earth: Earth) -> tuple[Keys, dict[str, bytes], float]:
+    """The source's keys, their files, and the time by which the wavelet's main lobes have passed."""
+    kind = random.choices(["ricker", "gaussian_derivative", "gaussian", "ormsby", "samples"], [10, 3, 2, 2, 2])[0]
+    if kind == "ormsby":
+        corners = [round(frequency * factor, 1) for factor in (0.1, 0.9, random.uniform(1, 1.4), 2.2)]
+        return {"wavelet": kind, "corners": corners}, {}, ormsby_half_length(corners) + 1.5 / frequency
+    if kind == "samples":
+        # The derivative of a Gabor pulse, so that its mean is zero.
+        cycles = np.arange(-60, 61) / 24
+        phase, x = 2 * math.pi * (0.9 * cycles + random.random()), math.pi * cycles / 1.6
+        values = (np.cos(phase) - x / (0.9 * 1.6) * np.sin(phase)) * np.exp(-(x**2))
+        keys = {"wavelet": {"file": "wavelet.txt", "interval": float(f"{1 / (24 * frequency):.3g}")}}
+        return keys, {"wavelet.txt": "".join(f"{value:.12f}\n" for value in values).encode()}, 3.8 / frequency
+    # Where fluids meet solids, a Gaussian's nonzero mean sets them adrift.
+    if kind == "ricker" or (kind == "gaussian" and len({bool(it.vs) for it in earth.materials}) > 1):
+        return {"frequency": frequency}, {}, 2.7 / frequency
+    frequency = round(1.2 * frequency, 1)  # for about the Ricker wavelet's highest frequency
+    return {"wavelet": kind, "frequency": frequency}, {}, 3 / frequency
+
+
+def _mechanism(random: Random, material: Material, dimension: int, depth: float) -> Keys:
+    if not material.vs:
+        return {}
+    kind = random.choice(["vertical", "explosion", "oblique", "double-couple"][: 4 if dimension == 2 else 2])
+    angle = random.uniform(0, 2 * math.pi)
+    cosine, sine = round(math.cos(angle), 2), round(math.sin(angle), 2)
+    if kind == "oblique":
+        return {"type": "force", "force": [cosine, sine], "amplitude": 1e6}
+    if kind == "vertical" or depth == 0:
+        return {"type": "force", "force": [*[0] * (dimension - 1), -1], "amplitude": 1e6}
+    moment = np.eye(dimension, dtype=int).tolist() if kind == "explosion" else [[cosine, sine], [sine, -cosine]]
+    return {"type": "moment", "moment": moment, "amplitude": 1e9}
+
+
+def _receivers(site: Site, x: float, y: float, source_depth: float, frequency: float) -> tuple[list[Keys], float]:
+    """A line and perhaps a second group, and the time that the slowest wave on the way needs to reach them all."""
+    random, earth = site.random, site.earth
+    far = round(site.width - site.wavelength * (0.2 if site.dimension == 3 else random.uniform(0.1, 0.4)), 1)
+    far_y = round(y + 0.3 * site.wavelength, 1)
+    least = earth.materials[site.layer_at(source_depth)].slowest / frequency / 3
+    near = round(min(x + max(least, (far - x) * random.uniform(0.05, 0.6)), far - 0.1 * site.wavelength), 1)
+    layers = 1 if earth.relief is not None else len(earth.materials)
+    groups, depths = [], [source_depth]
+    for name in ["line", random.choice(["second", "well"])][: random.randint(1, 2)]:
+        keys: Keys = {"name": name}
+        if name == "well":
+            bounds, place = interface_depths(earth), round(random.uniform(near, far), 1)
+            drawn = [round(bounds[-1] * (i + random.uniform(0.3, 0.7)) / 5, 2) for i in range(5)]
+            drawn = [it + 0.05 if it in bounds else it for it in drawn]
+            keys["positions"] = [site.point(place, far_y, depth) for depth in drawn]
+        else:
+            drawn = [site.draw_depth(random.choice([0, *range(layers)]), shallow_share=0.5)]
+            ends = site.point(near, y, drawn[0]), site.point(far, far_y, drawn[0])
+            keys |= {"from": ends[0], "to": ends[1], "count": random.randint(4, 10)}
+            if drawn[0] == 0 or earth.relief is not None:
+                keys |= {"from": ends[0][:-1], "to": ends[1][:-1], "depth": drawn[0]}
+        in_solid = all(earth.materials[site.layer_at(depth)].vs for depth in drawn)
+        records = [["displacement"], ["displacement"], ["velocity"], ["velocity"], ["velocity", "pressure"]]
+        groups.append(keys | {"record": random.choice(records) if in_solid else ["pressure"]})
+        depths += drawn
+    crossed = earth.materials[site.layer_at(min(depths)) : site.layer_at(max(depths)) + 1]
+    path = math.hypot(far - x, max(depths) - min(depths) + abs(earth.slope) * (far - x))
+    return groups, 1.1 * path / min(material.slowest for material in crossed)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("seed", type=int)
+    print(make_model(parser.parse_args().seed).text, end="")
