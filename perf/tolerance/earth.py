@@ -29,13 +29,16 @@ class Setting:
 
     dimension: int
     frequency: float
-    wavelengths: float  # across the box
+    size: float  # of the box, from 0 for the smallest to 1 for the largest
 
     def wavelength(self, materials: list[Material]) -> float:
         return min(material.slowest for material in materials) / self.frequency
 
     def width(self, materials: list[Material]) -> float:
-        return round(self.wavelengths * self.wavelength(materials))
+        """A solid costs many times as much as a fluid, so its box is smaller."""
+        has_solid = any(material.vs for material in materials)
+        least, most = (3, 5 if has_solid else 8) if self.dimension == 2 else (1.9, 2.1 if has_solid else 2.9)
+        return round((least + self.size * (most - least)) * self.wavelength(materials))
 
 
 @dataclass
@@ -57,20 +60,20 @@ def log_uniform(random: Random, low: float, high: float) -> float:
 
 
 def fluids(random: Random, setting: Setting) -> Earth:
-    speeds = _speeds(random, setting, random.choice([800, 1500, 1500, 2000]), 5)
+    speeds = _speeds(random, setting, random.choice([800, 1500, 1500, 2000]), 5 if setting.dimension == 2 else 2)
     return _layered(random, setting, "layers", [_fluid(random, speed) for speed in speeds])
 
 
 def solids(random: Random, setting: Setting) -> Earth:
-    speeds = _speeds(random, setting, random.uniform(400, 1300), 3)
+    speeds = _speeds(random, setting, random.uniform(400, 1300), 3 if setting.dimension == 2 else 1.5)
     return _layered(random, setting, "layers", [_solid(random, setting, speed) for speed in speeds])
 
 
 def seabed(random: Random, setting: Setting) -> Earth:
     if setting.dimension == 3:
-        speeds = [random.uniform(1000, 1600)]
+        speeds = [random.uniform(1500, 1750)]
     else:
-        speeds = [log_uniform(random, 500, 2200)]
+        speeds = [random.uniform(550, 2400)]
         if random.random() < 0.5:
             speeds.append(min(speeds[0] * random.uniform(1.2, 2.5), 3200))
     bed = [_solid(random, setting, speed, least_vp=1550) for speed in speeds]
@@ -100,7 +103,7 @@ def topography(random: Random, setting: Setting) -> Earth:
     speeds = [slow, slow * random.uniform(1.2, 2.2)][: 2 if kind == "pinch-out" else random.randint(1, 2)]
     materials = [_solid(random, setting, speed) if is_solid else _fluid(random, speed) for speed in speeds]
     wavelength, width = setting.wavelength(materials), setting.width(materials)
-    x = np.linspace(0, width, round(setting.wavelengths * random.uniform(3, 6)) + 1)
+    x = np.linspace(0, width, round(width / wavelength * random.uniform(3, 6)) + 1)
     z = np.zeros_like(x)
     for _ in range(2):
         length, steepness = random.uniform(2, 6) * wavelength, random.uniform(0.04, 0.15)
@@ -158,7 +161,8 @@ def _fluid(random: Random, vp: float) -> Material:
 
 
 def _solid(random: Random, setting: Setting, vs: float, least_vp: float = 0) -> Material:
-    ratio = random.uniform(1.5, min(3 if setting.dimension == 2 else 1.9, max(1.7, 6500 / vs)))
+    largest = min(3, max(1.7, 6500 / vs)) if setting.dimension == 2 else 1.7
+    ratio = 1.5 + (largest - 1.5) * random.random() ** 2
     vp = min(max(ratio * vs, least_vp), 3 * vs)
     return Material(round(vp), round(vs), round(310 * vp**0.25 * random.uniform(0.85, 1.1), -1))
 
@@ -166,7 +170,7 @@ def _solid(random: Random, setting: Setting, vs: float, least_vp: float = 0) -> 
 def _speeds(random: Random, setting: Setting, slowest: float, contrast: float) -> list[float]:
     """Mostly rising with depth."""
     count = random.randint(2, 4) if setting.dimension == 2 else 2
-    fastest = slowest * log_uniform(random, 1.2, contrast if setting.dimension == 2 else 2)
+    fastest = slowest * log_uniform(random, 1.2, contrast)
     speeds = sorted([slowest, fastest, *(random.uniform(slowest, fastest) for _ in range(count - 2))])
     if random.random() < 0.3:
         random.shuffle(speeds)

@@ -2,7 +2,8 @@
 
     models.py SEED      prints the case
 
-Every tenth seed is 3D. The models are a few wavelengths across, so that a 2D run takes about a second.
+Every tenth seed is 3D. The models are a few wavelengths across, so that a 2D run takes about a second. The
+tolerance is log-uniform, but with a solid only down to what that model can afford.
 """
 
 import argparse
@@ -19,8 +20,8 @@ from earth import FAMILIES, Earth, Material, Setting, interface_depths
 from wavelets import ormsby_half_length
 
 LAYERED_FAMILIES = ("fluids", "solids", "seabed", "thin")  # those that discrete wavenumbers solve
-FAMILIES_IN_3D = ("fluids", "solids", "seabed")
 SHARES = {"fluids": 5, "solids": 4, "seabed": 3, "thin": 4, "topography": 2, "grid": 2}
+SHARES_IN_3D = {"fluids": 4, "solids": 1, "seabed": 1}
 LOOSEST = 3e-2
 
 Keys = dict[str, Any]
@@ -75,13 +76,11 @@ class Site:
 def make_model(seed: int) -> Model:
     random = Random(seed)
     dimension = 3 if seed % 10 == 0 else 2
-    family = random.choice(FAMILIES_IN_3D) if dimension == 3 else random.choices([*SHARES], [*SHARES.values()])[0]
+    shares = SHARES_IN_3D if dimension == 3 else SHARES
+    family = random.choices([*shares], [*shares.values()])[0]
     tightness = random.random()
-    wavelengths = random.uniform(1.9, 2.8) if dimension == 3 else random.uniform(3, 8 - 3.5 * tightness)
-    setting = Setting(dimension, random.choice([5, 8, 10, 15, 20, 30]), wavelengths)
+    setting = Setting(dimension, random.choice([5, 8, 10, 15, 20, 30]), random.uniform(0, 1 - 0.4 * tightness))
     earth = FAMILIES[family](random, setting)
-    tightest = 1e-4 if family in LAYERED_FAMILIES else 3e-3 if earth.is_rough else 1e-3
-    tolerance = 1e-2 if dimension == 3 else float(f"{LOOSEST * (tightest / LOOSEST) ** tightness:.1e}")
     method = "fdm" if family == "fluids" and not earth.slope and random.random() < 0.25 else "fem"
 
     site = Site(random, earth, dimension, setting.wavelength(earth.materials), setting.width(earth.materials))
@@ -96,6 +95,8 @@ def make_model(seed: int) -> Model:
     source = {**placement, **_mechanism(random, earth.materials[site.layer_at(depth)], dimension, depth), **wavelet}
     groups, travel = _receivers(site, x, y, depth, setting.frequency)
     interval = float(f"{1 / (16 * setting.frequency):.1g}")
+    tightest = _tightest_tolerance(random, family, earth, (passed + travel) * setting.frequency)
+    tolerance = 1e-2 if dimension == 3 else float(f"{LOOSEST * (tightest / LOOSEST) ** tightness:.1e}")
 
     tables = [
         ("[domain]", _domain(site)),
@@ -110,6 +111,20 @@ def make_model(seed: int) -> Model:
         f"\n{header}\n" + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items()) for header, keys in tables
     )
     return Model(seed, family, earth.kind, dimension, method, tolerance, text, {**earth.files, **files})
+
+
+def _tightest_tolerance(random: Random, family: str, earth: Earth, periods: float) -> float:
+    tightest = 1e-4 if family in LAYERED_FAMILIES else 3e-3 if earth.is_rough else 1e-3
+    solids = [material for material in earth.materials if material.vs]
+    if not solids:
+        return tightest
+    # Unknowns times steps at 1e-2, within a factor of two or so. It grows as tolerance^-0.6.
+    softest, slowest = min(solids, key=lambda it: it.vs), min(it.slowest for it in earth.materials)
+    contrast = max(it.vp for it in earth.materials) / slowest
+    work = 1.5e7 * contrast**1.2 * softest.vp / softest.vs * periods / 8 * (slowest / softest.vs) ** 3
+    # One layered model in six may take several times as long, so that solids also meet the tightest tolerances.
+    budget = random.choice([1.5e8] * 5 + [8e8]) if family in LAYERED_FAMILIES else 1e8
+    return min(max(tightest, 1e-2 * math.pow(work / budget, 1 / 0.6)), 1e-2)
 
 
 def _domain(site: Site) -> Keys:

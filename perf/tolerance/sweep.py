@@ -25,7 +25,7 @@ import h5py
 import wavenumbers
 from earth import FAMILIES
 from estimate_figure import draw
-from models import FAMILIES_IN_3D, LAYERED_FAMILIES, Model, make_model
+from models import LAYERED_FAMILIES, SHARES_IN_3D, Model, make_model
 from outcomes import HEADER, Outcome, summary_table, unmet_requirements, write_csv
 
 import undula
@@ -108,8 +108,8 @@ def judge(model: Model, folder: Path, program: str | Path, settings: Sequence[st
 
 def select(first_seed: int, count: int, family: str | None = None, dimension: int | None = None) -> list[Model]:
     """The first `count` models of that family and dimension. Raises ValueError if there are none."""
-    if dimension == 3 and family not in (None, *FAMILIES_IN_3D):
-        raise ValueError(f"the family {family} has no 3D models; those with some are {', '.join(FAMILIES_IN_3D)}")
+    if dimension == 3 and family not in (None, *SHARES_IN_3D):
+        raise ValueError(f"the family {family} has no 3D models; those with some are {', '.join(SHARES_IN_3D)}")
     models = map(make_model, itertools.count(first_seed))
     chosen = (it for it in models if family in (None, it.family) and dimension in (None, it.dimension))
     return list(itertools.islice(chosen, count))
