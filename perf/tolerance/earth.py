@@ -122,7 +122,8 @@ def topography(random: Random, setting: Setting) -> Earth:
 def grid(random: Random, setting: Setting) -> Earth:
     kind = random.choice(["gradient", "lens", "lens", "jump"])
     slow = random.uniform(800, 2000)
-    top = _solid(random, setting, slow) if random.random() < 0.35 else _fluid(random, slow)
+    is_solid = random.random() < 0.35 and kind != "jump"  # the finer run of a jump in a solid is too slow
+    top = _solid(random, setting, slow) if is_solid else _fluid(random, slow)
     wavelength, width = setting.wavelength([top]), setting.width([top])
     depth, spacing = round(random.uniform(2, 3) * wavelength), round(wavelength / random.uniform(5, 12), 1)
     x, below = np.meshgrid(*(np.arange(0, it + spacing, spacing) for it in (width, depth)), indexing="ij")

@@ -1,9 +1,9 @@
 """Seeded random cases, awkward but ordinary, which leave every choice but the tolerance and the method to Undula.
 
-    models.py SEED      prints the case
+    models.py SEED FOLDER      writes case.toml and the files that it names
 
 Every tenth seed is 3D. The models are a few wavelengths across, so that a 2D run takes about a second. The
-tolerance is log-uniform, but with a solid only down to what that model can afford.
+tolerance is log-uniform, but a model with a solid gets no tighter one than it can afford.
 """
 
 import argparse
@@ -95,8 +95,8 @@ def make_model(seed: int) -> Model:
     source = {**placement, **_mechanism(random, earth.materials[site.layer_at(depth)], dimension, depth), **wavelet}
     groups, travel = _receivers(site, x, y, depth, setting.frequency)
     interval = float(f"{1 / (16 * setting.frequency):.1g}")
-    tightest = _tightest_tolerance(random, family, earth, (passed + travel) * setting.frequency)
-    tolerance = 1e-2 if dimension == 3 else float(f"{LOOSEST * (tightest / LOOSEST) ** tightness:.1e}")
+    tolerance = _tolerance(random, tightness, family, earth, (passed + travel) * setting.frequency)
+    tolerance = 1e-2 if dimension == 3 else float(f"{tolerance:.1e}")
 
     tables = [
         ("[domain]", _domain(site)),
@@ -113,18 +113,19 @@ def make_model(seed: int) -> Model:
     return Model(seed, family, earth.kind, dimension, method, tolerance, text, {**earth.files, **files})
 
 
-def _tightest_tolerance(random: Random, family: str, earth: Earth, periods: float) -> float:
+def _tolerance(random: Random, tightness: float, family: str, earth: Earth, periods: float) -> float:
     tightest = 1e-4 if family in LAYERED_FAMILIES else 3e-3 if earth.is_rough else 1e-3
+    drawn = LOOSEST * math.pow(tightest / LOOSEST, tightness)
     solids = [material for material in earth.materials if material.vs]
     if not solids:
-        return tightest
+        return drawn
     # Unknowns times steps at 1e-2, within a factor of two or so. It grows as tolerance^-0.6.
     softest, slowest = min(solids, key=lambda it: it.vs), min(it.slowest for it in earth.materials)
     contrast = max(it.vp for it in earth.materials) / slowest
     work = 1.5e7 * contrast**1.2 * softest.vp / softest.vs * periods / 8 * (slowest / softest.vs) ** 3
     # One layered model in six may take several times as long, so that solids also meet the tightest tolerances.
     budget = random.choice([1.5e8] * 5 + [8e8]) if family in LAYERED_FAMILIES else 1e8
-    return min(max(tightest, 1e-2 * math.pow(work / budget, 1 / 0.6)), 1e-2)
+    return max(drawn, min(1e-2 * math.pow(work / budget, 1 / 0.6), 2e-2))
 
 
 def _domain(site: Site) -> Keys:
@@ -224,4 +225,6 @@ def _toml(value: object) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("seed", type=int)
-    print(make_model(parser.parse_args().seed).text, end="")
+    parser.add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    print(make_model(arguments.seed).write(arguments.folder))

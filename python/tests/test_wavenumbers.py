@@ -124,11 +124,13 @@ def test_forces_are_reciprocal_through_fluids_and_solids():
     assert relative_misfit(down[0], up[1]) < ACCURACY
 
 
-def test_the_pressure_in_a_solid_is_reciprocal_to_an_explosion():
-    _, pressure = traces(MIXED, force([0, 0], [0, 1]), [200, -70], "pressure")
+@pytest.mark.parametrize("buried", [[200, -70], [160, 120, -70]], ids=["2D", "3D"])
+def test_the_pressure_in_a_solid_is_reciprocal_to_an_explosion(buried):
+    origin, axes = [0] * len(buried), np.eye(len(buried))
+    _, pressure = traces(MIXED, force(origin, axes[-1]), buried, "pressure")
     bulk_modulus = ROCK["rho"] * (ROCK["vp"] ** 2 - 4 / 3 * ROCK["vs"] ** 2)
-    explosion = {"type": "moment", "position": [200, -70], "moment": -bulk_modulus * np.eye(2)}
-    assert relative_misfit(pressure, traces(MIXED, explosion, [0, 0], "displacement")[1][1]) < ACCURACY
+    explosion = {"type": "moment", "position": buried, "moment": -bulk_modulus * axes}
+    assert relative_misfit(pressure, traces(MIXED, explosion, origin, "displacement")[1][-1]) < ACCURACY
 
 
 def test_the_taper_moves_beyond_the_flexural_wave_of_a_thin_plate(monkeypatch):
