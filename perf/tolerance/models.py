@@ -21,7 +21,7 @@ from wavelets import ormsby_half_length
 
 LAYERED_FAMILIES = ("fluids", "solids", "seabed", "thin")  # those that discrete wavenumbers solve
 SHARES = {"fluids": 5, "solids": 4, "seabed": 3, "thin": 4, "topography": 2, "grid": 2}
-SHARES_IN_3D = {"fluids": 4, "solids": 1, "seabed": 1}
+SHARES_IN_3D = {"fluids": 8, "solids": 1, "seabed": 1}  # a solid takes minutes, even in the smallest box
 LOOSEST = 3e-2
 
 Keys = dict[str, Any]
@@ -88,7 +88,7 @@ def make_model(seed: int) -> Model:
     depth = site.draw_depth(random.choice([0, *range(layers)]), shallow_share=0.35)
     x = round(site.wavelength * (0.2 if dimension == 3 else random.uniform(0.2, 0.7)), 1)
     y = round(0.2 * site.wavelength, 1)
-    wavelet, files, passed = _wavelet(random, setting.frequency, earth)
+    wavelet, files, passed = _wavelet(random, setting, earth)
     placement: Keys = (
         {"position": site.point(x, y, depth)} if depth else {"position": [x, y][: dimension - 1], "depth": 0}
     )
@@ -151,9 +151,12 @@ def _layer(earth: Earth, index: int) -> Keys:
     return keys | earth.overrides.get(index, {})
 
 
-def _wavelet(random: Random, frequency: float, earth: Earth) -> tuple[Keys, dict[str, bytes], float]:
+def _wavelet(random: Random, setting: Setting, earth: Earth) -> tuple[Keys, dict[str, bytes], float]:
     """The source's keys, their files, and the time by which the wavelet's main lobes have passed."""
     kind = random.choices(["ricker", "gaussian_derivative", "gaussian", "ormsby", "samples"], [10, 3, 2, 2, 2])[0]
+    frequency = setting.frequency
+    if setting.dimension == 3 and any(it.vs for it in earth.materials):
+        kind = "ricker"  # the longer wavelets add too many steps
     if kind == "ormsby":
         corners = [round(frequency * factor, 1) for factor in (0.1, 0.9, random.uniform(1, 1.4), 2.2)]
         return {"wavelet": kind, "corners": corners}, {}, ormsby_half_length(corners) + 1.5 / frequency
