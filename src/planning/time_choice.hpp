@@ -18,6 +18,6 @@ Precision choose_precision(const CaseDescription& description, const ErrorBudget
                            double boundary_gap);
 
 /// Applications of the operator a simulated second, with the scheme that we would choose.
-double applications_per_second(const Options& options, const ErrorBudget& budget, double highest_omega);
+double applications_per_second(const Options& solver, const ErrorBudget& budget, double highest_omega);
 
 }  // namespace undula
