@@ -1,5 +1,6 @@
 #include "mesh/located_points.hpp"
 
+#include <set>
 #include <utility>
 
 #include "base/text.hpp"
@@ -8,6 +9,75 @@
 #include "survey/depths.hpp"
 
 namespace undula {
+namespace {
+
+/// Polynomials are continued beyond their cell by at most this share of its height.
+constexpr double most_overreach = 0.25;
+
+/// Those that the model's own surfaces put at a point, or within `rounding` of it.
+template <int Dim>
+std::set<Index> layers_at(const Layers<Dim>& layers, const Point<Dim>& point, double rounding) {
+  const std::vector<double> heights = layers.heights_at(point.template head<Dim - 1>());
+  std::set<Index> found;
+  for (Index layer = 0; layer + 1 < std::ssize(heights); ++layer) {
+    const double slack =
+        rounding * std::hypot(1, std::max(layers.slope_at(layer, point.template head<Dim - 1>()).norm(),
+                                          layer + 2 < std::ssize(heights)
+                                              ? layers.slope_at(layer + 1, point.template head<Dim - 1>()).norm()
+                                              : 0.0));
+    if (heights[layer] > heights[layer + 1] && point[Dim - 1] <= heights[layer] + slack &&
+        point[Dim - 1] >= heights[layer + 1] - slack)
+      found.insert(layer);
+  }
+  return found;
+}
+
+/// Of the cells of that layer, the one that misses the point least. None if all are further than the cell that holds it
+/// is large.
+template <int Dim>
+std::optional<CellPoint<Dim>> nearest_in_layer(const Mesh<Dim>& mesh, const std::vector<CellPoint<Dim>>& nearby,
+                                               Index layer) {
+  std::optional<CellPoint<Dim>> best;
+  for (const CellPoint<Dim>& one : nearby) {
+    if (mesh.cell_material[one.cell] != layer) continue;
+    if (!best || one.barycentric.minCoeff() > best->barycentric.minCoeff()) best = one;
+  }
+  if (best && best->barycentric.minCoeff() < -most_overreach) {
+    best->barycentric = best->barycentric.cwiseMax(-most_overreach);
+    best->barycentric /= best->barycentric.sum();
+  }
+  return best;
+}
+
+/// Flat facets cut across a curved interface, and may leave a point in the wrong layer. It then stays where it is, and
+/// takes its field from the nearest cell of the right one.
+template <int Dim>
+void follow_surfaces(const Layers<Dim>& layers, const Mesh<Dim>& mesh, const std::vector<Point<Dim>>& points,
+                     double rounding, std::vector<std::vector<CellPoint<Dim>>>& found) {
+  std::vector<std::size_t> strays;
+  std::vector<Point<Dim>> places;
+  double reach = 0;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::set<Index> meshed;
+    for (const CellPoint<Dim>& one : found[i]) meshed.insert(mesh.cell_material[one.cell]);
+    const std::set<Index> wanted = layers_at<Dim>(layers, mesh.origin + points[i], rounding);
+    if (found[i].empty() || std::ranges::includes(meshed, wanted)) continue;
+    strays.push_back(i);
+    places.push_back(points[i]);
+    reach = std::max(reach, cell_size(mesh, found[i].front().cell));
+  }
+  if (strays.empty()) return;
+  const auto nearby = locate(mesh, places, reach);
+  for (std::size_t stray = 0; stray < strays.size(); ++stray) {
+    std::vector<CellPoint<Dim>> cells;
+    for (const Index layer : layers_at<Dim>(layers, mesh.origin + places[stray], rounding)) {
+      if (const auto cell = nearest_in_layer(mesh, nearby[stray], layer)) cells.push_back(*cell);
+    }
+    if (!cells.empty()) found[strays[stray]] = std::move(cells);
+  }
+}
+
+}  // namespace
 
 template <int Dim>
 LocatedPoints<Dim> locate_points(const Model& model, const Survey& survey, const Mesh<Dim>& mesh) {
@@ -38,6 +108,7 @@ LocatedPoints<Dim> locate_points(const Model& model, const Survey& survey, const
     moved[i] = true;
   });
   if (std::count(moved.begin(), moved.end(), true) > 0) found = locate(mesh, points, located.rounding);
+  if (layers) follow_surfaces(*layers, mesh, points, located.rounding, found);
 
   for (std::size_t i = 0; i < points.size(); ++i) {
     auto& list = i < survey.sources.size() ? located.sources : located.receivers;

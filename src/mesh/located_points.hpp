@@ -33,6 +33,7 @@ struct LocatedPoints {
 };
 
 /// Refuses points outside the model. Those that only the mesh misses, where it cuts across a curved surface, are moved.
+/// The model's own interfaces decide a point's layers, so it may lie a little outside its cells.
 template <int Dim>
 LocatedPoints<Dim> locate_points(const Model& model, const Survey& survey, const Mesh<Dim>& mesh);
 
