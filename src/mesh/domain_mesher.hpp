@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "mesh/mesh.hpp"
@@ -13,6 +14,9 @@ struct FineSpot {
   double size = 0;
 };
 
+/// A fine spot shrinks the cells by no more than this factor, since the time step shrinks with them.
+inline constexpr double most_grading = 40;
+
 template <int Dim>
 struct Sizing {
   /// A cell's size is this times its wave speed, so that it follows the wavelength.
@@ -21,9 +25,18 @@ struct Sizing {
   /// How far a surface may be moved, as a share of the smallest layer's cell size, to thin a dense table or to close a
   /// gap that would hold only tiny cells.
   double geometric_tolerance = 1e-4;
+  /// A factor on each layer's size, for waves that are slower than its material; may be empty.
+  std::vector<double> layer_shares{};
+  /// The field of a slow layer fades within the first cells of a faster one. To lengthen the time step, those may be
+  /// this many times as large as the graded size. Beside a solid they never are.
+  double evanescent_stretch = HUGE_VAL;
+  /// Whether the edges along 2D surfaces keep to the size, as surface waves need, whatever the time step would gain.
+  bool keeps_surface_edges = false;
+  /// Whether Gmsh makes the triangles too. A step that a case gives, or a checkpoint without a mesh, needs those again.
+  bool triangles_from_gmsh = true;
 };
 
-/// Meshes the layered box with Gmsh. Cells follow the interfaces, and material i is that of layer i.
+/// Meshes the layered box. Cells follow the interfaces, and material i is that of layer i.
 template <int Dim>
 Mesh<Dim> mesh_domain(const Domain& domain, const Boundaries& boundary, const Sizing<Dim>& sizing,
                       const Observer& observer);

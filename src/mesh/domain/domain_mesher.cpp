@@ -7,6 +7,7 @@
 #include "mesh/boundaries.hpp"
 #include "mesh/domain/cut.hpp"
 #include "mesh/domain/fill.hpp"
+#include "mesh/domain/frontal.hpp"
 #include "mesh/domain/improve.hpp"
 #include "mesh/domain/seams.hpp"
 #include "mesh/domain/size_grid.hpp"
@@ -41,21 +42,22 @@ int possible_halvings(const std::vector<Outline>& outlines, const LayerStack<2>&
   return room < 2 ? 0 : std::min(most_halvings, std::ilogb(room));
 }
 
-Mesh<2> mesh_layers(const LayerStack<2>& stack, double cells) {
+Mesh<2> mesh_layers(const LayerStack<2>& stack, double cells, bool by_gmsh) {
   const std::vector<Outline> outlines = outline_layers(stack);
   if (outlines.empty()) return {};
   const int halvings = possible_halvings(outlines, stack, cells);
   const LayerStack<2> coarse = stack.coarsened(1 << halvings);
   // The gradient halves with the cells. Beyond twice the usual one, Gmsh's triangles lose their shape.
   const SizeGrid<2> sizes(coarse, halvings == 0 ? size_gradient : 2 * size_gradient);
-  EditableMesh<2> editable = fill_outlines(outlines, coarse, sizes);
+  std::optional<EditableMesh<2>> own = by_gmsh ? std::nullopt : advance_fronts(outlines, coarse, sizes);
+  EditableMesh<2> editable = own ? std::move(*own) : fill_outlines(outlines, coarse, sizes);
   improve(editable, coarse, sizes);
   Mesh<2> mesh = editable.to_mesh(stack.unit);
   for (int i = 0; i < halvings; ++i) mesh = subdivide(mesh);
   return mesh;
 }
 
-Mesh<3> mesh_layers(const LayerStack<3>& stack, double /*cells*/) {
+Mesh<3> mesh_layers(const LayerStack<3>& stack, double /*cells*/, bool /*by_gmsh*/) {
   const SizeGrid<3> sizes(stack, size_gradient);
   EditableMesh<3> editable = fill_box(stack, sizes);
   cut_into_layers(editable, stack);
@@ -106,7 +108,7 @@ Mesh<Dim> mesh_domain(const Domain& domain, const Boundaries& boundary, const Si
   const LayerStack<Dim> stack = stack_layers(domain, sizing);
   const double cells = estimate_cells(stack);
   check_room(stack, cells);
-  Mesh<Dim> mesh = mesh_layers(stack, cells);
+  Mesh<Dim> mesh = mesh_layers(stack, cells, sizing.triangles_from_gmsh);
   check_layers(domain, mesh.cell_material, observer);
   mesh.origin = stack.origin;
   for (const Layer& layer : domain.layers) mesh.materials.push_back(layer.material);

@@ -62,7 +62,7 @@ class Improver {
 
   struct VertexNotes {
     double spot_size = 0;
-    double graded_size = 0;  ///< for layers whose speed varies, and beside solids
+    double graded_size = 0;  ///< for layers whose speed varies, and beside slower ones
     bool inside = false;     ///< known to be on no seam
     bool settled = false;    ///< nothing has changed around it since its last visit
   };
@@ -106,11 +106,13 @@ class Improver {
     const int overhangs = seams.overhangs();
     Budget budget = budget_for(star);
     const double before = budget.cost;
+    const double longest = longest_surface_edge(start, seams);
     Point<Dim> best = start;
     const auto gains = [&](double length) {
       const auto point = seams.project(start + length * step);
       if (!point) return false;
       place(vertex, *point);
+      if (seams.furthest_from(*point) > longest) return false;
       Budget trial = budget;
       const auto affordable = [&](Index cell) { return spend(trial, mesh_.cell(cell)); };
       if (!std::ranges::all_of(star, affordable) || seams.overhangs() > overhangs) return false;
@@ -148,9 +150,11 @@ class Improver {
     const std::vector<Index> star = mesh_.star(simplex);
     Budget budget = budget_for(star);
     budget.cost *= least_gain;
+    const double longest = longest_surface_edge(mesh_.point(simplex[0]), seams);
     std::optional<Index> best;
     for (const Index apex : mesh_.vertices_of(star)) {
       if (std::ranges::find(simplex, apex) != simplex.end() || !seams.allow_joining(simplex, apex)) continue;
+      if (seams.furthest_from(mesh_.point(apex)) > longest) continue;
       if (const auto cost = cost_of_joining(simplex, star, apex, budget)) {
         budget.cost = *cost;
         best = apex;
@@ -231,10 +235,23 @@ class Improver {
       spot_size += notes_[cell.corners[i]].spot_size;
       graded_size += notes_[cell.corners[i]].graded_size;
     }
-    const bool graded = stack_.has_interface_waves || stack_.speeds[cell.layer].varies();
-    const double size = graded ? graded_size / (Dim + 1) : stack_.sizes[cell.layer];
+    double size = stack_.sizes[cell.layer];
+    if (stack_.evanescent_stretch == 1 || stack_.speeds[cell.layer].varies()) {
+      size = graded_size / (Dim + 1);
+    } else if (limits_stretch()) {
+      size = std::min(size, stack_.evanescent_stretch * graded_size / (Dim + 1));
+    }
     return {corners, std::min(size, spot_size / (Dim + 1))};
   }
+
+  /// That a change at the point may leave.
+  [[nodiscard]] double longest_surface_edge(const Point<Dim>& point, const Seams<Dim>& seams) const {
+    if (!stack_.keeps_surface_edges || seams.empty()) return HUGE_VAL;
+    return std::max(longest_lone_edge * std::min(sizes_.at(point), stack_.spot_size(point)),
+                    seams.furthest_from(point));
+  }
+
+  [[nodiscard]] bool limits_stretch() const { return std::isfinite(stack_.evanescent_stretch); }
 
   [[nodiscard]] Budget budget_for(const std::vector<Index>& cells) const {
     Budget budget;
@@ -272,7 +289,7 @@ class Improver {
 
   void note_sizes(Index vertex) {
     notes_[vertex].spot_size = stack_.spot_size(mesh_.point(vertex));
-    if (stack_.has_interface_waves || stack_.is_graded()) notes_[vertex].graded_size = sizes_.at(mesh_.point(vertex));
+    if (limits_stretch() || stack_.is_graded()) notes_[vertex].graded_size = sizes_.at(mesh_.point(vertex));
   }
 
   void unsettle(Index cell) {

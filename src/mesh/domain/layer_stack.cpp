@@ -102,10 +102,15 @@ LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
 
   // No cell can be larger than the box, so sizes beyond it would only make all cells look bad.
   const double diagonal = (stack.high - stack.low).norm();
+  stack.keeps_surface_edges = Dim == 2 && sizing.keeps_surface_edges;
+  if (domain.layers.size() > 1) stack.evanescent_stretch = sizing.evanescent_stretch;
   for (const Layer& layer : domain.layers) {
-    stack.sizes.push_back(std::min(diagonal, sizing.crossing_seconds * layer.material.slowest().least() / stack.unit));
+    const double share = sizing.layer_shares.empty() ? 1 : sizing.layer_shares[stack.sizes.size()];
+    stack.sizes.push_back(
+        std::min(diagonal, share * sizing.crossing_seconds * layer.material.slowest().least() / stack.unit));
     stack.speeds.push_back(layer.material.slowest());
-    stack.has_interface_waves |= layer.material.phase() == Phase::solid && domain.layers.size() > 1;
+    // A solid's interfaces carry waves as short as those of the slower side.
+    if (layer.material.phase() == Phase::solid && domain.layers.size() > 1) stack.evanescent_stretch = 1;
   }
   for (const auto& [centre, size] : sizing.fine_spots) {
     stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit});

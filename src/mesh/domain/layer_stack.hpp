@@ -10,6 +10,10 @@ namespace undula {
 /// Growth of the cell size with distance from a fine spot or a slower layer.
 inline constexpr double size_gradient = 0.3;
 
+/// In sizes, of an edge that spans a whole side of an outline. A coarser mesh has the same edge, so no comparison with
+/// it would show that edge's error, which must therefore be small.
+inline constexpr double longest_lone_edge = 0.75;
+
 /// A domain and its cell sizes in local coordinates, (user's - origin) / unit, in which the box is about 1 across.
 /// Layer i is what lies below the tops 0 to i and above top i + 1.
 template <int Dim>
@@ -23,8 +27,8 @@ struct LayerStack {
   std::vector<Property> speeds;
   std::vector<FineSpot<Dim>> fine_spots;  ///< by ascending x
   double snap = 0;                        ///< surfaces that are closer than this coincide
-  /// A solid's interfaces carry waves as short as those of the slower side, so the faster side may not have tall cells.
-  bool has_interface_waves = false;
+  double evanescent_stretch = HUGE_VAL;   ///< see Sizing
+  bool keeps_surface_edges = false;
   Place place;
 
   [[nodiscard]] int layers() const { return static_cast<int>(tops.size()); }

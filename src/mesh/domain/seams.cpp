@@ -120,6 +120,15 @@ bool Seams<Dim>::allow_joining(std::span<const Index> simplex, Index apex) const
 }
 
 template <int Dim>
+double Seams<Dim>::furthest_from(const Point<Dim>& point) const {
+  double furthest = 0;
+  for (const Facet& facet : facets_) {
+    for (const Index vertex : facet.corners) furthest = std::max(furthest, (mesh_.point(vertex) - point).norm());
+  }
+  return furthest;
+}
+
+template <int Dim>
 int Seams<Dim>::overhangs() const {
   return std::ranges::count_if(facets_, [this](const Facet& facet) { return is_overhang(facet); });
 }

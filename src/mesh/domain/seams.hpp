@@ -51,6 +51,9 @@ class Seams {
   /// Whether the surfaces survive if the simplex is removed by joining all around it to the vertex `apex`.
   [[nodiscard]] bool allow_joining(std::span<const Index> simplex, Index apex) const;
 
+  /// Of the seams' vertices, from that point.
+  [[nodiscard]] double furthest_from(const Point<Dim>& point) const;
+
   /// How many facets on tabulated tops do not face upwards. A change must not add to them, or the top might fold.
   [[nodiscard]] int overhangs() const;
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <random>
 
+#include "mesh/domain/frontal.hpp"
 #include "model/surface.hpp"
 #include "tests/mesh/domain/models.hpp"
 #include "tests/support/compare.hpp"
@@ -123,6 +124,7 @@ template <int Dim>
 double expect_exact(const Domain& domain, double crossing_seconds) {
   const Mesh<Dim> mesh = mesh_of<Dim>(domain, crossing_seconds);
   expect_true_to(domain, mesh);
+  if (Dim == 2) expect_true_to(domain, mesh_of<Dim>(domain, crossing_seconds, {}, true));
   return step_penalty(mesh, crossing_seconds);
 }
 
@@ -185,6 +187,16 @@ TEST_P(RandomDomain, OfScatteredHeightsIsSampledAndConforming) {
 TEST_P(RandomDomain, OfPlanesThroughCornersAndEdgesIsExactAndHasNoSmallCells) {
   EXPECT_LT(expect_exact<2>(aligned_domain<2>(GetParam()), 0.07), 5);
   EXPECT_LT(expect_exact<3>(aligned_domain<3>(GetParam()), 0.13), 6);
+}
+
+TEST(Triangles, FillRandomLayersExactlyWithoutGmsh) {
+  for (int seed = 100; seed < 200; ++seed) {
+    const Domain domain = seed % 4 == 0 ? aligned_domain<2>(seed) : random_domain<2>(seed, true);
+    const double crossing = 0.03 + 0.02 * (seed % 7);
+    const LayerStack<2> stack = stack_layers<2>(domain, {crossing, {{{0.4, 0.3}, crossing / 20}}, 0});
+    ASSERT_TRUE(advance_fronts(outline_layers(stack), stack, SizeGrid<2>(stack, size_gradient))) << seed;
+    if (!outline_layers(stack).empty()) expect_true_to(domain, mesh_of<2>(domain, crossing));
+  }
 }
 
 TEST(Lines, MayPassThroughCornersAndCoincide) {
