@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -66,6 +67,7 @@ struct Result {
   std::string backend;
   std::string resolved_case;  ///< TOML, with every default and every choice of the solver filled in
   std::string program_version;
+  std::optional<double> estimated_error{};  ///< as relative_error measures it; none if the run did not measure its own
 };
 
 /// Writes beside `file` and renames, so that `file` is always complete. Snapshots also get an XDMF file beside it,

@@ -53,13 +53,17 @@ void list_files(const Result& result, const ShotFiles& files, Terminal& terminal
 void run_in_terminal(const CaseDescription& description, Job job, Terminal& terminal) {
   std::optional<StopSignals> signals;
   int done = 0;
-  job.on_start = [&](Shot shot) {
+  job.on_start = [&](Shot shot, bool is_companion) {
     if (!signals) signals.emplace();
-    terminal.begin_task(shot_name(shot, description));
+    terminal.begin_task(shot_name(shot, description) + (!is_companion ? "" : shot ? ", companion" : "companion"));
   };
   job.stop_requested = StopSignals::received;
   job.on_done = [&](Shot shot, const Result& result, const ShotFiles& files) {
     terminal.say((shot ? shot_name(shot, description) + ": " : "") + run_summary(result, ++done == 1));
+    if (result.estimated_error) {
+      terminal.say(fmt::format("estimated error {:.2g}, for a tolerance of {}", *result.estimated_error,
+                               description.options.tolerance_or_default()));
+    }
     list_files(result, files, terminal);
   };
   Observer observer = terminal.observer();

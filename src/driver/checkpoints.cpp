@@ -6,12 +6,32 @@
 namespace undula {
 namespace {
 
-StateTour tour_of(Recording& recording) {
-  return [&recording](const StateVisitor& visit) {
+constexpr const char* plan_part = "blueprint";
+constexpr const char* check_part = "error check";
+
+/// Version 1 of the format has no state of the error check.
+StateTour tour_of(Recording& recording, std::optional<Bytes> check_state) {
+  return [&recording, check_state = std::move(check_state)](const StateVisitor& visit) mutable {
     Bytes saved_plan = recording.plan().saved_plan;
-    visit("blueprint", saved_plan);
+    visit(plan_part, saved_plan);
+    if (check_state) visit(check_part, *check_state);
     recording.visit_state(visit);
   };
+}
+
+Bytes packed(CheckState state) {
+  Archive archive;
+  state.transfer(archive);
+  return archive.take_bytes();
+}
+
+CheckState check_state_in(const std::filesystem::path& file) {
+  CheckState state;
+  if (std::optional<Bytes> bytes = part_of_checkpoint(file, check_part)) {
+    Archive archive(std::move(*bytes));
+    state.transfer(archive);
+  }
+  return state;
 }
 
 }  // namespace
@@ -24,6 +44,7 @@ Checkpoints::Checkpoints(std::filesystem::path file, std::uint64_t fingerprint)
     if (head.case_fingerprint != fingerprint_) {
       refuse(file_.string(), "this is a checkpoint of another case: a key, a --set or an input file has changed");
     }
+    finished_runs_ = check_state_in(file_).finished_runs;
     head_ = head;
   } catch (const InputError& error) {
     obstacle_ = error.what();
@@ -42,25 +63,31 @@ void Checkpoints::announce(bool resume, const Observer& observer) const {
   }
 }
 
-Bytes Checkpoints::saved_plan() const { return head_ ? first_part_of_checkpoint(file_) : Bytes(); }
+std::optional<Resumption> Checkpoints::resumption() const {
+  if (!head_) return std::nullopt;
+  return Resumption{part_of_checkpoint(file_, plan_part).value_or(Bytes()), check_state_in(file_)};
+}
 
-void Checkpoints::begin(Recording& recording, bool resume, const Observer& observer) {
+void Checkpoints::begin(Recording& recording, const CheckState& state, bool resume, const Observer& observer) {
+  if (state.finished_runs != finished_runs_) return;
   if (head_ && head_->plan_fingerprint != plan_fingerprint(recording.plan())) {
     head_.reset();
     obstacle_ = file_.string() + ": the checkpoint has another mesh or time step than this run";
     announce(resume, observer);
   }
   if (!head_ || !resume) return;
-  read_checkpoint(file_, tour_of(recording));
+  read_checkpoint(file_, tour_of(recording, part_of_checkpoint(file_, check_part)));
   note(observer, "resuming from {} at step {} of {}", file_.string(), recording.step(), recording.steps());
 }
 
-void Checkpoints::save(Recording& recording, const Observer& observer) {
-  if (recording.step() <= (head_ ? head_->step : 0)) return;
+void Checkpoints::save(Recording& recording, const CheckState& state, const Observer& observer) {
+  using Stand = std::pair<std::int64_t, std::int64_t>;
+  if (Stand(state.finished_runs, recording.step()) <= (head_ ? Stand(finished_runs_, head_->step) : Stand())) return;
   const CheckpointHead head{fingerprint_, plan_fingerprint(recording.plan()), recording.step()};
   try {
     if (!head_) set_aside(file_, observer);
-    write_checkpoint(file_, head, tour_of(recording));
+    write_checkpoint(file_, head, tour_of(recording, packed(state)));
+    finished_runs_ = state.finished_runs;
     head_ = head;
   } catch (const RunError& error) {
     warn(observer, "no checkpoint at step {}: {}", head.step, error.what());

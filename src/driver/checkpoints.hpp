@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "driver/shot_runner.hpp"
 #include "driver/time_loop.hpp"
 #include "io/checkpoint_file.hpp"
 
@@ -21,14 +22,15 @@ class Checkpoints {
   /// Before the set-up: throws InputError if the file is wanted and unusable, and warns if it is there and not wanted.
   void announce(bool resume, const Observer& observer) const;
 
-  /// Empty unless the file is usable and its method has one.
-  [[nodiscard]] Bytes saved_plan() const;
+  /// None unless the file is usable.
+  [[nodiscard]] std::optional<Resumption> resumption() const;
 
-  /// Before the first step: if `resume`, brings the recording to the stored state, if any. Throws InputError.
-  void begin(Recording& recording, bool resume, const Observer& observer);
+  /// Before the first step of each of the shot's runs: if `resume`, and the file is of that run, brings the recording
+  /// to the stored state. Throws InputError.
+  void begin(Recording& recording, const CheckState& state, bool resume, const Observer& observer);
 
   /// Only warns if that fails.
-  void save(Recording& recording, const Observer& observer);
+  void save(Recording& recording, const CheckState& state, const Observer& observer);
 
   /// What a run that stops now can go on from, for people.
   [[nodiscard]] std::string prospect() const;
@@ -40,6 +42,7 @@ class Checkpoints {
   std::filesystem::path file_;
   std::uint64_t fingerprint_;
   std::optional<CheckpointHead> head_;  ///< of the file, if it is whole and of this run
+  std::int64_t finished_runs_ = 0;      ///< before the one that it interrupted
   std::string obstacle_;                ///< or else why it is of no use, if it exists
 };
 

@@ -94,6 +94,7 @@ CaseDescription finer_case(const CaseDescription& description, const Plan& first
   finer.options.output.mesh = false;
   Options& solver = finer.options;
   const Options& chosen = first.resolved.options;
+  solver.refinement = chosen.refinement;
   solver.degree = chosen.degree;
   solver.element = chosen.element;
   solver.space_order = chosen.space_order;
@@ -105,7 +106,7 @@ CaseDescription finer_case(const CaseDescription& description, const Plan& first
   const std::optional<double> size = size_of_first(description, first);
   if (size) solver.size = {*size / factor, description.place};
   const double tightening = size ? least_tightening : std::pow(factor, sizing_order(description, first));
-  solver.tolerance = {ErrorBudget(description).tolerance() / tightening, description.place};
+  solver.tolerance = {description.options.tolerance_or_default() / tightening, description.place};
   return finer;
 }
 

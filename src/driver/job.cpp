@@ -6,7 +6,7 @@
 #include "driver/checkpoints.hpp"
 #include "driver/fingerprint.hpp"
 #include "driver/gathers.hpp"
-#include "driver/set_up.hpp"
+#include "driver/shot_runner.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
 #include "io/xdmf.hpp"
@@ -33,24 +33,43 @@ class JobRunner {
   void run() const {
     std::vector<ShotTask> tasks = open_tasks();
     if (tasks.empty()) return;
-    const Stopwatch stopwatch;
-    Bytes saved_plan;
-    for (const ShotTask& task : tasks) {
-      if (job_.resume && saved_plan.empty()) saved_plan = task.checkpoints.saved_plan();
-    }
-    const std::unique_ptr<Method> method =
-        set_up_case(description_, job_.group == 0 ? observer_ : Observer{}, saved_plan);
-    saved_plan = Bytes();
-    const double setup_seconds = stopwatch.seconds();
-    gathers_.check_geometry(method->plan().resolved);
+    const std::vector<Shot> measured = calibration_shots(description_, own_shots());
+    std::ranges::stable_partition(tasks,
+                                  [&](const ShotTask& task) { return std::ranges::count(measured, task.shot) > 0; });
+    const auto resumption_of = [&](const ShotTask& task) {
+      return job_.resume ? task.checkpoints.resumption() : std::nullopt;
+    };
+    const auto interrupted = std::ranges::find_if(tasks, &Checkpoints::found, &ShotTask::checkpoints);
+    ShotRunner runner(description_, measured, observer_, job_.group == 0 ? observer_ : Observer{},
+                      calibrated_refinement(measured, tasks),
+                      interrupted == tasks.end() ? std::nullopt : resumption_of(*interrupted));
+    gathers_.check_geometry(runner.plan().resolved);
     for (ShotTask& task : tasks) {
-      Result result = record(*method, task);
-      result.setup_seconds = setup_seconds;
-      store(result, task);
+      const Result result = runner.run(
+          task.shot, [&](Method& method, const CheckState& state) { return record(method, state, task); },
+          resumption_of(task));
+      store(result, runner.refinement(), task);
     }
   }
 
  private:
+  [[nodiscard]] std::vector<Shot> own_shots() const {
+    std::vector<Shot> shots = shots_of(description_);
+    std::erase_if(shots, [&](Shot shot) { return std::cmp_not_equal(shot.value_or(0) % job_.groups, job_.group); });
+    return shots;
+  }
+
+  /// The most that the measured shots have needed, as far as they are complete before the first open one.
+  [[nodiscard]] double calibrated_refinement(const std::vector<Shot>& measured,
+                                             const std::vector<ShotTask>& open) const {
+    double most = 0;
+    for (const Shot shot : measured) {
+      if (shot == open.front().shot) break;
+      most = std::max(most, stored_refinement(result_path(job_.output, shot)).value_or(0));
+    }
+    return most;
+  }
+
   /// The shots that are left to run, with their files tried.
   [[nodiscard]] std::vector<ShotTask> open_tasks() const {
     // With separate shots the name is only a pattern, but it must be that of a file.
@@ -59,8 +78,7 @@ class JobRunner {
     }
     remove_stale_partial_files(job_.output);
     const std::uint64_t of_case = case_fingerprint(description_);
-    std::vector<Shot> shots = shots_of(description_);
-    std::erase_if(shots, [&](Shot shot) { return std::cmp_not_equal(shot.value_or(0) % job_.groups, job_.group); });
+    const std::vector<Shot> shots = own_shots();
     const std::string whose = job_.groups > 1 ? fmt::format("group {} of {}: ", job_.group + 1, job_.groups) : "";
     std::vector<ShotTask> tasks;
     for (const Shot shot : shots) {
@@ -132,17 +150,17 @@ class JobRunner {
     task.checkpoints.discard();
   }
 
-  Result record(Method& method, ShotTask& task) const {
+  Result record(Method& method, const CheckState& state, ShotTask& task) const {
     Recording recording(method, task.shot);
-    task.checkpoints.begin(recording, job_.resume, observer_);
-    if (job_.on_start) job_.on_start(task.shot);
+    task.checkpoints.begin(recording, state, job_.resume, observer_);
+    if (job_.on_start) job_.on_start(task.shot, state.stage == CheckState::Stage::companion);
     const double interval = description_.options.output.checkpoint_interval.value_or(default_checkpoint_interval);
     const Stopwatch clock;
     for (double due = interval; !recording.finished(); recording.advance(observer_)) {
       const bool stop = job_.stop_requested && job_.stop_requested();
       const double start = clock.seconds();
       if (!stop && start < due) continue;
-      task.checkpoints.save(recording, observer_);
+      task.checkpoints.save(recording, state, observer_);
       if (stop) {
         throw RunError(fmt::format("{} was stopped at step {} of {}; {}", name_of_run(task.shot), recording.step(),
                                    recording.steps(), task.checkpoints.prospect()));
@@ -154,9 +172,9 @@ class JobRunner {
     return recording.take_result();
   }
 
-  void store(const Result& result, ShotTask& task) const {
+  void store(const Result& result, std::optional<double> refinement, ShotTask& task) const {
     const fs::path& file = task.files.result;
-    Provenance provenance{task.fingerprint, {}};
+    Provenance provenance{task.fingerprint, {}, refinement};
     if (task.shot) provenance.shot = static_cast<std::int64_t>(*task.shot + 1);
     // The user named the output, but not the files of its shots.
     if (task.shot && !written_by_undula(file)) set_aside(file, observer_);

@@ -22,8 +22,8 @@ struct Job {
   bool resume = false;
   int group = 0;  ///< it takes the shots whose numbers leave this remainder; only the first speaks of the set-up
   int groups = 1;
-  std::function<void(Shot)> on_start{};    ///< just before a shot's first step
-  std::function<bool()> stop_requested{};  ///< asked between batches of steps
+  std::function<void(Shot, bool is_companion)> on_start{};  ///< just before the first step of each of a shot's runs
+  std::function<bool()> stop_requested{};                   ///< asked between batches of steps
   std::function<void(Shot, const Result&, const ShotFiles&)> on_done{};
 };
 

@@ -18,7 +18,7 @@ inline std::unique_ptr<Method> set_up_method(const CaseDescription& description,
   buried = with_porous_waves(std::move(buried));
   if (description.options.method.value == MethodName::fdm) {
     buried.survey = without_depths(buried.survey);
-    return set_up_finite_differences(buried, start_threads(), observer);
+    return set_up_finite_differences(buried, start_threads(), observer, saved_plan);
   }
   start_device();  // a missing GPU shows before the meshing
   if (description.options.method.value == MethodName::trefftz) return set_up_trefftz(buried, observer);

@@ -1,6 +1,7 @@
 #include "undula/run.hpp"
 
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "base/duration.hpp"
@@ -10,6 +11,7 @@
 #include "driver/gathers.hpp"
 #include "driver/methods.hpp"
 #include "driver/set_up.hpp"
+#include "driver/shot_runner.hpp"
 #include "driver/time_loop.hpp"
 #include "kernels/device/device.hpp"
 #include "planning/error_budget.hpp"
@@ -35,10 +37,12 @@ void warn_about_wavelets(const CaseDescription& description, double tolerance, c
 }  // namespace
 
 void warn_if_inaccurate(double expected_error, const CaseDescription& description, const Observer& observer) {
-  const double tolerance = description.options.tolerance_or_default();
-  if (expected_error > harmless_excess * tolerance) {
+  const Options& options = description.options;
+  const double tolerance = options.tolerance_or_default();
+  const bool has_given_cells = options.size || std::holds_alternative<MeshFile>(description.model.geometry);
+  if (expected_error > (has_given_cells && !options.refinement ? 1 : harmless_excess) * tolerance) {
     warn(observer,
-         "{}: the error may reach {:.1g}, above the tolerance of {}; leave more of [solver] to the program, and keep "
+         "{}: the error may reach {:.2g}, above the tolerance of {}; leave more of [solver] to the program, and keep "
          "receivers away from sources",
          description.place, expected_error, tolerance);
   }
@@ -46,23 +50,23 @@ void warn_if_inaccurate(double expected_error, const CaseDescription& descriptio
 
 std::unique_ptr<Method> set_up_case(const CaseDescription& description, const Observer& observer,
                                     const Bytes& saved_plan) {
-  const double tolerance = ErrorBudget(description).tolerance();
-  warn_about_wavelets(description, tolerance, observer);
-  std::unique_ptr<Method> method = set_up_method(description, observer, saved_plan);
-  warn_if_inaccurate(method->plan().expected_error, description, observer);
-  return method;
+  warn_about_wavelets(description, description.options.tolerance_or_default(), observer);
+  return set_up_method(description, observer, saved_plan);
 }
 
+// The measured shots run first, and their results wait for their turn.
 void run_shots(const Case& the_case, const std::function<void(std::size_t shot, Result result)>& on_result,
                const Observer& observer) {
-  const Stopwatch stopwatch;
   const CaseDescription& description = description_of(the_case);
-  const std::unique_ptr<Method> method = set_up_case(description, observer);
-  const double setup_seconds = stopwatch.seconds();
-  for (const Shot shot : shots_of(description)) {
-    Result result = record_traces(*method, shot, observer);
-    result.setup_seconds = setup_seconds;
-    on_result(shot.value_or(0), std::move(result));
+  const std::vector<Shot> shots = shots_of(description);
+  const std::vector<Shot> measured = calibration_shots(description, shots);
+  ShotRunner runner(description, measured, observer, observer);
+  std::map<Shot, Result> waiting;
+  auto next = measured.begin();
+  for (const Shot shot : shots) {
+    for (; next != measured.end() && !waiting.contains(shot); ++next) waiting[*next] = runner.run(*next);
+    auto ready = waiting.extract(shot);
+    on_result(shot.value_or(0), ready ? std::move(ready.mapped()) : runner.run(shot));
   }
 }
 
@@ -81,13 +85,15 @@ Result run(const Case& the_case, const Observer& observer) {
 
 std::string check(const Case& the_case, const Observer& observer) {
   const Stopwatch stopwatch;
-  CaseDescription description = description_of(the_case);
+  const bool is_measured = checks_error(description_of(the_case));
+  CaseDescription description = first_attempt(description_of(the_case));
   description.options.wakes_all = true;
   const Gathers gathers(description);
   const std::unique_ptr<Method> method = set_up_case(description, observer);
   const double setup_seconds = stopwatch.seconds();
 
   const Plan& plan = method->plan();
+  warn_if_inaccurate(plan.expected_error, description, observer);
   gathers.check_geometry(plan.resolved);
   const double shot_seconds = expected_stepping_seconds(*method);
   const std::size_t shots = shots_of(description).size();
@@ -103,7 +109,11 @@ std::string check(const Case& the_case, const Observer& observer) {
       {"time step", fmt::format("{:.4g} s at order {}, {}; {} steps", plan.scheme.dt(), plan.scheme.order(), stability,
                                 steps_needed(description.survey.time, plan.scheme.dt()))},
       {"expected error",
-       fmt::format("below {:.1e}, for a tolerance of {}", plan.expected_error, ErrorBudget(description).tolerance())},
+       fmt::format("{} {:.1e}, for a tolerance of {}", description.options.refinement ? "about" : "below",
+                   plan.expected_error, description.options.tolerance_or_default())},
+      {"", is_measured ? "this is a prediction; the run measures its error with a companion, which adds about a third "
+                         "to its time and memory, and refines if need be"
+                       : "this is a prediction, and the run will not measure its error; `undula verify` does"},
       {"memory", "about " + bytes_to_text(plan.bytes)},
       {"expected time", fmt::format("{} to set up and at most {} to step", duration_text(setup_seconds),
                                     duration_text(shots * shot_seconds))},

@@ -64,6 +64,7 @@ std::vector<Result> Simulation::run(Model model, const Observer& observer) const
   const CaseDescription description = with_model(description_, validated(std::move(model)));
   range_.check_holds(description.model);
   const std::unique_ptr<Method> method = set_up_case(description, observer, plan_.saved_plan);
+  warn_if_inaccurate(method->plan().expected_error, description, observer);
   check_step(method->plan());
   check_resolved(method->plan(), plan_.expected_error);
   const double setup_seconds = stopwatch.seconds();

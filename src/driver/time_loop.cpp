@@ -91,8 +91,8 @@ void check_bounded(Method& method, const std::vector<double>& records, std::int6
   if (method.is_bounded() && std::all_of(records.begin(), records.end(), [](double x) { return std::isfinite(x); }))
     return;
   const double dt = method.plan().scheme.dt();
-  throw RunError(fmt::format("{}: the field blew up before step {} (t = {:.4g} s); set a dt below {:.4g} s",
-                             method.plan().resolved.place, step, step * dt, dt));
+  throw BlowUp(fmt::format("{}: the field blew up before step {} (t = {:.4g} s); set a dt below {:.4g} s",
+                           method.plan().resolved.place, step, step * dt, dt));
 }
 
 /// For a list that grows during a run.

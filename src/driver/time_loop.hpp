@@ -6,6 +6,11 @@
 
 namespace undula {
 
+class BlowUp : public RunError {
+ public:
+  using RunError::RunError;
+};
+
 /// One shot on its way from rest to the last sample.
 class Recording {
  public:
@@ -20,7 +25,7 @@ class Recording {
   [[nodiscard]] bool finished() const { return step_ == steps(); }
 
   /// Takes a batch of steps. Only the plan decides where batches end, so a resumed run has those of an unbroken one.
-  /// Throws RunError if the field blows up.
+  /// Throws BlowUp.
   void advance(const Observer& observer);
 
   /// As for a Method, whose state is part of this one.

@@ -18,7 +18,7 @@ struct Verdict {
 };
 
 /// Runs a shot as the case asks and again more finely, and writes nothing. `on_start` is given the name of each run.
-/// Throws InputError before stepping, and RunError after.
+/// Throws InputError and RunError.
 Verdict verify(CaseDescription description, Shot shot, const Observer& observer,
                const std::function<void(const std::string&)>& on_start = {});
 

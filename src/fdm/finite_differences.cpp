@@ -1,9 +1,8 @@
 #include "fdm/finite_differences.hpp"
 
-#include "fdm/grid_choice.hpp"
 #include "fdm/grid_fields.hpp"
 #include "fdm/grid_operators.hpp"
-#include "fdm/grid_pml.hpp"
+#include "fdm/grid_settings.hpp"
 #include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
 #include "planning/job_size.hpp"
@@ -138,12 +137,13 @@ void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box,
       description.survey, box.rounding(),
       [&](auto& point) { return box.is_on_free_boundary(point) ? std::optional(Phase::fluid) : std::nullopt; },
       observer);
+  const bool is_measured =
+      description.options.refinement && (!description.options.error_check || description.options.error_check->value);
   if (box.has_topography()) {
-    warn(observer,
-         "{}: finite differences make a staircase of the topography, whose error the tolerance does not cover",
-         description.place);
+    warn(observer, "{}: finite differences make a staircase of the topography, whose error {}", description.place,
+         is_measured ? R"(falls only slowly; method = "fem" follows it)" : "the tolerance does not cover");
   }
-  if (!is_uniform(std::get<Domain>(description.model.geometry))) {
+  if (!is_measured && !is_uniform(std::get<Domain>(description.model.geometry))) {
     note(observer,
          "{}: with finite differences the tolerance covers dispersion, but not the error that interfaces add, or the "
          "fine detail of a grid",
@@ -152,7 +152,8 @@ void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box,
 }
 
 template <int Dim>
-std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, const Observer& observer) {
+std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, const Observer& observer,
+                                    const Bytes& saved_plan) {
   const CaseDescription description =
       with_model(given, extended_by({}, given.model));  // what grids hold outside the box does not count
   const auto& domain = std::get<Domain>(description.model.geometry);
@@ -161,12 +162,13 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
 
   const ErrorBudget budget(description);
   const auto [sources, receivers] = Stations<Dim>(description.survey);
-  const std::vector<double> distances = nearest_distances(sources, receivers, box.rounding());
+  const std::vector<double> distances =
+      nearest_distances(sources, receivers, description.options.uncovered_offset(box.rounding()));
   const double boundary_gap = free_boundary_gap<Dim>(description.model, description.survey);
-  const GridChoice choice =
-      choose_grid(description, budget, *std::min_element(distances.begin(), distances.end()), boundary_gap);
-  const Precision precision = choose_precision(description, budget, choice.highest_omega, boundary_gap);
-  const Pml pml = choose_grid_pml(description, budget, choice, observer);
+  GridSettings settings =
+      saved_plan.empty() ? choose_settings(description, budget, std::ranges::min(distances), boundary_gap, observer)
+                         : restore_settings(saved_plan);
+  const auto& [choice, pml, precision, stored_scheme] = settings;
   const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, pml);
   const double bytes = grid_bytes(description, precision, counts);
   check_job_size(description, fmt::format("about {:.2g} grid points", counts.dofs), bytes);
@@ -177,7 +179,8 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
                     .time = grid.axes[0].spacing / first.vp().least(),
                     .density = first.rho().least()};
   const Sampling sampling = description.options.sampling ? description.options.sampling->value : Sampling::antialiased;
-  const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units);
+  const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units,
+                                        description.options.allows_for_geometry());
 
   std::vector<double> inverse_densities;
   inverse_densities.reserve(sources.size());
@@ -190,13 +193,14 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
                                                  threads);
   const HighestOmega omega = find_highest_omega(*fields, grid_spectrum_search(grid, model, units), description);
   if (omega.estimate == 0) refuse(description.place, "no grid point lies inside the model; lower size");
-  const TimeScheme scheme = choose_time_scheme(description, budget, omega);
+  const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega);
 
   Plan plan = grid_plan(given, grid, choice, sampling, precision, scheme);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
   plan.expected_error = choice.error + budget.stepping_error(scheme, precision, boundary_gap) +
                         (pml.empty() ? 0 : budget.reflection_share());
   plan.bytes = bytes;
+  if (!description.options.resumes_without_plan) plan.saved_plan = save_settings(settings, scheme);
   plan.backend = grid_backend(threads);
   if (keeps_mesh(description, grid.points_in_box())) plan.mesh = grid_mesh(grid, model, units);
   return std::make_unique<SteppedMethod>(
@@ -207,8 +211,9 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
 }  // namespace
 
 std::unique_ptr<Method> set_up_finite_differences(const CaseDescription& description, int threads,
-                                                  const Observer& observer) {
-  return (description.model.dimension == 2 ? set_up_grid<2> : set_up_grid<3>)(description, threads, observer);
+                                                  const Observer& observer, const Bytes& saved_plan) {
+  return (description.model.dimension == 2 ? set_up_grid<2> : set_up_grid<3>)(description, threads, observer,
+                                                                              saved_plan);
 }
 
 }  // namespace undula

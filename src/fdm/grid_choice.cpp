@@ -12,7 +12,7 @@ namespace undula {
 namespace {
 
 /// For a receiver near a source the whole grid shrinks, but by no more than this factor.
-constexpr double most_shrinking = 4;
+double most_shrinking(const Options& options) { return options.allows_for_geometry() ? 6 : 4; }
 
 /// Along a free boundary a wave and its reflection differ only by this delay, in s. What is left of them is the pulse's
 /// derivative, which is richer in short waves, and needs the slope of the field at the stations.
@@ -35,8 +35,35 @@ double near_source_error(SincWindow window, double spacings) {
   return std::exp(-window.shape * spacings / (window.radius + 1));
 }
 
+/// Under a free boundary a wave nearly cancels with its ghost, and ripples as short as the spacing hardly do. This is
+/// how much they gain on it. The lengths are in spacings, and the wavenumber in radians a spacing.
+double ghost_gain(double depth, double offset, double wavenumber) {
+  const double wave = std::min(2 * depth * depth / offset * std::hypot(wavenumber, 1 / offset), 1.0);
+  const double ripple = std::min(std::pow(std::numbers::pi * depth, 2), 1.0);
+  return wave < 1 ? std::max(ripple / wave * std::max(2 * offset, 1.0), 1.0) : 1;
+}
+
+/// An interface errs by  interface_factor contrast (k spacing)^2,  whatever the stencil. perf/tolerance/fit.py fits the
+/// factor, for contrasts of speed up to 5 and errors from 3e-2 to 1e-4.
+constexpr double interface_factor = 0.1;
+
+/// The largest jump between layers, as a reflection coefficient. One of speed is filtered, and errs less.
+double interface_contrast(const Domain& domain) {
+  const auto coefficient = [](const Property& a, const Property& b) {
+    return std::max(std::abs(a.most() - b.least()) / (a.most() + b.least()),
+                    std::abs(b.most() - a.least()) / (b.most() + a.least()));
+  };
+  double contrast = 0;
+  for (std::size_t i = 1; i < domain.layers.size(); ++i) {
+    const Material& above = domain.layers[i - 1].material;
+    const Material& below = domain.layers[i].material;
+    contrast = std::max(contrast, coefficient(above.rho(), below.rho()) + 0.3 * coefficient(above.vp(), below.vp()));
+  }
+  return contrast;
+}
+
 GridChoice choice_for(int order, const CaseDescription& description, const ErrorBudget& budget, double nearest,
-                      double boundary_gap) {
+                      double boundary_gap, const GridChoice* unrefined = nullptr) {
   const auto& domain = std::get<Domain>(description.model.geometry);
   double slowest = HUGE_VAL;
   double fastest = 0;
@@ -53,26 +80,41 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
   const auto window = [&](double size) {
     return SincWindow::passing(2.2 * budget.typical_omega() * size / slowest, ripple);
   };
-  const auto dispersion = [&](double size) { return dispersion_error(budget, weights, size / slowest, boundary_gap); };
+  const double contrast = budget.refinement() ? interface_contrast(domain) : 0;
+  const auto dispersion = [&](double size) {
+    return dispersion_error(budget, weights, size / slowest, boundary_gap) +
+           interface_factor * contrast * std::pow(budget.typical_omega() * size / slowest, 2);
+  };
   const auto error = [&](double size) {
-    return std::max(dispersion(size), near_source_error(window(size), nearest / size));
+    const bool has_ghost = description.options.allows_for_geometry() && std::isfinite(nearest);
+    const double gain =
+        has_ghost ? ghost_gain(boundary_gap * slowest / size, nearest / size, budget.typical_omega() * size / slowest)
+                  : 1;
+    return std::max(dispersion(size), gain * near_source_error(window(size), nearest / size));
   };
 
   double size = description.options.size ? description.options.size->value : 0;
+  double near_shrinking = 1;
   if (size == 0) {
     const double for_waves = largest_within(dispersion, budget.space_share(), 1.5 * slowest / budget.typical_omega());
-    size = std::max(largest_within(error, budget.space_share(), for_waves), for_waves / most_shrinking);
+    size = std::max(largest_within(error, budget.space_share(), for_waves),
+                    for_waves / most_shrinking(description.options));
+    near_shrinking = for_waves / size;
+    if (unrefined != nullptr)
+      size = within_steps(size, unrefined->size, is_uniform(domain) ? 1 / 1.25 : 1 / 1.6, 0.5, *budget.refinement());
   }
   const double highest_wavenumber =
       std::sqrt(description.model.dimension) * stencil_wavenumber(weights, std::numbers::pi) / size;
-  return {order, size, window(size), error(size), fastest * highest_wavenumber};
+  return {order, size, window(size), error(size), fastest * highest_wavenumber, near_shrinking};
 }
 
 }  // namespace
 
 GridChoice choose_grid(const CaseDescription& description, const ErrorBudget& budget, double nearest,
-                       double boundary_gap) {
+                       double boundary_gap, const GridChoice* unrefined) {
   const Options& solver = description.options;
+  if (unrefined != nullptr)
+    return choice_for(unrefined->space_order, description, budget, nearest, boundary_gap, unrefined);
   if (solver.space_order) return choice_for(solver.space_order->value, description, budget, nearest, boundary_gap);
 
   // The error at an interface grows with the spacing, so the coarse grids of the highest orders would do harm there.

@@ -34,6 +34,9 @@ double filtered_step(double x) {
 
 double averaged_step(double x) { return std::clamp(x + 0.5, 0.0, 1.0); }
 
+/// The filter's ripple is up to this share of a jump, and may take up to half of the lesser value.
+constexpr double filter_ripple = 0.09;
+
 /// A point on the interface takes the mean of both sides.
 double sharp_step(double x) { return std::abs(x) < 1e-6 ? 0.5 : x > 0 ? 1 : 0; }
 
@@ -63,8 +66,11 @@ class Column {
   }
 
   /// property(layer) at that height, with `step` of the distance from each interface in place of its jump.
+  /// Clipping a ripple would change the mean, and so err at first order. With `tames_ripples`, a jump is only averaged
+  /// as far as it is too strong for the filter.
   template <typename OfLayer>
-  [[nodiscard]] double value(const OfLayer& property, double z, double (*step)(double)) const {
+  [[nodiscard]] double value(const OfLayer& property, double z, double (*step)(double),
+                             bool tames_ripples = false) const {
     const auto distance = [z](const Top& top) { return (top.height - z) * top.scale; };
     auto top = first_below(z);
     while (top != tops_.begin() + 1 && distance(top[-1]) < reach) --top;
@@ -72,7 +78,10 @@ class Column {
     double sum = above;
     for (; top != tops_.end() && distance(*top) > -reach; ++top) {
       const double below = property(top->layer);
-      sum += (below - std::exchange(above, below)) * step(distance(*top));
+      const double share =
+          tames_ripples ? std::min(0.5 * std::min(above, below) / (filter_ripple * std::abs(below - above)), 1.0) : 1;
+      sum +=
+          (below - std::exchange(above, below)) * std::lerp(averaged_step(distance(*top)), step(distance(*top)), share);
     }
     return sum;
   }
@@ -145,13 +154,14 @@ bool has_varying_material(const Domain& domain) {
 }
 
 /// In Pa^-1. Interfaces between uniform layers are filtered along their normals, which needs no quadrature.
-double compliance_in(const Column& column, const Domain& domain, double z, Sampling sampling) {
+double compliance_in(const Column& column, const Domain& domain, double z, Sampling sampling, bool tames_ripples) {
   const Eigen::Vector3d point = column.point_at(z);
   const auto compliance = [&](std::size_t layer) {
     const Material& material = domain.layers[layer].material;
     return 1 / (material.rho().at(point) * std::pow(material.vp().at(point), 2));
   };
-  return column.value(compliance, z, sampling == Sampling::point ? sharp_step : filtered_step);
+  return column.value(compliance, z, sampling == Sampling::point ? sharp_step : filtered_step,
+                      tames_ripples && sampling != Sampling::point);
 }
 
 /// Across an interface the flux is continuous, so densities add up. Along it the gradient is, so their inverses do.
@@ -164,7 +174,7 @@ double density_in(const Column& column, const Domain& domain, double z, Sampling
 }
 
 template <int Dim>
-GridModel sample(const Domain& domain, const Grid& grid, Sampling sampling, Units units) {
+GridModel sample(const Domain& domain, const Grid& grid, Sampling sampling, Units units, bool tames_ripples) {
   const Layers<Dim> layers(domain);
   const bool averaged = sampling == Sampling::antialiased && has_varying_material(domain);
   const double modulus_unit = units.density * std::pow(units.length / units.time, 2);
@@ -174,7 +184,7 @@ GridModel sample(const Domain& domain, const Grid& grid, Sampling sampling, Unit
   model.modulus.resize(grid.dofs);
   std::vector<double> averages = averaged ? averaged_compliance(domain, grid) : std::vector<double>();
   for_each_sample(layers, grid, -1, [&](DofIndex dof, const Column& column, double z) {
-    const double compliance = averaged ? averages[dof] : compliance_in(column, domain, z, sampling);
+    const double compliance = averaged ? averages[dof] : compliance_in(column, domain, z, sampling, tames_ripples);
     model.modulus[dof] = column.is_air(z) ? 0 : 1 / (std::max(compliance, least) * modulus_unit);
   });
   for (int axis = 0; density_varies(domain) && axis < Dim; ++axis) {
@@ -199,8 +209,8 @@ bool density_varies(const Domain& domain) {
   });
 }
 
-GridModel sample_layers(const Domain& domain, const Grid& grid, Sampling sampling, Units units) {
-  return grid.dimension == 2 ? sample<2>(domain, grid, sampling, units) : sample<3>(domain, grid, sampling, units);
+GridModel sample_layers(const Domain& domain, const Grid& grid, Sampling sampling, Units units, bool tames_ripples) {
+  return (grid.dimension == 2 ? sample<2> : sample<3>)(domain, grid, sampling, units, tames_ripples);
 }
 
 }  // namespace undula

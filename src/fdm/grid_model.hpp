@@ -24,6 +24,8 @@ bool density_varies(const Domain& domain);
 
 /// With Sampling::point each point takes the material at its place, as in Mulder (1996). With Sampling::antialiased the
 /// compliance 1 / (rho vp^2) is filtered to the wavenumbers that the grid can hold, and the density is averaged.
-GridModel sample_layers(const Domain& domain, const Grid& grid, Sampling sampling, Units units);
+/// `tames_ripples` filters a very strong jump less, in place of clipping its ripples, which keeps the second order.
+GridModel sample_layers(const Domain& domain, const Grid& grid, Sampling sampling, Units units,
+                        bool tames_ripples = false);
 
 }  // namespace undula

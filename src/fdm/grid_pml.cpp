@@ -9,6 +9,8 @@
 namespace undula {
 namespace {
 
+constexpr int profile_power = 2;
+
 /// A fit to the reflections of plane waves. Long waves are the hardest, because for them the stretching is strongest.
 double entry_depth(const GridChoice& choice, double omega, const OpenBox::Side& side, double error) {
   const int order = std::min(choice.space_order, 8);
@@ -35,11 +37,11 @@ double nearest_station(const CaseDescription& description, int axis, double coor
 }  // namespace
 
 Pml choose_grid_pml(const CaseDescription& description, const ErrorBudget& budget, const GridChoice& choice,
-                    const Observer& observer) {
-  const OpenBox box = open_box_of_domain(description.model, description.survey);
+                    const Pml* unrefined) {
+  OpenBox box = open_box_of_domain(description.model, description.survey);
+  box.boundary_gap = std::min(box.boundary_gap, interface_gap(description, budget.typical_omega()));
   const EntryDepth depth = std::bind_front(entry_depth, choice, budget.typical_omega());
-  Pml pml = pml_around(box, description, budget, depth);
-  warn_if_thin(pml, description, observer);
+  Pml pml = pml_around(box, description, budget, depth, profile_power, unrefined);
   for (int axis = 0; axis < description.model.dimension; ++axis) {
     const double spacing = grid_spacing(box.high[axis] - box.low[axis], choice.size, choice.space_order / 2);
     for (const int end : {0, 1}) {

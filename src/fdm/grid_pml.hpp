@@ -6,9 +6,8 @@
 
 namespace undula {
 
-/// Each side begins and ends on a grid line, and keeps clear of the stations. Warns of a given thickness that is too
-/// small for the tolerance.
+/// Each side begins and ends on a grid line, and keeps clear of the stations. For `unrefined`, see pml_around.
 Pml choose_grid_pml(const CaseDescription& description, const ErrorBudget& budget, const GridChoice& choice,
-                    const Observer& observer);
+                    const Pml* unrefined);
 
 }  // namespace undula

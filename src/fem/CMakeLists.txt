@@ -7,7 +7,8 @@ undula_stage(assembly
           assembly/system.cpp
   USES undula_element undula_kernels undula_planning)
 undula_stage(fem
-  SOURCES plan/diagnosis.cpp plan/domain_sizing.cpp plan/element_choice.cpp plan/error_model.cpp plan/fem_plan.cpp
+  SOURCES plan/corner_grading.cpp plan/diagnosis.cpp plan/domain_sizing.cpp plan/element_choice.cpp
+          plan/error_model.cpp plan/fem_plan.cpp
           plan/open_boundaries.cpp plan/reachable_cells.cpp plan/resolution.cpp plan/saved_plan.cpp plan/spectrum.cpp
           distributed/cell_records.cpp distributed/distributed_fields.cpp distributed/subdomains.cpp
           finite_elements.cpp pictures.cpp range_plan.cpp

@@ -85,14 +85,21 @@ void check_conformity(const CaseDescription& description, const FemPlan<Dim>& me
        description.options.element->place, meshed.element->name);
 }
 
-void report_step_limit(const StepLimit& limit, const CaseDescription& description, Plan& plan,
+void report_step_limit(const StepLimit& limit, const Grading& grading, const CaseDescription& description, Plan& plan,
                        const Observer& observer) {
   for (const std::string& cell : limit.cells)
     plan.report.emplace_back(&cell == limit.cells.data() ? "limiting cells" : "", cell);
   const std::string cost = fmt::format("make the CFL limit {:.1f} times shorter than a typical cell's", limit.cost);
   plan.report.emplace_back("their cost", "they " + cost);
-  if (limit.cost < 3) return;
-  warn(observer, "{}: a few thin or small cells {}; the worst is {}", description.place, cost, limit.cells.front());
+  const bool is_graded = grading.factor >= 2 && 3 * grading.factor > limit.cost;
+  if (is_graded && grading.offset > 0) {
+    warn_about_near_receiver(grading.offset, "the small cells there " + cost, description, observer);
+  } else if (is_graded && limit.cost >= 3) {
+    note(observer, "{}: the field is singular at the corner at ({:.6g}) m, and the small cells there {}",
+         description.place, fmt::join(grading.corner, ", "), cost);
+  } else if (limit.cost >= 3) {
+    warn(observer, "{}: a few thin or small cells {}; the worst is {}", description.place, cost, limit.cells.front());
+  }
 }
 
 template <int Dim>
@@ -134,7 +141,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   plan.certain_dt = stable_time_step(scheme.order(), omega.bound);
   plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
                         budget.stepping_error(scheme, meshed.precision, meshed.resolution.boundary_gap);
-  report_step_limit(find_step_limit(meshed, element, scheme, free_omega), description, plan, observer);
+  report_step_limit(find_step_limit(meshed, element, scheme, free_omega), meshed.grading, description, plan, observer);
   if (description.options.skips_quiet() && !description.options.wakes_all) {
     made.fields->skip_quiet_parts(quiet_threshold(description, meshed, budget));
   }

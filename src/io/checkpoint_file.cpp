@@ -14,7 +14,7 @@ namespace undula {
 namespace {
 
 constexpr std::array<char, 8> checkpoint_mark{'U', 'N', 'D', 'U', 'L', 'A', 'C', 'P'};
-constexpr std::uint64_t checkpoint_version = 1;
+constexpr std::uint64_t checkpoint_version = 2;  // version 1 lacks one part
 
 struct Preamble {
   std::array<char, 8> mark = checkpoint_mark;
@@ -86,22 +86,28 @@ CheckpointHead examine_checkpoint(const std::filesystem::path& file) {
   if (!read_bytes(stream, &preamble, sizeof preamble) || preamble.mark != checkpoint_mark) {
     refuse(place, "this is not a checkpoint, or it is damaged");
   }
-  if (preamble.version != checkpoint_version) {
-    refuse(place, "the checkpoint has format version {}, and this program reads {}", preamble.version,
+  if (preamble.version < 1 || preamble.version > checkpoint_version) {
+    refuse(place, "the checkpoint has format version {}, and this program reads up to {}", preamble.version,
            checkpoint_version);
   }
   if (!checksum_holds(stream)) refuse(place, "the checkpoint is damaged or cut short: its checksum does not match");
   return preamble.head;
 }
 
-Bytes first_part_of_checkpoint(const std::filesystem::path& file) {
+std::optional<Bytes> part_of_checkpoint(const std::filesystem::path& file, const std::string& name) {
   std::ifstream stream(file, std::ios::binary);
   stream.seekg(sizeof(Preamble));
-  PartLabel label;
-  const bool whole = read_bytes(stream, &label, sizeof label) && label.bytes < std::filesystem::file_size(file);
-  Bytes bytes(whole ? label.bytes : 0);
-  if (!whole || !read_bytes(stream, bytes.data(), bytes.size())) refuse(file.string(), "the checkpoint is cut short");
-  return bytes;
+  for (PartLabel label; read_bytes(stream, &label, sizeof label);) {
+    if (label.bytes >= std::filesystem::file_size(file)) refuse(file.string(), "the checkpoint is cut short");
+    if (label.name != label_of(name, {}).name) {
+      stream.seekg(static_cast<std::streamoff>(label.bytes), std::ios::cur);
+      continue;
+    }
+    Bytes bytes(label.bytes);
+    if (!read_bytes(stream, bytes.data(), bytes.size())) refuse(file.string(), "the checkpoint is cut short");
+    return bytes;
+  }
+  return std::nullopt;
 }
 
 void read_checkpoint(const std::filesystem::path& file, const StateTour& tour) {

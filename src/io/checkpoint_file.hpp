@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <optional>
 
 #include "base/archive.hpp"
 #include "stepping/wave_fields.hpp"
@@ -25,8 +26,8 @@ void write_checkpoint(const std::filesystem::path& file, const CheckpointHead& h
 /// Reads the whole file, and throws InputError unless it is a checkpoint of our format and its checksum holds.
 CheckpointHead examine_checkpoint(const std::filesystem::path& file);
 
-/// Of a file that has been examined.
-Bytes first_part_of_checkpoint(const std::filesystem::path& file);
+/// The first of that name, in a file that has been examined.
+std::optional<Bytes> part_of_checkpoint(const std::filesystem::path& file, const std::string& name);
 
 /// Overwrites the state from a file that has been examined. Throws InputError if their parts differ in name or size.
 void read_checkpoint(const std::filesystem::path& file, const StateTour& tour);

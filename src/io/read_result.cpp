@@ -60,6 +60,13 @@ void check_version(hid_t file, const Place& place) {
   }
 }
 
+std::optional<double> optional_number(hid_t file, const char* name) {
+  if (!hdf5::has_attribute(file, name)) return std::nullopt;
+  double value = 0;
+  hdf5::read_attribute(file, name, value);
+  return value;
+}
+
 /// References made by other programs have none of these.
 void read_run_attributes(hid_t file, Result& result) {
   hdf5::read_attribute(file, "unknowns", result.unknowns);
@@ -70,6 +77,7 @@ void read_run_attributes(hid_t file, Result& result) {
   hdf5::read_attribute(file, "stepping_seconds", result.stepping_seconds);
   hdf5::read_attribute(file, "backend", result.backend);
   hdf5::read_attribute(file, "case", result.resolved_case);
+  result.estimated_error = optional_number(file, "estimated_error");
   hdf5::read_attribute(file, "program_version", result.program_version);
 }
 
@@ -130,6 +138,12 @@ bool written_by_undula(const std::filesystem::path& file) {
     return std::ranges::all_of(std::array{"format_version", "program_version", "case"},
                                [&](const char* name) { return hdf5::has_attribute(root, name); });
   });
+}
+
+std::optional<double> stored_refinement(const std::filesystem::path& file) {
+  std::optional<double> refinement;
+  root_passes(file, [&](hid_t root) { return (refinement = optional_number(root, "refinement")).has_value(); });
+  return refinement;
 }
 
 bool holds_result_of(std::uint64_t fingerprint, const std::filesystem::path& file) {

@@ -13,8 +13,9 @@ constexpr int result_format_version = 1;
 
 /// What a result is the result of.
 struct Provenance {
-  std::uint64_t fingerprint = 0;     ///< of the case and the shot
-  std::optional<std::int64_t> shot;  ///< counted from 1, with separate shots
+  std::uint64_t fingerprint = 0;       ///< of the case and the shot
+  std::optional<std::int64_t> shot;    ///< counted from 1, with separate shots
+  std::optional<double> refinement{};  ///< see Options
 };
 
 /// Like write_result, and stores the provenance too.
@@ -23,6 +24,9 @@ void write_result_of(const std::optional<Provenance>& provenance, const Result& 
 
 /// Whether `file` is a whole result with that fingerprint.
 bool holds_result_of(std::uint64_t fingerprint, const std::filesystem::path& file);
+
+/// That of its provenance; none also if the file cannot be read.
+std::optional<double> stored_refinement(const std::filesystem::path& file);
 
 /// Like read_result, but leaves the mesh and the snapshots on the disk.
 Result read_traces(const std::filesystem::path& file);

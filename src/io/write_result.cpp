@@ -72,6 +72,7 @@ void write_contents(hid_t file, const Result& result) {
   hdf5::write_attribute(file, "backend", result.backend);
   hdf5::write_attribute(file, "case", result.resolved_case);
   hdf5::write_attribute(file, "program_version", result.program_version);
+  if (result.estimated_error) hdf5::write_attribute(file, "estimated_error", *result.estimated_error);
 
   hdf5::write_measured(file, "time", {result.time.size()}, result.time, "s");
   const hdf5::Handle receivers = hdf5::create_group(file, "receivers");
@@ -88,6 +89,7 @@ std::vector<char> image_of(const Result& result, const std::optional<Provenance>
   write_contents(file, result);
   if (provenance) hdf5::write_attribute(file, "fingerprint", fmt::format("{:016x}", provenance->fingerprint));
   if (provenance && provenance->shot) hdf5::write_attribute(file, "shot", *provenance->shot);
+  if (provenance && provenance->refinement) hdf5::write_attribute(file, "refinement", *provenance->refinement);
   return hdf5::file_image(file);
 }
 

@@ -91,6 +91,14 @@ class Layers {
     return parts;
   }
 
+  /// A few dozen, spread evenly.
+  [[nodiscard]] std::vector<Point<Dim - 1>> spread_places() const {
+    constexpr int stride = 101;
+    std::vector<Point<Dim - 1>> places;
+    for (int column = stride / 2; column < columns; column += stride) places.push_back(sample_place(column));
+    return places;
+  }
+
   /// The lowest and the highest ground, as far as evenly spread samples show it.
   [[nodiscard]] std::pair<double, double> surface_range() const {
     std::vector<double> heights(columns);

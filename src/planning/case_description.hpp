@@ -26,11 +26,11 @@ struct CaseDescription {
 }
 
 inline std::vector<Wavelet> wavelets_of(const CaseDescription& description) {
-  return wavelets_of(description.survey.sources, description.options.tolerance_or_default());
+  return wavelets_of(description.survey.sources, description.options.planned_tolerance());
 }
 
 inline Excitation excitation_of(const CaseDescription& description) {
-  return {description.survey.sources, description.model.dimension, description.options.tolerance_or_default()};
+  return {description.survey.sources, description.model.dimension, description.options.planned_tolerance()};
 }
 
 /// Whether receivers in a fluid can record its motion.

@@ -42,7 +42,9 @@ std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, i
 }  // namespace
 
 ErrorBudget::ErrorBudget(const CaseDescription& description)
-    : tolerance_(description.options.tolerance ? description.options.tolerance->value : Options::default_tolerance),
+    : tolerance_(description.options.planned_tolerance()),
+      refinement_(description.options.refinement ? std::optional(description.options.refinement->value) : std::nullopt),
+      dimension_(description.model.dimension),
       differentiates_(records_derivatives(description)) {
   std::map<std::vector<double>, std::size_t> known;
   const std::vector<Wavelet> wavelets = wavelets_of(description);
@@ -113,6 +115,12 @@ double ErrorBudget::typical_omega() const {
     largest = std::max(largest, mean / std::accumulate(pulse.weights.begin(), pulse.weights.end(), 0.0));
   }
   return largest;
+}
+
+double within_steps(double value, double unrefined, double least, double most, double refinement) {
+  const double near = unrefined * std::pow(least, refinement);
+  const double far = unrefined * std::pow(most, refinement);
+  return std::clamp(value, std::min(near, far), std::max(near, far));
 }
 
 double largest_within(const std::function<double(double)>& error, double allowed, double limit) {

@@ -22,12 +22,25 @@ class ErrorBudget {
  public:
   explicit ErrorBudget(const CaseDescription& description);
 
+  /// See Options::planned_tolerance.
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  /// The parts of the tolerance that space, time, rounding and absorbing boundaries may take. They leave a reserve.
+  /// See Options.
+  [[nodiscard]] std::optional<double> refinement() const { return refinement_; }
+  /// The same budget at a refinement of zero.
+  [[nodiscard]] ErrorBudget unrefined(const Options& options) const {
+    ErrorBudget budget = *this;
+    budget.tolerance_ = options.tolerance_or_default();
+    return budget;
+  }
+  [[nodiscard]] int dimension() const { return dimension_; }
+
+  /// The parts of the tolerance that space, time, rounding and absorbing boundaries may take. They leave a reserve,
+  /// less of it if the error is measured, and least in 3D, where the PML takes most of the work.
   [[nodiscard]] double space_share() const { return 0.55 * tolerance_; }
-  [[nodiscard]] double time_share() const { return 0.15 * tolerance_; }
+  [[nodiscard]] double time_share() const { return (refinement_ ? 0.25 : 0.15) * tolerance_; }
+  [[nodiscard]] double corner_share() const { return 0.3 * tolerance_; }
   [[nodiscard]] double rounding_share() const { return 0.1 * tolerance_; }
-  [[nodiscard]] double reflection_share() const { return 0.1 * tolerance_; }
+  [[nodiscard]] double reflection_share() const { return (refinement_ && dimension_ == 3 ? 0.25 : 0.1) * tolerance_; }
 
   /// The largest over the sources.
   [[nodiscard]] double pulse_error(const WaveError& error) const;
@@ -55,9 +68,14 @@ class ErrorBudget {
   };
 
   double tolerance_;
+  std::optional<double> refinement_;
+  int dimension_;
   bool differentiates_;  ///< whether any trace is a derivative of the unknowns
   std::vector<Pulse> pulses_;
 };
+
+/// `value`, but no nearer to `unrefined` than least^refinement times that, and no further than most^refinement times.
+double within_steps(double value, double unrefined, double least, double most, double refinement);
 
 /// The largest x up to `limit` at which the increasing function `error` stays within `allowed`.
 double largest_within(const std::function<double(double)>& error, double allowed, double limit);

@@ -95,6 +95,15 @@ class SteppedMethod final : public Method {
   Picture picture_;
 };
 
+/// `cost` says what a receiver at that distance from a source does to the run.
+inline void warn_about_near_receiver(double offset, const std::string& cost, const CaseDescription& description,
+                                     const Observer& observer) {
+  warn(observer,
+       "{}: a receiver is only {:.3g} m from a source, and {}; if the nearest traces need not meet the tolerance, set "
+       "min_offset under [solver] to the offset from which they must",
+       description.place, offset, cost);
+}
+
 /// Whether the result is to hold a mesh of that many cells, or a grid of that many points.
 inline bool keeps_mesh(const CaseDescription& description, double cells) {
   return description.options.output.mesh.value_or(cells <= 2e6);

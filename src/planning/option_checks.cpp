@@ -58,7 +58,18 @@ void forbid_beside_nonconforming(const Options& options) {
   }
 }
 
+void forbid_beside_error_check(const Options& options) {
+  const bool turned_off = options.error_check && !options.error_check->value;
+  if (turned_off) forbid(options.work_budget, "work_budget", "with error_check = false, since nothing is refined");
+  if (has_refinement(options.method.value)) return;
+  constexpr std::string_view methods = R"(except with the methods "fem" and "fdm"; `undula verify` serves all)";
+  if (!turned_off) forbid(options.error_check, "error_check", methods);
+  forbid(options.refinement, "refinement", methods);
+  forbid(options.work_budget, "work_budget", methods);
+}
+
 void forbid_idle_keys(const Options& options) {
+  forbid_beside_error_check(options);
   const MethodName method = options.method.value;
   if (method == MethodName::trefftz) return forbid_beside_trefftz(options);
   forbid(options.flux_alpha, "flux_alpha", R"(except with method = "trefftz")");
@@ -107,6 +118,15 @@ void check_ranges(const Options& options) {
   demand(options.time_order, "time_order", is_time_order, "should be 2, 4 or 6");
   demand(options.flux_alpha, "flux_alpha", is_penalty, penalties);
   demand(options.flux_beta, "flux_beta", is_penalty, penalties);
+  const auto is_refinement = [](double value) { return std::abs(value) <= Options::most_refinement; };
+  const auto is_budget = [](double value) { return value >= 1 && value <= 1e30; };
+  const auto is_offset = [](double value) { return value >= 0 && value <= 1e30; };
+  demand(options.refinement, "refinement", is_refinement,
+         fmt::format("should be from -{0} to {0}; each unit divides the error by about {1}", Options::most_refinement,
+                     Options::refinement_gain));
+  demand(options.work_budget, "work_budget", is_budget,
+         "should be at least 1; it is a multiple of the first run's work");
+  demand(options.min_offset, "min_offset", is_offset, "should be a distance from the source in m, and not negative");
   const auto demand_positive = [](const std::optional<Given<double>>& choice, std::string_view key) {
     if (choice) require_positive(choice->place, key, choice->value);
   };

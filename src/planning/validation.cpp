@@ -52,7 +52,8 @@ void name_places(Options& options) {
   name_if_empty(options.output.place, "options");
   name_choices("options", 0, options.tolerance, options.degree, options.element, options.skip_quiet,
                options.space_order, options.sampling, options.time_order, options.size, options.precision, options.dt,
-               options.absorbing_thickness, options.flux_alpha, options.flux_beta, options.output.segy);
+               options.absorbing_thickness, options.flux_alpha, options.flux_beta, options.error_check,
+               options.refinement, options.work_budget, options.min_offset, options.output.segy);
 }
 
 /// Grids that are filled already stay shared.

@@ -62,11 +62,11 @@ class StationTree {
 
 template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
-                                      double rounding) {
+                                      double least) {
   const StationTree<Dim> tree(others);
   std::vector<double> distances;
   distances.reserve(points.size());
-  for (const Point<Dim>& point : points) distances.push_back(tree.distance_from(point, rounding));
+  for (const Point<Dim>& point : points) distances.push_back(tree.distance_from(point, least));
   return distances;
 }
 

@@ -43,10 +43,10 @@ struct Stations {
   std::vector<Point<Dim>> receivers;
 };
 
-/// For each of `points`, the distance to the nearest of `others` that is not at the same place; infinite without one.
+/// For each of `points`, the distance to the nearest of `others` that is further than `least`; infinite without one.
 template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
-                                      double rounding);
+                                      double least);
 
 /// The least of the gaps to the free boundaries, in s, of each shot and of each receiver group. Each counts with its
 /// point furthest from the boundary, which sets the scale of its errors. A gap of zero means silence, and does not

@@ -171,7 +171,8 @@ class LayersPlanner {
     constexpr double most_refinement = 40;
     constexpr double growth = 1.2;  // the cell that holds a spot is larger than the size at its centre
     const double rounding = relative_rounding * layers_.box().diameter();
-    const std::vector<double> distances = nearest_distances(points, others, rounding);
+    const std::vector<double> distances =
+        nearest_distances(points, others, description_.options.uncovered_offset(rounding));
     for (std::size_t i = 0; i < points.size(); ++i) {
       const std::size_t layer = layers_.layer_at(points[i]);
       const double speed = domain_.layers[layer].material.slowest().at(points[i]);

@@ -2,8 +2,7 @@
 
 #include "case/case.hpp"
 #include "driver/finer_run.hpp"
-#include "driver/set_up.hpp"
-#include "driver/time_loop.hpp"
+#include "driver/shot_runner.hpp"
 #include "exact/exact_result.hpp"
 #include "tests/driver/small_survey.hpp"
 #include "tests/support/scratch.hpp"
@@ -14,17 +13,18 @@ namespace {
 /// `exact` is the same case as a box.
 void expect_true_estimate(CaseDescription description, CaseDescription exact, const std::string& label) {
   description.options.output.mesh = true;
-  const std::unique_ptr<Method> first = set_up_case(description, {});
+
+  ShotRunner first(description, calibration_shots(description, {1}), {}, {});
   exact.survey.sources = {exact.survey.sources[1]};
-  const double error = relative_error(record_traces(*first, 1, {}), exact_result(exact));
+  const double error = relative_error(first.run(1), exact_result(exact));
   const Verdict verdict = verify(description, 1, {});
   EXPECT_GT(verdict.error, 0.85 * error) << label;
   EXPECT_LT(verdict.error, 1.6 * error) << label;
 
-  const FinerRun finer = set_up_finer_run(description, first->plan());
+  const FinerRun finer = set_up_finer_run(description, first.plan());
   const auto work = [](const Plan& plan) { return 1.0 * plan.unknowns * plan.scheme.stages() / plan.scheme.dt(); };
-  EXPECT_GT(finer.method->plan().unknowns, 2.3 * first->plan().unknowns) << label;
-  EXPECT_LT(work(finer.method->plan()), 10 * work(first->plan())) << label;
+  EXPECT_GT(finer.method->plan().unknowns, 2.3 * first.plan().unknowns) << label;
+  EXPECT_LT(work(finer.method->plan()), 10 * work(first.plan())) << label;
 }
 
 TEST(SlowVerify, EstimatesTheTrueErrorWhateverTheCaseFixes) {

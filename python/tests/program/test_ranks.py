@@ -162,11 +162,26 @@ def test_staged_messages_in_single_precision_agree_too(undula, mpirun, monkeypat
 
 @pytest.mark.parametrize(("ranks", "options", "each"), [(4, [], 2), (3, ["--ranks-per-shot", "3"], 3)])
 def test_shots_spread_over_groups_of_ranks(undula, mpirun, ranks, options, each):
-    settings = ["survey.separate_shots=true"]
+    settings = ["survey.separate_shots=true", "solver.error_check=false"]  # or each group would calibrate on its own
     undula("-o", "one.h5", settings=settings)
     assert mpirun(ranks)(*options, settings=settings).count(f"on each of {each} ranks") == 2
     for shot in ("0001", "0002"):
         assert_same(f"a-{shot}.h5", f"one-{shot}.h5")
+
+
+def test_the_error_check_refines_alike_on_any_number_of_ranks(undula, mpirun):
+    """The receivers lie near a dipole's null, where the first run is not accurate enough."""
+    settings = [
+        "layer=[{vp=1500}]",
+        "boundary={default='absorbing'}",
+        "source=[{position=[60, -110], frequency=15}, {position=[60, -150], frequency=15, amplitude=-1}]",
+        "receivers=[{name='line', from=[200, -131], to=[300, -131], count=3}]",
+    ]
+    assert "a finer run follows" in undula("-o", "one.h5", settings=settings)
+    assert "a finer run follows" in mpirun(3)(settings=settings)
+    assert_same("a.h5", "one.h5", 1e-8)
+    estimates = [load(name).attributes["estimated_error"] for name in ("a.h5", "one.h5")]
+    assert estimates[0] == pytest.approx(estimates[1], rel=1e-4)
 
 
 def children_of(process):

@@ -18,12 +18,13 @@ def test_each_shot_has_its_own_files_and_source(undula):
 
 
 def test_a_complete_survey_needs_no_set_up(undula, monkeypatch):
-    undula(settings=["solver.method=fem"])
+    with_gmsh = ["solver.method=fem", "solver.size=50"]
+    undula(settings=with_gmsh)
     before = stamps()
     monkeypatch.setenv("PATH", "")  # so that there is no Gmsh
-    assert "all 2 shots are complete" in undula(settings=["solver.method=fem"])
+    assert "all 2 shots are complete" in undula(settings=with_gmsh)
     assert stamps() == before
-    assert "needs Gmsh" in undula(settings=["solver.method=fem", "layer.0.vp=1501"], status=2)
+    assert "needs Gmsh" in undula(settings=[*with_gmsh, "layer.0.vp=1501"], status=2)
 
 
 def test_only_what_is_missing_or_outdated_is_made_again(undula):

@@ -36,10 +36,10 @@ Mode read_mode(const Section& root, int dimension) {
 Options read_solver(const Section& root) {
   const Node* node = root.find("solver");
   if (node == nullptr) return {};
-  const Section table(
-      *node, "[solver]",
-      {"tolerance", "method", "degree", "element", "skip_quiet", "space_order", "sampling", "time_order", "size",
-       "precision", "dt", "absorbing_thickness", "flux_alpha", "flux_beta", "mode"});
+  const Section table(*node, "[solver]",
+                      {"tolerance", "method", "degree", "element", "skip_quiet", "space_order", "sampling",
+                       "time_order", "size", "precision", "dt", "absorbing_thickness", "flux_alpha", "flux_beta",
+                       "mode", "error_check", "refinement", "work_budget", "min_offset"});
   Options solver;
   if (const Node* method = table.find("method")) solver.method = {read_method(*method), method->place};
   if (solver.method.value != MethodName::nonconforming)
@@ -58,6 +58,10 @@ Options read_solver(const Section& root) {
   read_optional(table, "absorbing_thickness", as_number, solver.absorbing_thickness);
   read_optional(table, "flux_alpha", as_number, solver.flux_alpha);
   read_optional(table, "flux_beta", as_number, solver.flux_beta);
+  read_optional(table, "error_check", as_boolean, solver.error_check);
+  read_optional(table, "refinement", as_number, solver.refinement);
+  read_optional(table, "work_budget", as_number, solver.work_budget);
+  read_optional(table, "min_offset", as_number, solver.min_offset);
   return solver;
 }
 

@@ -248,6 +248,11 @@ void write(Writer& out, const Options& solver) {
   out.entry("precision", solver.precision);
   out.entry("dt", solver.dt);
   out.entry("absorbing_thickness", solver.absorbing_thickness);
+  // Fingerprints hash this text, so keys that the first release lacked are left out at their defaults.
+  if (solver.error_check && !solver.error_check->value) out.entry("error_check", solver.error_check);
+  out.entry("refinement", solver.refinement);
+  out.entry("work_budget", solver.work_budget);
+  if (solver.min_offset && solver.min_offset->value > 0) out.entry("min_offset", solver.min_offset);
 }
 
 void write(Writer& out, const OutputOptions& output) {

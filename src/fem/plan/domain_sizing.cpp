@@ -3,18 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fem/plan/corner_grading.hpp"
 #include "fem/plan/open_boundaries.hpp"
 #include "fem/plan/resolution.hpp"
 #include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
 #include "model/materials.hpp"
+#include "planning/guided_waves.hpp"
 #include "planning/surface_waves.hpp"
 
 namespace undula {
 namespace {
 
-/// Cells around a source shrink by no more than this factor, since the time step shrinks with them.
-constexpr double most_refinement = 40;
+/// With each unit of refinement the cells shrink by a factor within these, whatever the prediction says.
+constexpr double least_shrinking = 1.25;
+constexpr double most_shrinking = 2;
+
+/// The short waves that make the error have about this many times the typical frequency.
+constexpr double critical_frequency = 1.5;
+
+/// One large or ill-shaped cell at a source or receiver can make most of the error, and a companion shows such chance
+/// badly. Fine spots of this share of the size make it rare, and hardly shorten the step, which worse cells set.
+constexpr double station_share = 0.7;
 
 /// The cells between a source and a receiver are larger than those at their fine spots.
 constexpr double spot_margin = 0.66;
@@ -38,13 +48,15 @@ class DomainPlanner {
         layers_(domain_),
         parts_(layers_.parts()),
         open_box_(open_box_of_domain(description_.model, description_.survey)),
-        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()) {
+        diameter_((to_point<Dim>(domain_.max) - to_point<Dim>(domain_.min)).norm()),
+        layer_shares_(guided_wave_shares(description_.model, critical_frequency * budget.typical_omega())) {
     for (const Layer& layer : domain_.layers) slowest_ = std::min(slowest_, layer.material.slowest().least());
     const auto [sources, receivers] = Stations<Dim>(description.survey);
     add_stations(sources, receivers);
     add_stations(receivers, sources);
     include_materials(description_.model);
     for (const Model& other : others) include_other(extended_by({}, other));
+    open_box_.boundary_gap = std::min(open_box_.boundary_gap, interface_gap(description_, budget.typical_omega()));
     survey_.boundary_gap = open_box_.boundary_gap;
     survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
       const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
@@ -53,33 +65,42 @@ class DomainPlanner {
     });
   }
 
-  [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element) const {
+  [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element, const ErrorBudget& budget,
+                                         const DomainPlan<Dim>* unrefined = nullptr) const {
     const ErrorModel& model = model_of(element);
-    const auto& size = description_.options.size;
-    const double crossing = size ? size->value / slowest_ : accurate_crossing(model);
+    // A result's case gives the size of its refinement, which is not that of the first run.
+    const bool is_first_of_others = unrefined == nullptr && description_.options.refinement_or_zero() != 0;
+    const auto& size = is_first_of_others ? std::nullopt : description_.options.size;
+    double crossing = size ? size->value / slowest_ : accurate_crossing(model, budget);
+    if (unrefined != nullptr && !size) {
+      crossing = within_steps(crossing, unrefined->sizing.crossing_seconds, 1 / least_shrinking, 1 / most_shrinking,
+                              *budget.refinement());
+    }
     DomainPlan<Dim> plan{.element = &element, .sizing = {}, .size = size ? size->value : crossing * slowest_};
     plan.sizing.crossing_seconds = plan.size / slowest_;
     // Moving a surface by d shifts the phase of its reflection by 2 d omega / vp.
-    plan.sizing.geometric_tolerance = std::min(0.05 * budget_.tolerance() / (budget_.typical_omega() * crossing), 0.01);
+    plan.sizing.geometric_tolerance = std::min(0.05 * budget.tolerance() / (budget.typical_omega() * crossing), 0.01);
+    const bool for_geometry = description_.options.allows_for_geometry();
+    plan.sizing.keeps_surface_edges = for_geometry && survey_.speed_ratio > 0;
+    plan.sizing.triangles_from_gmsh = !for_geometry;
+    if (for_geometry) plan.sizing.evanescent_stretch = evanescent_stretch(model);
+    if (for_geometry && !size && std::ranges::min(layer_shares_) < 1) plan.sizing.layer_shares = layer_shares_;
 
-    double shortest_crossing = crossing;
-    for (const Station<Dim>& station : stations_) {
-      const double wanted =
-          std::max(spot_margin * model.nearness_for(budget_.space_share(), survey_) * station.distance,
-                   crossing * station.speed / most_refinement);
-      if (size || wanted >= crossing * station.speed) continue;
-      plan.sizing.fine_spots.push_back({station.point, wanted});
-      shortest_crossing = std::min(shortest_crossing, wanted / station.speed);
-    }
-
-    plan.pml = pml_for(model, crossing, open_box_, description_, budget_);
+    plan.pml =
+        pml_for(model, crossing, open_box_, description_, budget, unrefined != nullptr ? &unrefined->pml : nullptr);
     keep_clear_of_sources(plan.pml, crossing, open_box_, description_);
+    if (for_geometry) keep_clear_of_planes(plan.pml, description_.model);
     count_cells(plan, crossing);
-    const double graded_cells = (Dim == 2 ? 160 : 4000) * std::log(crossing / shortest_crossing);
-    plan.cells += graded_cells * description_.survey.sources.size();
-    plan.fastest_crossing = shortest_crossing / std::max({survey_.speed_ratio, speed_range_, 1.0});
+    if (!size) grade_at_stations(plan, budget);
+    if (for_geometry && !size) grade_at_corners(plan, budget);
+    plan.follows_size = plan.sizing.fine_spots.empty() && plan.sizing.layer_shares.empty();
+    if (Dim == 2 && budget.refinement()) {
+      for (const Station<Dim>& station : stations_)
+        plan.sizing.fine_spots.push_back({station.point, station_share * crossing * station.speed});
+    }
+    plan.fastest_crossing = crossing / plan.grading.factor / std::max({survey_.speed_ratio, speed_range_, 1.0});
     plan.cost = (plan.cells + (pml_cost - 1) * plan.pml_cells) *
-                cost_per_cell(element, description_.options, budget_, plan.fastest_crossing);
+                cost_per_cell(element, description_.options, budget, plan.fastest_crossing);
     return plan;
   }
 
@@ -91,6 +112,8 @@ class DomainPlanner {
   }
 
  private:
+  static constexpr double cells_of_spot = Dim == 2 ? 160 : 4000;  ///< for each factor e in size
+
   [[nodiscard]] const Material& material(std::size_t layer) const { return domain_.layers[layer].material; }
 
   void include_materials(const Model& model) {
@@ -126,12 +149,60 @@ class DomainPlanner {
     return most;
   }
 
+  /// A wave in a slow layer meets its faster neighbours once for each thickness that it travels, and each time errs as
+  /// it would in one cell of their height. So thick layers leave those cells more room.
+  [[nodiscard]] double evanescent_stretch(const ErrorModel& model) const {
+    std::vector<double> volumes(domain_.layers.size());
+    for (const auto& part : parts_) volumes[part.layer] += part.volume;
+    const double area = (layers_.box().high - layers_.box().low).template head<Dim - 1>().prod();
+    double fastest = 0;
+    for (const Layer& layer : domain_.layers) fastest = std::max(fastest, layer.material.slowest().most());
+    double radians = HUGE_VAL;
+    for (std::size_t layer = 0; layer < volumes.size(); ++layer) {
+      const double speed = material(layer).slowest().least();
+      if (volumes[layer] > 0 && speed < fastest)
+        radians = std::min(radians, budget_.typical_omega() / speed * volumes[layer] / area);
+    }
+    return std::max(std::pow(radians, 1.0 / model.phase_order), 1.0);
+  }
+
+  [[nodiscard]] double usual_size(const DomainPlan<Dim>& plan, const Point<Dim>& point) const {
+    return plan.sizing.crossing_seconds * material(layers_.layer_at(point)).slowest().at(point);
+  }
+
+  void grade_at_stations(DomainPlan<Dim>& plan, const ErrorBudget& budget) const {
+    const double nearness = model_of(*plan.element).nearness_for(budget, survey_);
+    for (const Station<Dim>& station : stations_) {
+      const double usual = plan.sizing.crossing_seconds * station.speed;
+      const double wanted = std::max(spot_margin * nearness * station.distance, usual / most_grading);
+      if (wanted >= usual) continue;
+      plan.sizing.fine_spots.push_back({station.point, wanted});
+      if (usual / wanted > plan.grading.factor) plan.grading = {usual / wanted, station.distance, {}};
+    }
+    plan.cells += cells_of_spot * std::log(plan.grading.factor) * description_.survey.sources.size();
+  }
+
+  void grade_at_corners(DomainPlan<Dim>& plan, const ErrorBudget& budget) const {
+    if constexpr (Dim == 2) {
+      const Model extended = extended_by(plan.pml, description_.model);
+      for (const FineSpot<2>& spot :
+           corner_spots(description_, std::get<Domain>(extended.geometry), plan.sizing, plan.element->degree,
+                        budget.typical_omega(), budget.corner_share())) {
+        const double factor = std::max(usual_size(plan, spot.centre) / spot.size, 1.0);
+        plan.sizing.fine_spots.push_back(spot);
+        plan.cells += cells_of_spot * std::log(factor);
+        if (factor > plan.grading.factor) plan.grading = {factor, 0, {spot.centre.begin(), spot.centre.end()}};
+      }
+    }
+  }
+
   /// The PML is taken to be like the rest of the box.
   void count_cells(DomainPlan<Dim>& plan, double crossing) const {
     const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
     double inside = 0;
     for (const auto& [layer, point, volume] : parts_) {
-      inside += volume / (regular_volume * std::pow(crossing * material(layer).slowest().at(point), Dim));
+      const double share = plan.sizing.layer_shares.empty() ? 1 : plan.sizing.layer_shares[layer];
+      inside += volume / (regular_volume * std::pow(share * crossing * material(layer).slowest().at(point), Dim));
     }
     plan.cells = inside;
     for (int axis = 0; axis < Dim; ++axis) {
@@ -141,14 +212,15 @@ class DomainPlanner {
     plan.pml_cells = plan.cells - inside;
   }
 
-  [[nodiscard]] double accurate_crossing(const ErrorModel& model) const {
-    return largest_within([&](double crossing) { return wave_error(model, crossing); }, budget_.space_share(),
+  [[nodiscard]] double accurate_crossing(const ErrorModel& model, const ErrorBudget& budget) const {
+    return largest_within([&](double crossing) { return wave_error(model, crossing); }, budget.space_share(),
                           diameter_ / 6 / slowest_);
   }
 
   void add_stations(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others) {
     const double rounding = relative_rounding * diameter_;
-    const std::vector<double> distances = nearest_distances(points, others, rounding);
+    const std::vector<double> distances =
+        nearest_distances(points, others, description_.options.uncovered_offset(rounding));
     bool on_surface = false;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Material& own = material(layers_.layer_at(points[i]));
@@ -168,6 +240,7 @@ class DomainPlanner {
   std::vector<typename Layers<Dim>::Part> parts_;
   OpenBox open_box_;
   double diameter_;
+  std::vector<double> layer_shares_;  ///< see guided_wave_shares
   double slowest_ = std::numeric_limits<double>::infinity();
   std::vector<std::vector<Material>> materials_;  ///< of the case's model, and then of the others
   double speed_range_ = 0;  ///< the largest speed of another model, over that for which its cell is sized
@@ -183,14 +256,18 @@ template <int Dim>
 DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget,
                             std::span<const Model> others) {
   const DomainPlanner<Dim> planner(description, budget, others);
+  // All refinements keep the element of the first run, so that their errors fall by a known factor.
+  const ErrorBudget first = budget.unrefined(description.options);
   std::vector<DomainPlan<Dim>> plans;
-  for (const ElementDefinition* element : candidate_elements(description)) plans.push_back(planner.plan_for(*element));
+  for (const ElementDefinition* element : candidate_elements(description))
+    plans.push_back(planner.plan_for(*element, first));
   // With a given size some elements may fall short; then the least shortfall comes first.
   const auto rank = [&](const DomainPlan<Dim>& plan) {
     const double error = planner.wave_error(model_of(*plan.element), plan.sizing.crossing_seconds);
-    return std::pair(std::max(error, 1.001 * budget.space_share()), plan.cost);
+    return std::pair(std::max(error, 1.001 * first.space_share()), plan.cost);
   };
-  return *std::min_element(plans.begin(), plans.end(), [&](auto& a, auto& b) { return rank(a) < rank(b); });
+  const DomainPlan<Dim> best = std::ranges::min(plans, {}, rank);
+  return description.options.refinement_or_zero() == 0 ? best : planner.plan_for(*best.element, budget, &best);
 }
 
 template decltype(plan_domain<2>) plan_domain<2>;

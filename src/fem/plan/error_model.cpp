@@ -26,6 +26,22 @@ constexpr std::array<ErrorModel, 12> models{{
 }};
 // clang-format on
 
+/// The constants above bound the largest errors that were seen. These are the factors by which they exceed typical
+/// ones, which is what a run may aim at if its error is measured.
+struct Caution {
+  double drift = 1;       ///< it adds up along the way, and so varies little from mesh to mesh
+  double scattering = 1;  ///< by the detail of a grid
+  double point = 1;       ///< at sources and receivers, where the error depends on their places in their cells
+  double gradient = 1;    ///< on top of that, of a moment tensor or a solid's pressure
+};
+
+/// perf/tolerance/fit.py fits these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
+Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
+  if (!budget.refinement()) return {};
+  if (budget.dimension() == 3) return {.drift = 1.7, .scattering = 1.7, .point = 3, .gradient = 4};
+  return {.drift = 1, .scattering = 1.7, .point = resolution.speed_ratio > 0 ? 5 : 3.3, .gradient = 5};
+}
+
 /// A solid's stiffness against compression leaks into its shear, the more the larger this is.
 double incompressibility(const Resolution& resolution) {
   return std::max(resolution.speed_ratio / std::numbers::sqrt3, 1.0);
@@ -60,6 +76,7 @@ std::pair<double, double> near_law(const ErrorModel& model, const Resolution& re
 }  // namespace
 
 double ErrorModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
+  const Caution caution = caution_of(budget, resolution);
   const double waves = budget.pulse_error([&](double omega, double seconds) {
     const double drift = phase_factor(*this, resolution) * omega * seconds *
                          std::pow(omega * resolution.path_crossing / phase_scale, phase_order);
@@ -71,16 +88,16 @@ double ErrorModel::error(const ErrorBudget& budget, const Resolution& resolution
     // A vertex has the smallest weight and the largest error of all nodes.
     // A slope is one order worse than a value.
     const double ends = (near_boundary + resolution.ends_on_vertices) * local +
-                        gradient_factor(*this, resolution) * local / std::max(share, 1e-30);
+                        gradient_factor(*this, resolution) / caution.gradient * local / std::max(share, 1e-30);
     // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
     // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
     const auto [speed, density] = resolution.roughness;
     const double radians = omega * resolution.path_crossing / local_scale;
     const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) + density * radians;
-    return std::hypot(drift, ends, scattering);
+    return std::hypot(drift / caution.drift, ends / caution.point, scattering / caution.scattering);
   });
   const auto [factor, order] = near_law(*this, resolution);
-  return std::max(waves, factor * std::pow(resolution.nearness / near_scale, order));
+  return std::max(waves, factor / caution.point * std::pow(resolution.nearness / near_scale, order));
 }
 
 // A large reflection comes from damping too steep for the cells, and a small one from the cells that the PML's edge
@@ -90,7 +107,8 @@ double ErrorModel::entry_cells(double reflection) const {
   return std::max(for_degree_four, 1.0) * std::pow(8.5 / local_scale, 1.45);
 }
 
-double ErrorModel::nearness_for(double error, const Resolution& resolution) const {
+double ErrorModel::nearness_for(const ErrorBudget& budget, const Resolution& resolution) const {
+  const double error = caution_of(budget, resolution).point * budget.space_share();
   const auto [factor, order] = near_law(*this, resolution);
   return near_scale * std::pow(error / factor, 1 / order);
 }

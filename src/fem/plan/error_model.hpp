@@ -53,8 +53,8 @@ struct ErrorModel {
   /// The cells over which a PML must let a wave fade to 1/e, for a reflection of that size.
   [[nodiscard]] double entry_cells(double reflection) const;
 
-  /// The nearness at which the field around a source has that error.
-  [[nodiscard]] double nearness_for(double error, const Resolution& resolution) const;
+  /// The nearness at which the field around a source takes the share of the budget for space.
+  [[nodiscard]] double nearness_for(const ErrorBudget& budget, const Resolution& resolution) const;
 };
 
 const ErrorModel& model_of(const ElementDefinition& element);

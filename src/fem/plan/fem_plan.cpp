@@ -82,14 +82,20 @@ FemPlan<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& 
   const auto& domain = std::get<Domain>(extended.geometry);
   FemPlan<Dim> meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, observer));
   if (!description.options.size && shrink_station_cells(meshed, budget, plan)) {
+    plan.follows_size = false;
     meshed = {};
     meshed = survey_mesh(description, mesh_domain(domain, extended.boundary, plan.sizing, {}));
   }
   meshed.pml = plan.pml;
-  // Where the geometry forces small cells, a lower degree may do. With a given size the choice is made afresh.
-  meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed),
-                                description.options.size ? nullptr : plan.element);
-  if (plan.sizing.fine_spots.empty()) meshed.size = plan.size;
+  meshed.grading = plan.grading;
+  // Where the geometry forces small cells, a lower degree may do, unless the element must serve all refinements. With a
+  // given size the choice is made afresh.
+  const Options& options = description.options;
+  meshed.element = options.refinement && !options.size
+                       ? plan.element
+                       : best_element(description, budget, meshed.resolution, shortest_crossing(meshed),
+                                      options.size ? nullptr : plan.element);
+  if (plan.follows_size) meshed.size = plan.size;
   return meshed;
 }
 
@@ -131,6 +137,23 @@ int halvings_needed(const CaseDescription& description, const ErrorBudget& budge
   return for_all <= for_waves + (Dim == 2 ? 2 : 1) ? for_all : for_waves;
 }
 
+struct MeshUse {
+  int halvings = 0;
+  const ElementDefinition* element = nullptr;
+};
+
+/// On a user's mesh a unit of refinement is a degree. Beyond the highest degree it halves the edges, and takes one
+/// degree back.
+MeshUse refined_use(MeshUse use, const CaseDescription& description) {
+  const Options& options = description.options;
+  if (options.size || options.degree || options.element) return use;
+  const Elements elements = candidate_elements(description);
+  auto index = std::ranges::find(elements, use.element) - elements.begin();
+  for (index += std::lround(options.refinement_or_zero()); index >= std::ssize(elements); index -= 2) ++use.halvings;
+  if (index < 0) refuse(options.refinement->place, "the mesh has no element that coarse; raise refinement");
+  return {use.halvings, elements[index]};
+}
+
 template <int Dim>
 void check_grids_against(const Mesh<Dim>& mesh) {
   const Box<Dim> box = box_around(mesh.vertices);
@@ -154,17 +177,23 @@ FemPlan<Dim> load_mesh(const CaseDescription& description, const ErrorBudget& bu
       survey_mesh(description, load_user_mesh<Dim>(file, description.model.boundary, given_size, observer));
   check_grids_against(meshed.mesh);
 
-  if (const int halvings = halvings_needed(description, budget, meshed); halvings > 0) {
-    const double factor = std::ldexp(1.0, halvings);
-    const ElementDefinition* element = best_element(description, budget, meshed.resolution.refined(factor), 1);
-    check_memory(description, *element, Precision::single, meshed.mesh.cells.size() * std::pow(factor, Dim), 0);
+  const auto halve = [&](int halvings, const ElementDefinition* element) {
+    if (halvings == 0) return;
+    const double parts = std::ldexp(1.0, Dim * halvings);
+    check_memory(description, *element, Precision::single, meshed.mesh.cells.size() * parts, 0);
     note(observer, "{}: the mesh is too coarse for the {}, so each cell is divided into {}", file.place,
-         size ? "size" : "tolerance", std::pow(factor, Dim));
+         size ? "size" : "tolerance", parts);
     for (int i = 0; i < halvings; ++i) meshed.mesh = subdivide(meshed.mesh);
     meshed = survey_mesh(description, std::move(meshed.mesh));
     meshed.size = slowest_size(meshed.mesh);
-  }
-  meshed.element = best_element(description, budget, meshed.resolution, shortest_crossing(meshed));
+  };
+  const ErrorBudget first = budget.unrefined(description.options);
+  const int halvings = halvings_needed(description, first, meshed);
+  halve(halvings, best_element(description, first, meshed.resolution.refined(std::ldexp(1.0, halvings)), 1));
+  const MeshUse use =
+      refined_use({0, best_element(description, first, meshed.resolution, shortest_crossing(meshed))}, description);
+  halve(use.halvings, use.element);
+  meshed.element = use.element;
   meshed.pml = pml_inside(meshed.mesh, model_of(*meshed.element), meshed.resolution, meshed.description, budget,
                           observer, others);
   if (size) meshed.size = given_size;

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "fem/dofs/cell_kind.hpp"
-#include "fem/plan/element_choice.hpp"
+#include "fem/plan/domain_sizing.hpp"
 #include "mesh/located_points.hpp"
 #include "planning/pml/pml.hpp"
 
@@ -24,6 +24,7 @@ struct FemPlan {
   Precision precision = Precision::single;
   std::optional<double> size;    ///< the key that would give the same mesh again, if there is one
   std::vector<Index> reachable;  ///< see reachable_cells
+  Grading grading;
 };
 
 /// Places the sources and receivers, and measures the mesh. The PML, the element and the precision are left open.

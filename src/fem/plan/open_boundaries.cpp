@@ -67,11 +67,11 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
 }  // namespace
 
 Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const CaseDescription& description,
-            const ErrorBudget& budget) {
+            const ErrorBudget& budget, const Pml* unrefined) {
   return pml_around(
       box, description, budget,
       [&](const OpenBox::Side& side, double error) { return model.entry_cells(error) * crossing * side.coarsest; },
-      profile_power);
+      profile_power, unrefined);
 }
 
 void keep_clear_of_sources(Pml& pml, double crossing, const OpenBox& box, const CaseDescription& description) {

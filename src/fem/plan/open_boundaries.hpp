@@ -10,9 +10,9 @@
 
 namespace undula {
 
-/// The PML for cells of that element and crossing.
+/// The PML for cells of that element and crossing. For `unrefined`, see pml_around.
 Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const CaseDescription& description,
-            const ErrorBudget& budget);
+            const ErrorBudget& budget, const Pml* unrefined = nullptr);
 
 /// Moves a side out of the cells of any source near it. A source's force is not stretched, so it must meet no damping.
 void keep_clear_of_sources(Pml& pml, double crossing, const OpenBox& box, const CaseDescription& description);

@@ -111,8 +111,9 @@ Resolution measure_paths(const Mesh<Dim>& mesh, const LocatedPoints<Dim>& survey
 template <int Dim>
 std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<LocatedPoint<Dim>>& placed,
                                    const std::vector<LocatedPoint<Dim>>& others,
-                                   const std::vector<float>& on_interfaces, double rounding, Resolution& resolution) {
-  const std::vector<double> distances = nearest_distances(points_of(placed), points_of(others), rounding);
+                                   const std::vector<float>& on_interfaces, double rounding, double uncovered,
+                                   Resolution& resolution) {
+  const std::vector<double> distances = nearest_distances(points_of(placed), points_of(others), uncovered);
   std::vector<double> gaps;
   for (std::size_t i = 0; i < placed.size(); ++i) {
     const Index cell = placed[i].cells.front().cell;
@@ -152,9 +153,11 @@ Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim
                               const LocatedPoints<Dim>& survey) {
   const std::vector<float> speeds = interface_speeds(mesh);
   Resolution resolution = measure_paths(mesh, survey, speeds, description.survey.time.end);
-  const auto source_gaps = include_points(mesh, survey.sources, survey.receivers, speeds, survey.rounding, resolution);
+  const double uncovered = description.options.uncovered_offset(survey.rounding);
+  const auto source_gaps =
+      include_points(mesh, survey.sources, survey.receivers, speeds, survey.rounding, uncovered, resolution);
   const auto receiver_gaps =
-      include_points(mesh, survey.receivers, survey.sources, speeds, survey.rounding, resolution);
+      include_points(mesh, survey.receivers, survey.sources, speeds, survey.rounding, uncovered, resolution);
   resolution.boundary_gap = smallest_boundary_gap(description.survey, source_gaps, receiver_gaps);
   resolution.surface_lag = surface_wave_lag(description.model);
   resolution.gradient_ends =

@@ -28,10 +28,6 @@ void transfer(Archive& archive, Mesh<Dim>& mesh) {
   archive.lists(mesh.vertices, mesh.cells, mesh.cell_material, mesh.cell_tags, mesh.boundary);
 }
 
-void transfer(Archive& archive, Pml& pml) {
-  archive.values(pml.sides, pml.shift, pml.shift_slope, pml.power, pml.needed_thickness);
-}
-
 template <int Dim>
 Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme) {
   StoredChoices choices{meshed.element->name, static_cast<std::int32_t>(bytes_of(meshed.precision)),

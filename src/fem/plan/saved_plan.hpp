@@ -8,10 +8,9 @@
 
 namespace undula {
 
-/// These two are stored in checkpoints: a change needs a new version of their format. Materials are left out.
+/// This is stored in checkpoints: a change needs a new version of their format. Materials are left out.
 template <int Dim>
 void transfer(Archive& archive, Mesh<Dim>& mesh);
-void transfer(Archive& archive, Pml& pml);
 
 /// Of the whole mesh, which it leaves as it is.
 template <int Dim>

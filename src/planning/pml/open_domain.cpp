@@ -4,6 +4,7 @@
 
 #include "mesh/boundaries.hpp"
 #include "planning/pml/pml.hpp"
+#include "survey/stations.hpp"
 
 namespace undula {
 namespace {
@@ -120,6 +121,43 @@ OpenBox open_box(const Model& model, const Survey& survey, const Domain& domain)
   return box;
 }
 
+/// Beyond the interface the field fades or travels at the vertical wavenumber q, so it seems to vanish
+/// (density ratio) / q behind it.
+template <int Dim>
+double gap_to_interfaces(const Domain& domain, const Layers<Dim>& layers, const Point<Dim>& point, double omega) {
+  const std::vector<double> heights = layers.heights_at(point.template head<Dim - 1>());
+  const std::size_t own = layers.layer_at(point);
+  const Material& material = domain.layers[own].material;
+  if (material.phase() != Phase::fluid) return HUGE_VAL;
+  double gap = HUGE_VAL;
+  for (std::size_t other = 0; other < domain.layers.size(); ++other) {
+    const bool touches = other < own ? heights[other + 1] == heights[own] : heights[other] == heights[own + 1];
+    if (other == own || !touches || heights[other] == heights[other + 1]) continue;
+    Point<Dim> contact = point;
+    contact[Dim - 1] = heights[other < own ? own : own + 1];
+    const Material& beyond = domain.layers[other].material;
+    const double speed = material.vp().at(contact);
+    const double fading = omega * std::sqrt(std::abs(1 - std::pow(speed / beyond.vp().at(contact), 2)));
+    gap = std::min(gap, std::abs(contact[Dim - 1] - point[Dim - 1]) / speed +
+                            beyond.rho().at(contact) / material.rho().at(contact) / fading);
+  }
+  return gap;
+}
+
+template <int Dim>
+double smallest_interface_gap(const CaseDescription& description, double omega) {
+  const auto& domain = std::get<Domain>(description.model.geometry);
+  const Layers<Dim> layers(domain);
+  const auto gaps_of = [&](const std::vector<Point<Dim>>& points) {
+    std::vector<double> gaps(points.size());
+    std::ranges::transform(points, gaps.begin(),
+                           [&](auto& point) { return gap_to_interfaces(domain, layers, point, omega); });
+    return gaps;
+  };
+  const Stations<Dim> stations(description.survey);
+  return smallest_boundary_gap(description.survey, gaps_of(stations.sources), gaps_of(stations.receivers));
+}
+
 Plane level_plane(Position point, double height) {
   point.back() = height;
   Position normal(point.size());
@@ -148,6 +186,35 @@ void keep_absent_layers_out(const Domain& old, Domain& domain) {
 OpenBox open_box_of_domain(const Model& model, const Survey& survey) {
   const auto& domain = std::get<Domain>(model.geometry);
   return model.dimension == 2 ? open_box<2>(model, survey, domain) : open_box<3>(model, survey, domain);
+}
+
+double interface_gap(const CaseDescription& description, double omega) {
+  if (!description.options.allows_for_geometry()) return HUGE_VAL;
+  return (description.model.dimension == 2 ? smallest_interface_gap<2> : smallest_interface_gap<3>)(description, omega);
+}
+
+void keep_clear_of_planes(Pml& pml, const Model& model) {
+  const auto& domain = std::get<Domain>(model.geometry);
+  const int up = model.dimension - 1;
+  auto& [bottom, top] = pml.sides[up];
+  for (const Layer& layer : domain.layers) {
+    if (!has_plane_top(layer)) continue;
+    const auto& [point, normal] = std::get<Plane>(layer.top->value);
+    for (int corner = 0; corner < 1 << up; ++corner) {
+      double inner = point.back();  // its heights over a corner of the box, and over that of the PML
+      double outer = point.back();
+      for (int axis = 0; axis < up; ++axis) {
+        const bool high = (corner >> axis & 1) != 0;
+        const double place = (high ? domain.max : domain.min)[axis];
+        const double slope = -normal[axis] / normal.back();
+        inner += slope * (place - point[axis]);
+        outer += slope * (place + (high ? 1 : -1) * pml.sides[axis][high ? 1 : 0].thickness - point[axis]);
+      }
+      if (inner < domain.min.back() || inner > domain.max.back()) continue;
+      if (bottom.thickness > 0) bottom.start = std::min(bottom.start, outer);
+      if (top.thickness > 0 && &layer != domain.layers.data()) top.start = std::max(top.start, outer);
+    }
+  }
 }
 
 Model extended_by(const Pml& pml, const Model& model) {

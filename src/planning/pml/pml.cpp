@@ -120,6 +120,18 @@ double largest_shift(const CaseDescription& description, const ErrorBudget& budg
   return std::max(shift, std::min(0.05 / description.survey.time.end, limit));
 }
 
+/// With each unit of refinement a PML grows by a factor within these, whatever the prediction says. Otherwise two runs
+/// would share the errors that it does not foresee, such as those of evanescent waves.
+constexpr double least_thickening = 1.3;
+constexpr double most_thickening = 2;
+
+/// In 3D a PML has only about three cells, so the larger cells of a coarser run thin it enough.
+double refined_thickness(double predicted, const PmlSide& unrefined, const ErrorBudget& budget) {
+  const double refinement = *budget.refinement();
+  const double least = budget.dimension() == 3 && refinement < 0 ? 1 : least_thickening;
+  return within_steps(predicted, unrefined.thickness, least, most_thickening, refinement);
+}
+
 double profile_at(const std::array<PmlSide, 2>& ends, double PmlSide::*peak, int power, double coordinate) {
   for (const int end : {0, 1}) {
     const PmlSide& side = ends[end];
@@ -143,6 +155,10 @@ void OpenBox::include(const OpenBox& other) {
   }
   uniform = false;  // a model between two uniform ones need not be
   boundary_gap = std::min(boundary_gap, other.boundary_gap);
+}
+
+void transfer(Archive& archive, Pml& pml) {
+  archive.values(pml.sides, pml.shift, pml.shift_slope, pml.power, pml.needed_thickness);
 }
 
 bool Pml::empty() const {
@@ -175,7 +191,7 @@ std::string Pml::description(int dimension) const {
 // With D the integral of damping / speed through the PML, a reflection from its far side is exp(-2 D cosine). A wave
 // that enters head-on has faded to 1/e at the depth  thickness / D^(1 / (power + 1)).
 Pml pml_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
-               const EntryDepth& entry_depth, int power) {
+               const EntryDepth& entry_depth, int power, const Pml* unrefined) {
   const ReflectionPaths paths(box, description);
   const double error = budget.reflection_share() / paths.weakness(budget.typical_omega());
   const auto& given = description.options.absorbing_thickness;
@@ -185,8 +201,12 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
       const OpenBox::Side& side = box.sides[axis][high ? 1 : 0];
       if (side.condition != BoundaryCondition::absorbing) continue;
       const double start = high ? box.high[axis] : box.low[axis];
+      const auto refined = [&](double thickness) {
+        return unrefined == nullptr ? thickness
+                                    : refined_thickness(thickness, unrefined->sides[axis][high ? 1 : 0], budget);
+      };
       if (needs_sponge(box, axis, side)) {
-        const double needed = sponge_thickness(side.fastest, description.survey.time.end, budget, error);
+        const double needed = refined(sponge_thickness(side.fastest, description.survey.time.end, budget, error));
         pml.needed_thickness = std::max(pml.needed_thickness, needed);
         const double thickness = given ? given->value : needed;
         pml.sides[axis][high ? 1 : 0] = {start, thickness, 0,
@@ -207,6 +227,7 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
       while (pml.shift_slope > 0 &&
              reflection_of_slope(pml, budget, peak_for(needed(thickness)), -std::log(error) / 2) > 3 * error)
         thickness *= 1.05;
+      thickness = refined(thickness);
       pml.needed_thickness = std::max(pml.needed_thickness, thickness);
       if (given) thickness = given->value;
       // In a PML that is too thin, stronger damping would only make a stronger reflection.

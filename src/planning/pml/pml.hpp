@@ -10,6 +10,7 @@
 #include <functional>
 #include <string>
 
+#include "base/archive.hpp"
 #include "planning/error_budget.hpp"
 
 namespace undula {
@@ -36,6 +37,9 @@ struct Pml {
   /// "120 to 180 m thick", for people.
   [[nodiscard]] std::string description(int dimension) const;
 };
+
+/// Checkpoints store this: a change needs a new version of their format.
+void transfer(Archive& archive, Pml& pml);
 
 /// What sizing a PML needs to know of a model.
 struct OpenBox {
@@ -74,13 +78,22 @@ struct OpenBox {
 
 OpenBox open_box_of_domain(const Model& model, const Survey& survey);
 
+/// At grazing incidence an interface reflects as a free boundary does, a little way behind it. This is the
+/// smallest_boundary_gap to those, for the points in the fluids of a [domain].
+double interface_gap(const CaseDescription& description, double omega);
+
 /// The least depth, in m, at which a method lets a wave fade to 1/e without a reflection above `error` of its own
 /// making. Its arguments are the side's speeds and that error.
 using EntryDepth = std::function<double(const OpenBox::Side& side, double error)>;
 
-/// Outside the box, and as thick as the tolerance needs unless the case says how thick.
+/// Outside the box, and as thick as the tolerance needs unless the case says how thick. `unrefined` is the PML at a
+/// refinement of zero: whatever the prediction says, a coarser run has a thinner one, and a finer run a thicker.
 Pml pml_around(const OpenBox& box, const CaseDescription& description, const ErrorBudget& budget,
-               const EntryDepth& entry_depth, int power = 2);
+               const EntryDepth& entry_depth, int power, const Pml* unrefined);
+
+/// A dipping plane that leaves a [domain] through an upright side may go on into the PML of the bottom or the top,
+/// which is too thin for it. This moves those out of its way.
+void keep_clear_of_planes(Pml& pml, const Model& model);
 
 /// Warns if the case gives a thickness that is too small for its tolerance.
 void warn_if_thin(const Pml& pml, const CaseDescription& description, const Observer& observer);

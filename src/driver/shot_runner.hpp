@@ -1,0 +1,72 @@
+// The runs that give the shots of a case their traces: on the first shots a companion, the run, and finer runs until
+// the measured error is within the tolerance; on the others one run, as fine as those needed.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "driver/error_check.hpp"
+#include "planning/method.hpp"
+
+namespace undula {
+
+/// What a checkpoint says of the run that it interrupted.
+struct Resumption {
+  Bytes saved_plan;
+  CheckState state;
+};
+
+/// Those of the shots on which the error is measured: up to three, whose sources lie far apart.
+std::vector<Shot> calibration_shots(const CaseDescription& description, const std::vector<Shot>& shots);
+
+/// The case as its first run plans it.
+CaseDescription first_attempt(CaseDescription description);
+
+class ShotRunner {
+ public:
+  /// Steps a method through the shot. The state is what a checkpoint of that run needs.
+  using Record = std::function<Result(Method&, const CheckState&)>;
+
+  /// Keeps the reference to the case, and sets up the first run; only that speaks to `set_up_observer`. `calibrated` is
+  /// the refinement that earlier shots have needed. Throws InputError.
+  ShotRunner(const CaseDescription& description, std::vector<Shot> measured, Observer observer,
+             const Observer& set_up_observer, double calibrated = 0, const std::optional<Resumption>& resumed = {});
+
+  /// Of the first run, and later of the one that gave the last result.
+  [[nodiscard]] const Plan& plan();
+
+  /// Without `record`, the runs take no checkpoints. Throws RunError.
+  Result run(Shot shot, Record record = {}, std::optional<Resumption> resumed = {});
+
+  /// Of the last result.
+  [[nodiscard]] std::optional<double> refinement() const { return main_.refinement; }
+
+ private:
+  struct SetUp {
+    std::unique_ptr<Method> method;
+    std::optional<double> refinement;
+    double seconds = 0;
+  };
+
+  /// Sets it up, unless `slot` holds it already.
+  Method& method_in(SetUp& slot, std::optional<double> refinement, const Bytes& saved_plan = {},
+                    const Observer& observer = {});
+  Result run_main(const CheckState& state, const Record& record);
+  void run_companion(CheckState& state, const Record& record, const Bytes& saved_plan);
+  Result refine_until_accurate(Shot shot, CheckState& state, const Record& record);
+  /// Returns what stands in the way, as NextRun::obstacle.
+  std::string set_up_finer(const CheckState& state, double refinement);
+
+  const CaseDescription& description_;
+  Observer observer_;
+  std::vector<Shot> measured_;        ///< the shots that are still to be measured
+  std::optional<double> calibrated_;  ///< the refinement of the next shot
+  double first_work_ = 0;             ///< see CheckState; one budget serves all shots
+  bool resumes_without_plan_ = false;
+  SetUp main_;
+  SetUp companion_;
+};
+
+}  // namespace undula
