@@ -5,10 +5,13 @@
 readonly cases_folder=tests/cases
 # Named here, so that a case or a reference that goes missing fails the stage.
 readonly reference_cases=(dip-2d dip-2d-large box-2d slope-2d dip-3d open-2d open-3d lamb-2d seabed-2d moment-3d)
+# Thin layers, grazing waves and corners, whose references come from elsewhere.
+readonly awkward_cases=(weathered-layer thin-slow-layer floating-ice air-over-water slope-45 gaussian-grazing
+  source-under-interface fdm-near hills)
 
 stage_tests() { scripts/test --werror; }
 
-# The stages `examples`, `cases` and `tidy` use the build that `tests` leaves, with the headers that it generates.
+# The stages `examples`, `cases`, `tolerance` and `tidy` use the build that `tests` leaves, with the headers that it generates.
 stage_examples() {
   local file
   for file in examples/*.toml examples/*/*.toml; do
@@ -20,15 +23,22 @@ stage_examples() {
 
 stage_cases() {
   local name file tolerance
-  for name in "${reference_cases[@]}"; do
+  for name in "${reference_cases[@]}" "${awkward_cases[@]}"; do
     for file in "$cases_folder/$name".{toml,h5}; do [[ -f $file ]] || fail "$file is missing"; done
     tolerance=$(sed -n 's/^ *tolerance *= *\([-+.0-9eE]*\).*/\1/p' "$cases_folder/$name.toml")
     say "$name, to a tolerance of ${tolerance:=1e-2}"
     build/release/undula run "$cases_folder/$name.toml" -o "$scratch/$name.h5"
     build/release/undula compare "$scratch/$name.h5" "$cases_folder/$name.h5" --tolerance "$tolerance"
+  done
+  for name in "${reference_cases[@]}"; do
     build/release/perf/exact_traces "$cases_folder/$name.toml" "$scratch/$name.h5"
     build/release/undula compare "$scratch/$name.h5" "$cases_folder/$name.h5" --tolerance 1e-6
   done
+}
+
+stage_tolerance() {
+  "$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula 0 40 --jobs "$(build_jobs)" \
+    --folder "$scratch/tolerance" --require
 }
 
 prepare_sanitize() {

@@ -38,8 +38,14 @@ class RunError(Exception):
 
 
 def error_between(result: Path, reference: Path) -> float:
-    """That of `undula compare`. Raises undula.InputError."""
-    return undula.relative_error(undula.load(result), undula.load(reference))
+    """That of `undula compare`. Raises undula.InputError.
+
+    Points at a depth follow each run's own meshed surface, and the effect of that counts as error.
+    """
+    found, expected = undula.load(result), undula.load(reference)
+    for name, group in found.receivers.items():
+        group.positions[:, -1] = expected.receivers[name].positions[:, -1]
+    return undula.relative_error(found, expected)
 
 
 def run(program: str | Path, case: Path, result: Path, log: Path, settings: Sequence[str] = ()) -> float:

@@ -64,13 +64,15 @@ missing_libraries() {
   rm -rf "$folder"
 }
 
-# Looks where the program looks for an interpreter.
-has_python_module() {
+# python_with MODULE prints an interpreter that has it. It looks where the program looks for one.
+python_with() {
   local python
   for python in "${UNDULA_PYTHON:-python3}" "${UNDULA_PYTHON:-/usr/bin/python3}"; do
-    "$python" -B -P -c "import $1" 2>/dev/null && return
+    "$python" -B -P -c "import $1" 2>/dev/null && echo "$python" && return
   done
 }
+
+has_python_module() { python_with "$1" >/dev/null; }
 
 list_missing() {
   local need sign missing=() libraries=()
