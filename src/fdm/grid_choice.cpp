@@ -44,8 +44,9 @@ double ghost_gain(double depth, double offset, double wavenumber) {
 }
 
 /// An interface errs by  interface_factor contrast (k spacing)^2,  whatever the stencil. perf/tolerance/fit.py fits the
-/// factor, for contrasts of speed up to 5 and errors from 3e-2 to 1e-4.
-constexpr double interface_factor = 0.1;
+/// factor, for contrasts of speed up to 5 and errors from 3e-2 to 1e-4. It is twice the typical one, since the error
+/// depends on where the interface cuts the grid, and a coarser grid may by chance err no more.
+constexpr double interface_factor = 0.2;
 
 /// The largest jump between layers, as a reflection coefficient. One of speed is filtered, and errs less.
 double interface_contrast(const Domain& domain) {
