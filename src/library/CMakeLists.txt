@@ -24,7 +24,7 @@ undula_check_cpu(undula_library)
 
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_link_options(undula_library PRIVATE -Wl,--version-script=${exports})
-# The public structs may grow with each minor version, so that is part of the soname.
+# The soname rises whenever a public struct grows, so that a program built against the smaller one is built again.
 set_target_properties(undula_library PROPERTIES
   OUTPUT_NAME undula EXPORT_NAME undula LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LINK_DEPENDS ${exports}
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  SOVERSION 1)
