@@ -39,7 +39,7 @@ struct Caution {
 Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
   if (!budget.refinement()) return {};
   if (budget.dimension() == 3) return {.drift = 1.7, .scattering = 1.7, .point = 3, .gradient = 4};
-  return {.drift = 1, .scattering = 1.7, .point = resolution.speed_ratio > 0 ? 5 : 3.3, .gradient = 5};
+  return {.drift = 1, .scattering = 1.7, .point = resolution.speed_ratio > 0 ? 5 : 3.3, .gradient = 2.5};
 }
 
 /// A solid's stiffness against compression leaks into its shear, the more the larger this is.
