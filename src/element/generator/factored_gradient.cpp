@@ -176,6 +176,7 @@ FactoredGradient gradient_at_points(const ReferenceElement& element, bool with_u
     for (const std::vector<int>& values : derivatives) orbits[rule.weights[point]].push_back({number++, values[point]});
   }
   std::vector<std::vector<FactoredGradient::Row>> batches;
+  batches.reserve(orbits.size() + 1);
   for (const auto& orbit : orbits) batches.push_back(orbit.second);
   if (with_unresolved_modes) {
     batches.emplace_back();
