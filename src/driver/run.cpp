@@ -85,7 +85,6 @@ Result run(const Case& the_case, const Observer& observer) {
 
 std::string check(const Case& the_case, const Observer& observer) {
   const Stopwatch stopwatch;
-  const bool is_measured = checks_error(description_of(the_case));
   CaseDescription description = first_attempt(description_of(the_case));
   description.options.wakes_all = true;
   const Gathers gathers(description);
@@ -111,9 +110,10 @@ std::string check(const Case& the_case, const Observer& observer) {
       {"expected error",
        fmt::format("{} {:.1e}, for a tolerance of {}", description.options.refinement ? "about" : "below",
                    plan.expected_error, description.options.tolerance_or_default())},
-      {"", is_measured ? "this is a prediction; the run measures its error with a companion, which adds about a third "
-                         "to its time and memory, and refines if need be"
-                       : "this is a prediction, and the run will not measure its error; `undula verify` does"},
+      {"", description.options.is_measured
+               ? "this is a prediction; the run measures its error with a companion, which adds up to a half to the "
+                 "memory and time below, and refines if need be"
+               : "this is a prediction, and the run will not measure its error; `undula verify` does"},
       {"memory", "about " + bytes_to_text(plan.bytes)},
       {"expected time", fmt::format("{} to set up and at most {} to step", duration_text(setup_seconds),
                                     duration_text(shots * shot_seconds))},

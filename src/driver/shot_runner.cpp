@@ -45,6 +45,7 @@ std::vector<Shot> calibration_shots(const CaseDescription& description, const st
 }
 
 CaseDescription first_attempt(CaseDescription description) {
+  description.options.is_measured = checks_error(description);
   if (is_refinable(description)) description.options.refinement = {0, description.place};
   return description;
 }
@@ -83,6 +84,7 @@ Method& ShotRunner::method_in(SetUp& slot, std::optional<double> refinement, con
   const Stopwatch stopwatch;
   CaseDescription description = description_;
   description.options.resumes_without_plan = resumes_without_plan_;
+  description.options.is_measured = refinement && checks_error(description_);
   if (refinement) description.options.refinement = {*refinement, description.place};
   if (&slot == &companion_) description.options.output = {.snapshot_times = {}, .mesh = false, .place = {}};
   slot = {set_up_case(description, observer, saved_plan), refinement, stopwatch.seconds()};

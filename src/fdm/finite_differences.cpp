@@ -137,8 +137,7 @@ void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box,
       description.survey, box.rounding(),
       [&](auto& point) { return box.is_on_free_boundary(point) ? std::optional(Phase::fluid) : std::nullopt; },
       observer);
-  const bool is_measured =
-      description.options.refinement && (!description.options.error_check || description.options.error_check->value);
+  const bool is_measured = description.options.is_measured;
   if (box.has_topography()) {
     warn(observer, "{}: finite differences make a staircase of the topography, whose error {}", description.place,
          is_measured ? R"(falls only slowly; method = "fem" follows it)" : "the tolerance does not cover");
@@ -180,7 +179,7 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
                     .density = first.rho().least()};
   const Sampling sampling = description.options.sampling ? description.options.sampling->value : Sampling::antialiased;
   const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units,
-                                        description.options.allows_for_geometry());
+                                        !description.options.has_fixed_resolution());
 
   std::vector<double> inverse_densities;
   inverse_densities.reserve(sources.size());

@@ -12,7 +12,7 @@ namespace undula {
 namespace {
 
 /// For a receiver near a source the whole grid shrinks, but by no more than this factor.
-double most_shrinking(const Options& options) { return options.allows_for_geometry() ? 6 : 4; }
+double most_shrinking(const Options& options) { return options.has_fixed_resolution() ? 4 : 6; }
 
 /// Along a free boundary a wave and its reflection differ only by this delay, in s. What is left of them is the pulse's
 /// derivative, which is richer in short waves, and needs the slope of the field at the stations.
@@ -48,7 +48,14 @@ double ghost_gain(double depth, double offset, double wavenumber) {
 /// depends on where the interface cuts the grid, and a coarser grid may by chance err no more.
 constexpr double interface_factor = 0.2;
 
-/// The largest jump between layers, as a reflection coefficient. One of speed is filtered, and errs less.
+/// A jump in speed is filtered, and errs this much less than one in density.
+constexpr double filtered_share = 0.3;
+
+/// With each unit of refinement the spacing shrinks by at least these, whatever the prediction says, and by at most 2.
+constexpr double least_shrinking = 1.25;
+constexpr double least_shrinking_at_interfaces = 1.6;
+
+/// The largest jump between layers, as a reflection coefficient.
 double interface_contrast(const Domain& domain) {
   const auto coefficient = [](const Property& a, const Property& b) {
     return std::max(std::abs(a.most() - b.least()) / (a.most() + b.least()),
@@ -58,7 +65,7 @@ double interface_contrast(const Domain& domain) {
   for (std::size_t i = 1; i < domain.layers.size(); ++i) {
     const Material& above = domain.layers[i - 1].material;
     const Material& below = domain.layers[i].material;
-    contrast = std::max(contrast, coefficient(above.rho(), below.rho()) + 0.3 * coefficient(above.vp(), below.vp()));
+    contrast = std::max(contrast, coefficient(above.rho(), below.rho()) + filtered_share * coefficient(above.vp(), below.vp()));
   }
   return contrast;
 }
@@ -87,7 +94,7 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
            interface_factor * contrast * std::pow(budget.typical_omega() * size / slowest, 2);
   };
   const auto error = [&](double size) {
-    const bool has_ghost = description.options.allows_for_geometry() && std::isfinite(nearest);
+    const bool has_ghost = !description.options.has_fixed_resolution() && std::isfinite(nearest);
     const double gain =
         has_ghost ? ghost_gain(boundary_gap * slowest / size, nearest / size, budget.typical_omega() * size / slowest)
                   : 1;
@@ -101,8 +108,8 @@ GridChoice choice_for(int order, const CaseDescription& description, const Error
     size = std::max(largest_within(error, budget.space_share(), for_waves),
                     for_waves / most_shrinking(description.options));
     near_shrinking = for_waves / size;
-    if (unrefined != nullptr)
-      size = within_steps(size, unrefined->size, is_uniform(domain) ? 1 / 1.25 : 1 / 1.6, 0.5, *budget.refinement());
+    const double least = is_uniform(domain) ? least_shrinking : least_shrinking_at_interfaces;
+    if (unrefined != nullptr) size = within_steps(size, unrefined->size, 1 / least, 0.5, *budget.refinement());
   }
   const double highest_wavenumber =
       std::sqrt(description.model.dimension) * stencil_wavenumber(weights, std::numbers::pi) / size;

@@ -57,6 +57,7 @@ struct Options {
   std::optional<Given<double>> work_budget{};  ///< the most work of a refined run, as a multiple of the first run's
   std::optional<Given<double>> min_offset{};   ///< m: the tolerance does not cover receivers nearer to the source
   bool resumes_without_plan = false;  ///< no key: version 1 of the checkpoints has no plan of the finite differences
+  bool is_measured = false;           ///< no key: the plan is for a run whose error is checked
   bool wakes_all = false;             ///< no key: makes the first steps as slow as the later ones, to time them
   OutputOptions output{};
 
@@ -71,9 +72,9 @@ struct Options {
   [[nodiscard]] double uncovered_offset(double rounding) const {
     return std::max(rounding, min_offset ? min_offset->value - rounding : 0);
   }
-  /// Whether the plan allows for corners, guided waves, and waves that cancel along a surface. One that must fit a
-  /// given size or step, or a checkpoint, keeps the mesh for which that was chosen.
-  [[nodiscard]] bool allows_for_geometry() const { return !resumes_without_plan && (refinement || (!size && !dt)); }
+  /// Whether the plan must fit a given size or step, or a checkpoint. It then keeps the mesh or grid for which that was
+  /// chosen, with no allowance for corners, guided waves, or waves that cancel along a surface.
+  [[nodiscard]] bool has_fixed_resolution() const { return resumes_without_plan || (!refinement && (size || dt)); }
   [[nodiscard]] bool skips_quiet() const { return !skip_quiet || skip_quiet->value; }
 };
 

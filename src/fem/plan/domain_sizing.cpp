@@ -80,7 +80,7 @@ class DomainPlanner {
     plan.sizing.crossing_seconds = plan.size / slowest_;
     // Moving a surface by d shifts the phase of its reflection by 2 d omega / vp.
     plan.sizing.geometric_tolerance = std::min(0.05 * budget.tolerance() / (budget.typical_omega() * crossing), 0.01);
-    const bool for_geometry = description_.options.allows_for_geometry();
+    const bool for_geometry = !description_.options.has_fixed_resolution();
     plan.sizing.keeps_surface_edges = for_geometry && survey_.speed_ratio > 0;
     plan.sizing.triangles_from_gmsh = !for_geometry;
     if (for_geometry) plan.sizing.evanescent_stretch = evanescent_stretch(model);

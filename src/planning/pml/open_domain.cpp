@@ -189,7 +189,7 @@ OpenBox open_box_of_domain(const Model& model, const Survey& survey) {
 }
 
 double interface_gap(const CaseDescription& description, double omega) {
-  if (!description.options.allows_for_geometry()) return HUGE_VAL;
+  if (description.options.has_fixed_resolution()) return HUGE_VAL;
   return (description.model.dimension == 2 ? smallest_interface_gap<2> : smallest_interface_gap<3>)(description, omega);
 }
 
