@@ -7,19 +7,29 @@
 
 #include "driver/distance.hpp"
 #include "fdm/grid_model.hpp"
+#include "model/materials.hpp"
 
 namespace undula {
 namespace {
 
-/// A run's error is taken to be its difference to a coarser run, divided by this for each unit of refinement between
-/// them. perf/tolerance/fit.py fits it, for tolerances from 3e-2 to 1e-4 and gaps from a half to two units.
-constexpr double difference_per_unit = 2.2;
+/// How the error of a run relates to its difference to a coarser one, and how it falls. perf/tolerance/fit.py fits the
+/// ratios, for tolerances from 3e-2 to 1e-4.
+struct Convergence {
+  double ratio;       ///< of the companion's difference to the run's error; about half of the median, to be safe
+  double ratio_gain;  ///< the ratio grows by this with each unit of refinement between the runs
+  double error_gain;  ///< an estimate that is too large falls by this with a unit, more so where it was so by chance
+  double least_step;  ///< units: a smaller refinement would change too little
+};
 
-/// Likewise for finite differences at interfaces, whose error depends erratically on where they cut the grid.
-constexpr double erratic_difference_per_unit = 1.3;
+constexpr Convergence of_plane_fluids{2.8, 6, 14, 0.25};
+constexpr Convergence of_solids_or_volumes{2.4, 6, 14, 0.25};
+constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
+constexpr Convergence of_uniform_grids{1.65, 3, 4.5, 0.5};
+/// The error of finite differences depends erratically on where the interfaces cut the grid.
+constexpr Convergence of_layered_grids{1, 2.5, 4.5, 0.5};
 
-/// A refined run aims at an estimate of this share of the tolerance.
-constexpr double refined_aim = 0.7;
+/// Errors in the low band, from the PML or a corner, converge slowly. Their ratio is at most this.
+constexpr double low_band_ratio = 1.7;
 
 /// Differences that fall by less than this with a unit of refinement do not count as converging.
 constexpr double least_gain = 1.4;
@@ -34,13 +44,21 @@ constexpr double no_agreement = 0.3;
 constexpr double default_work_budget = 30;
 constexpr double trifling_work = 1e10;
 
+Convergence convergence_of(const CaseDescription& description) {
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
+  if (domain == nullptr) return of_degrees;
+  if (description.options.method.value == MethodName::fdm)
+    return is_uniform(*domain) ? of_uniform_grids : of_layered_grids;
+  return description.model.dimension == 2 && !has_phase(description.model, Phase::solid) ? of_plane_fluids
+                                                                                         : of_solids_or_volumes;
+}
+
 /// The error of a run, as a share of its difference to the coarser one. After a rejection, three runs show how fast
 /// they really converge.
 double error_share(double difference, const CheckState& state, const CaseDescription& description) {
-  const bool is_erratic =
-      description.options.method.value == MethodName::fdm && !is_uniform(std::get<Domain>(description.model.geometry));
+  const Convergence convergence = convergence_of(description);
   const double gap = *state.refinement - state.coarser_refinement;
-  const double trusted = 1 / (gap * (is_erratic ? erratic_difference_per_unit : difference_per_unit));
+  const double trusted = std::pow(convergence.ratio_gain, companion_gap(description) - gap) / convergence.ratio;
   if (state.last_gap == 0 || difference == 0) return trusted;
   const double gain = std::max(std::pow(state.last_difference / difference, 1 / state.last_gap), least_gain);
   return std::max(trusted, std::min(1 / (std::pow(gain, gap) - 1), most_error_share));
@@ -94,16 +112,18 @@ std::optional<ErrorEstimate> estimate_error(const CheckState& state, const std::
   }
   if (reached.empty()) return std::nullopt;
 
-  const GroupDifference worst = std::ranges::max(reached, {}, &GroupDifference::largest);
-  return ErrorEstimate{error_share(worst.largest(), state, description) * worst.largest(), worst};
+  const double low_weight = std::max(convergence_of(description).ratio / low_band_ratio, 1.0);
+  const auto weighted = [&](const GroupDifference& group) { return std::max(group.whole, low_weight * group.low); };
+  const GroupDifference worst = std::ranges::max(reached, {}, weighted);
+  return ErrorEstimate{error_share(weighted(worst), state, description) * weighted(worst), weighted(worst), worst};
 }
 
 void record_run(CheckState& state, double refinement, const Result& result,
                 const std::optional<ErrorEstimate>& estimate) {
   if (estimate) {
-    const bool stalled = state.last_gap > 0 && least_gain * estimate->worst.largest() > state.last_difference;
+    const bool stalled = state.last_gap > 0 && least_gain * estimate->difference > state.last_difference;
     state.stalls = stalled ? state.stalls + 1 : 0;
-    state.last_difference = estimate->worst.largest();
+    state.last_difference = estimate->difference;
     state.last_gap = refinement - state.coarser_refinement;
     if (state.first_work == 0) state.first_work = work_of(result);
   }
@@ -124,8 +144,7 @@ std::string over_budget(const CheckState& state, double work) {
   const double factor = work / state.first_work;
   return fmt::format(
       "A finer run would take {:.1f} times the work of the first; allow it with work_budget = {:.0f} under [solver], "
-      "or "
-      "raise the tolerance",
+      "or raise the tolerance",
       factor, std::ceil(1.5 * factor));
 }
 
@@ -141,14 +160,13 @@ NextRun next_run(const CheckState& state, const ErrorEstimate& estimate, double 
                     : "Finer runs agree no better; look for a wavelet that starts abruptly, a very sharp corner "
                       "or a group that records only faint waves, or raise the tolerance"};
   }
-  const double needed =
-      std::log(estimate.error / (refined_aim * options.tolerance_or_default())) / std::log(Options::refinement_gain);
+  const Convergence convergence = convergence_of(description);
+  const double needed = std::log(estimate.error / options.tolerance_or_default()) / std::log(convergence.error_gain);
   const double affordable = std::log(allowed_work(state, options) / state.coarser_work) / std::log(growth);
-  const double least = rounded_up(state.stalls > 0 ? 1 : 0.5, description);
+  const double least = state.stalls > 0 ? 1 : convergence.least_step;
   if (affordable < least)
     return {.obstacle = over_budget(state, state.coarser_work * std::pow(growth, std::max(needed, least)))};
-  const double most =
-      std::min(estimate.worst.largest() < no_agreement ? 2.0 : 1.0, -rounded_up(-affordable, description));
+  const double most = std::min(estimate.difference < no_agreement ? 2.0 : 1.0, -rounded_up(-affordable, description));
   return {std::min(last + std::max(std::min(rounded_up(needed, description), most), least), Options::most_refinement)};
 }
 

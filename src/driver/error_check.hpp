@@ -43,6 +43,7 @@ struct CheckState {
 
 struct ErrorEstimate {
   double error = 0;
+  double difference = 0;  ///< of the worst group, with its low band weighted
   GroupDifference worst;
 };
 

@@ -20,8 +20,6 @@ struct GroupDifference {
   std::size_t receiver;  ///< in the group: where `whole` is reached
   Position position;
   double time = 0;  ///< s
-
-  [[nodiscard]] double largest() const { return std::max(whole, low); }
 };
 
 /// All traces of a result, one after the other.

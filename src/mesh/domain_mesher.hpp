@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "mesh/mesh.hpp"
+#include "model/layers.hpp"
 
 namespace undula {
 
@@ -34,7 +35,16 @@ struct Sizing {
   bool keeps_surface_edges = false;
   /// Whether Gmsh makes the triangles too. A step that a case gives, or a checkpoint without a mesh, needs those again.
   bool triangles_from_gmsh = true;
+  /// Whether cells may grow well beyond their size where that lengthens the time step. One such cell can make most of
+  /// the error, and a coarser mesh may have the same one.
+  bool stretches_cells = true;
+
+  [[nodiscard]] double share_of(std::size_t layer) const { return layer_shares.empty() ? 1 : layer_shares[layer]; }
 };
+
+/// m: the size at a point without the fine spots, as its own layer and the slower ones above and below set it.
+template <int Dim>
+double graded_size(const Domain& domain, const Layers<Dim>& layers, const Sizing<Dim>& sizing, const Point<Dim>& point);
 
 /// Meshes the layered box. Cells follow the interfaces, and material i is that of layer i.
 template <int Dim>

@@ -40,7 +40,12 @@ class ErrorBudget {
   [[nodiscard]] double time_share() const { return (refinement_ ? 0.25 : 0.15) * tolerance_; }
   [[nodiscard]] double corner_share() const { return 0.3 * tolerance_; }
   [[nodiscard]] double rounding_share() const { return 0.1 * tolerance_; }
-  [[nodiscard]] double reflection_share() const { return (refinement_ && dimension_ == 3 ? 0.25 : 0.1) * tolerance_; }
+  [[nodiscard]] double reflection_share() const {
+    return (!refinement_ ? 0.1 : dimension_ == 2 ? 0.15 : 0.25) * tolerance_;
+  }
+  /// Of the share for space. The error in the cell of a source or receiver depends on chance, which a companion shows
+  /// badly, so it gets little.
+  [[nodiscard]] double station_share() const { return 0.05 * tolerance_; }
 
   /// The largest over the sources.
   [[nodiscard]] double pulse_error(const WaveError& error) const;

@@ -15,16 +15,13 @@
 namespace undula {
 namespace {
 
-/// With each unit of refinement the cells shrink by a factor within these, whatever the prediction says.
-constexpr double least_shrinking = 1.25;
-constexpr double most_shrinking = 2;
+/// A guided wave is slowest at low frequencies, and those above this share of the typical one make its error.
+constexpr double critical_frequency = 0.8;
 
-/// The short waves that make the error have about this many times the typical frequency.
-constexpr double critical_frequency = 1.5;
-
-/// One large or ill-shaped cell at a source or receiver can make most of the error, and a companion shows such chance
-/// badly. Fine spots of this share of the size make it rare, and hardly shorten the step, which worse cells set.
-constexpr double station_share = 0.7;
+/// The cells at sources and receivers lie between these shares of the size around them. Smaller ones would shorten the
+/// time step. Worse cells set that step where they are larger, so they would gain nothing.
+constexpr double least_station_size = 0.4;
+constexpr double most_station_size = 0.65;
 
 /// The cells between a source and a receiver are larger than those at their fine spots.
 constexpr double spot_margin = 0.66;
@@ -58,11 +55,10 @@ class DomainPlanner {
     for (const Model& other : others) include_other(extended_by({}, other));
     open_box_.boundary_gap = std::min(open_box_.boundary_gap, interface_gap(description_, budget.typical_omega()));
     survey_.boundary_gap = open_box_.boundary_gap;
-    survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
-      const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
-      return material(layers_.layer_at(points[i] + step)).phase() == Phase::fluid ||
-             material(layers_.layer_at(points[i] - step)).phase() == Phase::fluid;
-    });
+    survey_.gradient_ends = find_gradient_ends(
+        description_, [&, &points = receivers](std::size_t i) { return touches(points[i], Phase::fluid); });
+    const auto in_solid = [&](const Point<Dim>& point) { return touches(point, Phase::solid); };
+    survey_.ends_in_solids = std::ranges::any_of(sources, in_solid) && std::ranges::any_of(receivers, in_solid);
   }
 
   [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element, const ErrorBudget& budget,
@@ -71,11 +67,12 @@ class DomainPlanner {
     // A result's case gives the size of its refinement, which is not that of the first run.
     const bool is_first_of_others = unrefined == nullptr && description_.options.refinement_or_zero() != 0;
     const auto& size = is_first_of_others ? std::nullopt : description_.options.size;
-    double crossing = size ? size->value / slowest_ : accurate_crossing(model, budget);
-    if (unrefined != nullptr && !size) {
-      crossing = within_steps(crossing, unrefined->sizing.crossing_seconds, 1 / least_shrinking, 1 / most_shrinking,
-                              *budget.refinement());
-    }
+    // Refinement follows the error of the lowest order in smooth waves, whichever the prediction finds largest.
+    const double crossing = size ? size->value / slowest_
+                            : unrefined == nullptr
+                                ? accurate_crossing(model, budget)
+                                : unrefined->sizing.crossing_seconds *
+                                      std::pow(Options::refinement_gain, -*budget.refinement() / model.local_order);
     DomainPlan<Dim> plan{.element = &element, .sizing = {}, .size = size ? size->value : crossing * slowest_};
     plan.sizing.crossing_seconds = plan.size / slowest_;
     // Moving a surface by d shifts the phase of its reflection by 2 d omega / vp.
@@ -83,6 +80,7 @@ class DomainPlanner {
     const bool for_geometry = !description_.options.has_fixed_resolution();
     plan.sizing.keeps_surface_edges = for_geometry && survey_.speed_ratio > 0;
     plan.sizing.triangles_from_gmsh = !for_geometry;
+    plan.sizing.stretches_cells = Dim == 3 || !for_geometry;
     if (for_geometry) plan.sizing.evanescent_stretch = evanescent_stretch(model);
     if (for_geometry && !size && std::ranges::min(layer_shares_) < 1) plan.sizing.layer_shares = layer_shares_;
 
@@ -94,10 +92,7 @@ class DomainPlanner {
     if (!size) grade_at_stations(plan, budget);
     if (for_geometry && !size) grade_at_corners(plan, budget);
     plan.follows_size = plan.sizing.fine_spots.empty() && plan.sizing.layer_shares.empty();
-    if (Dim == 2 && budget.refinement()) {
-      for (const Station<Dim>& station : stations_)
-        plan.sizing.fine_spots.push_back({station.point, station_share * crossing * station.speed});
-    }
+    if (has_station_spots()) shrink_at_stations(plan, budget);
     plan.fastest_crossing = crossing / plan.grading.factor / std::max({survey_.speed_ratio, speed_range_, 1.0});
     plan.cost = (plan.cells + (pml_cost - 1) * plan.pml_cells) *
                 cost_per_cell(element, description_.options, budget, plan.fastest_crossing);
@@ -106,7 +101,8 @@ class DomainPlanner {
 
   [[nodiscard]] double wave_error(const ErrorModel& model, double crossing) const {
     Resolution resolution = survey_;
-    resolution.path_crossing = resolution.point_crossing = crossing;
+    resolution.path_crossing = crossing;
+    resolution.point_crossing = (has_station_spots() ? least_station_size : 1) * crossing;
     resolution.roughness = roughness(crossing);
     return model.error(budget_, resolution);
   }
@@ -115,6 +111,15 @@ class DomainPlanner {
   static constexpr double cells_of_spot = Dim == 2 ? 160 : 4000;  ///< for each factor e in size
 
   [[nodiscard]] const Material& material(std::size_t layer) const { return domain_.layers[layer].material; }
+
+  [[nodiscard]] bool touches(const Point<Dim>& point, Phase phase) const {
+    const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
+    return material(layers_.layer_at(point + step)).phase() == phase ||
+           material(layers_.layer_at(point - step)).phase() == phase;
+  }
+
+  /// In 3D they would cost more than a finer mesh.
+  [[nodiscard]] bool has_station_spots() const { return Dim == 2 && budget_.refinement(); }
 
   void include_materials(const Model& model) {
     const std::vector<Material>& materials = materials_.emplace_back(materials_of(model));
@@ -182,6 +187,20 @@ class DomainPlanner {
     plan.cells += cells_of_spot * std::log(plan.grading.factor) * description_.survey.sources.size();
   }
 
+  void shrink_at_stations(DomainPlan<Dim>& plan, const ErrorBudget& budget) const {
+    const double crossing = plan.sizing.crossing_seconds;
+    const auto error = [&](double share) {
+      Resolution resolution = survey_;
+      resolution.point_crossing = share * crossing;
+      return model_of(*plan.element).error(budget, resolution);
+    };
+    const double share = std::max(largest_within(error, budget.station_share(), most_station_size), least_station_size);
+    for (const Station<Dim>& station : stations_) {
+      plan.sizing.fine_spots.push_back(
+          {station.point, share * graded_size(domain_, layers_, plan.sizing, station.point)});
+    }
+  }
+
   void grade_at_corners(DomainPlan<Dim>& plan, const ErrorBudget& budget) const {
     if constexpr (Dim == 2) {
       const Model extended = extended_by(plan.pml, description_.model);
@@ -201,7 +220,7 @@ class DomainPlanner {
     const double regular_volume = Dim == 2 ? std::sqrt(3.0) / 4 : std::sqrt(2.0) / 12;
     double inside = 0;
     for (const auto& [layer, point, volume] : parts_) {
-      const double share = plan.sizing.layer_shares.empty() ? 1 : plan.sizing.layer_shares[layer];
+      const double share = plan.sizing.share_of(layer);
       inside += volume / (regular_volume * std::pow(share * crossing * material(layer).slowest().at(point), Dim));
     }
     plan.cells = inside;

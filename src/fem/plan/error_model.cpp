@@ -26,25 +26,36 @@ constexpr std::array<ErrorModel, 12> models{{
 }};
 // clang-format on
 
-/// The constants above bound the largest errors that were seen. These are the factors by which they exceed typical
-/// ones, which is what a run may aim at if its error is measured.
-struct Caution {
-  double drift = 1;       ///< it adds up along the way, and so varies little from mesh to mesh
-  double scattering = 1;  ///< by the detail of a grid
-  double point = 1;       ///< at sources and receivers, where the error depends on their places in their cells
-  double gradient = 1;    ///< on top of that, of a moment tensor or a solid's pressure
-};
-
-/// perf/tolerance/fit.py fits these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
-Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
-  if (!budget.refinement()) return {};
-  if (budget.dimension() == 3) return {.drift = 1.7, .scattering = 1.7, .point = 3, .gradient = 4};
-  return {.drift = 1, .scattering = 1.7, .point = resolution.speed_ratio > 0 ? 5 : 3.3, .gradient = 2.5};
-}
-
 /// A solid's stiffness against compression leaks into its shear, the more the larger this is.
 double incompressibility(const Resolution& resolution) {
   return std::max(resolution.speed_ratio / std::numbers::sqrt3, 1.0);
+}
+
+/// The constants above bound the largest errors that were seen. These are the factors by which they exceed typical
+/// ones, which is what a run may aim at if its error is measured.
+struct Caution {
+  double drift = 1;           ///< it adds up along the way, and so varies little from mesh to mesh
+  double scattering = 1;      ///< by the detail of a grid
+  double point = 1;           ///< at sources and receivers, where the error depends on their places in their cells
+  double passing = HUGE_VAL;  ///< the same error in the cells along the way, which scatter only a part of it
+  double gradient = 1;        ///< on top of those two, of a moment tensor or a solid's pressure
+  double solids = 1;          ///< on top of drift and passing, since few waves are the slowest of a solid
+};
+
+/// Of the waves in a solid, where a source or the receivers lie in a fluid, which hardly couples to the slow ones.
+constexpr double coupling_caution = 3;
+
+/// perf/tolerance/fit.py checks these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
+Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
+  if (!budget.refinement()) return {};
+  if (budget.dimension() == 3) return {.drift = 1.7, .scattering = 1.7, .point = 3, .gradient = 4};
+  if (resolution.speed_ratio == 0) return {.drift = 1, .scattering = 1.7, .point = 3.3, .passing = 12};
+  return {.drift = 3,
+          .scattering = 1.7,
+          .point = 5,
+          .passing = 35,
+          .gradient = 2.5,
+          .solids = incompressibility(resolution) * (resolution.ends_in_solids ? 1 : coupling_caution)};
 }
 
 /// How much a solid's phase error exceeds a fluid's in cells of the same crossing.
@@ -73,29 +84,51 @@ std::pair<double, double> near_law(const ErrorModel& model, const Resolution& re
           model.local_order - (moment || compression ? 1 : 0)};
 }
 
+/// Of putting a wave in and reading it off, in cells of that crossing.
+double local_error(const ErrorModel& model, const Resolution& resolution, const Caution& caution, double omega,
+                   double crossing) {
+  if (crossing == 0) return 0;
+  // Towards a free boundary the wave vanishes faster than its error, until only the error of its slope is left.
+  const double near_boundary = 1 + model.boundary_factor / (omega * (resolution.boundary_gap + 0.04 * crossing));
+  const double share = omega * crossing / model.local_scale;
+  const double local = local_factor(model, resolution) * std::pow(share, model.local_order);
+  // A vertex has the smallest weight and the largest error of all nodes. A slope is one order worse than a value.
+  return (near_boundary + resolution.ends_on_vertices) * local +
+         gradient_factor(model, resolution) / caution.gradient * local / share;
+}
+
+/// Of the waves far from their source.
+double wave_error(const ErrorModel& model, const ErrorBudget& budget, const Resolution& resolution) {
+  const Caution caution = caution_of(budget, resolution);
+  return budget.pulse_error([&](double omega, double seconds) {
+    const double drift = phase_factor(model, resolution) * omega * seconds *
+                         std::pow(omega * resolution.path_crossing / model.phase_scale, model.phase_order);
+    const double at_points = local_error(model, resolution, caution, omega, resolution.point_crossing) / caution.point;
+    const double passing = local_error(model, resolution, caution, omega, resolution.path_crossing) / caution.passing;
+    // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
+    // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
+    const auto [speed, density] = resolution.roughness;
+    const double radians = omega * resolution.path_crossing / model.local_scale;
+    const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) + density * radians;
+    return std::hypot(drift / caution.drift / caution.solids, std::max(at_points, passing / caution.solids),
+                      scattering / caution.scattering);
+  });
+}
+
+Resolution in_fluids(Resolution resolution) {
+  resolution.speed_ratio = 0;
+  resolution.surface_lag = 1;
+  resolution.gradient_ends = {};
+  return resolution;
+}
+
 }  // namespace
 
 double ErrorModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
   const Caution caution = caution_of(budget, resolution);
-  const double waves = budget.pulse_error([&](double omega, double seconds) {
-    const double drift = phase_factor(*this, resolution) * omega * seconds *
-                         std::pow(omega * resolution.path_crossing / phase_scale, phase_order);
-    // Towards a free boundary the wave vanishes faster than its error, until only the error of its slope is left.
-    const double near_boundary =
-        1 + boundary_factor / (omega * (resolution.boundary_gap + 0.04 * resolution.point_crossing));
-    const double share = omega * resolution.point_crossing / local_scale;
-    const double local = local_factor(*this, resolution) * std::pow(share, local_order);
-    // A vertex has the smallest weight and the largest error of all nodes.
-    // A slope is one order worse than a value.
-    const double ends = (near_boundary + resolution.ends_on_vertices) * local +
-                        gradient_factor(*this, resolution) / caution.gradient * local / std::max(share, 1e-30);
-    // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
-    // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
-    const auto [speed, density] = resolution.roughness;
-    const double radians = omega * resolution.path_crossing / local_scale;
-    const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) + density * radians;
-    return std::hypot(drift / caution.drift, ends / caution.point, scattering / caution.scattering);
-  });
+  double waves = wave_error(*this, budget, resolution);
+  if (caution.solids > 1 && !resolution.ends_in_solids)
+    waves = std::max(waves, wave_error(*this, budget, in_fluids(resolution)));
   const auto [factor, order] = near_law(*this, resolution);
   return std::max(waves, factor / caution.point * std::pow(resolution.nearness / near_scale, order));
 }

@@ -27,6 +27,7 @@ struct Resolution {
   double speed_ratio = 0;  ///< the largest vp / vs on the way; zero without solids
   double surface_lag = 1;  ///< see surface_wave_lag
   GradientEnds gradient_ends{};
+  bool ends_in_solids = true;  ///< whether both a source and a receiver lie in solids
 
   [[nodiscard]] Resolution refined(double factor) const {
     Resolution finer = *this;

@@ -162,6 +162,9 @@ Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim
   resolution.surface_lag = surface_wave_lag(description.model);
   resolution.gradient_ends =
       find_gradient_ends(description, [&](std::size_t i) { return survey.receivers[i].touches(mesh, Phase::fluid); });
+  const auto in_solid = [&](const LocatedPoint<Dim>& one) { return one.touches(mesh, Phase::solid); };
+  resolution.ends_in_solids =
+      std::ranges::any_of(survey.sources, in_solid) && std::ranges::any_of(survey.receivers, in_solid);
   return resolution;
 }
 

@@ -27,7 +27,8 @@ constexpr double always_poor = 2.2;
 /// They are also worked on above this stretch.
 constexpr double poor_stretch = 1.6;
 
-/// No change stretches a cell beyond this, however much a thin one would gain, unless one was longer before.
+/// No change stretches a cell beyond this, however much a thin one would gain, unless one was longer before. Without
+/// Sizing::stretches_cells the limit is 1.
 constexpr double most_stretch = 2.2;
 
 template <int Dim>
@@ -70,7 +71,7 @@ class Improver {
   /// What the cells after a change must stay within.
   struct Budget {
     double cost = 0;
-    double stretch = most_stretch;
+    double stretch = 0;
     double spent = 0;
   };
 
@@ -254,7 +255,7 @@ class Improver {
   [[nodiscard]] bool limits_stretch() const { return std::isfinite(stack_.evanescent_stretch); }
 
   [[nodiscard]] Budget budget_for(const std::vector<Index>& cells) const {
-    Budget budget;
+    Budget budget{.stretch = stack_.stretches_cells ? most_stretch : 1};
     for (const Index cell : cells) {
       budget.cost += costs_[cell].cost;
       budget.stretch = std::max(budget.stretch, costs_[cell].stretch);

@@ -103,9 +103,10 @@ LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
   // No cell can be larger than the box, so sizes beyond it would only make all cells look bad.
   const double diagonal = (stack.high - stack.low).norm();
   stack.keeps_surface_edges = Dim == 2 && sizing.keeps_surface_edges;
+  stack.stretches_cells = sizing.stretches_cells;
   if (domain.layers.size() > 1) stack.evanescent_stretch = sizing.evanescent_stretch;
   for (const Layer& layer : domain.layers) {
-    const double share = sizing.layer_shares.empty() ? 1 : sizing.layer_shares[stack.sizes.size()];
+    const double share = sizing.share_of(stack.sizes.size());
     stack.sizes.push_back(
         std::min(diagonal, share * sizing.crossing_seconds * layer.material.slowest().least() / stack.unit));
     stack.speeds.push_back(layer.material.slowest());
@@ -124,6 +125,24 @@ LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
   return stack;
 }
 
+template <int Dim>
+double graded_size(const Domain& domain, const Layers<Dim>& layers, const Sizing<Dim>& sizing,
+                   const Point<Dim>& point) {
+  const std::vector<double> heights = layers.heights_at(point.template head<Dim - 1>());
+  double size = HUGE_VAL;
+  for (std::size_t layer = 0; layer < domain.layers.size(); ++layer) {
+    if (heights[layer] == heights[layer + 1]) continue;
+    Point<Dim> nearest = point;
+    nearest[Dim - 1] = std::clamp(point[Dim - 1], heights[layer + 1], heights[layer]);
+    const double own =
+        sizing.share_of(layer) * sizing.crossing_seconds * domain.layers[layer].material.slowest().at(nearest);
+    size = std::min(size, own + size_gradient * (nearest - point).norm());
+  }
+  return size;
+}
+
+template decltype(graded_size<2>) graded_size<2>;
+template decltype(graded_size<3>) graded_size<3>;
 template struct LayerStack<2>;
 template struct LayerStack<3>;
 template LayerStack<2> stack_layers(const Domain&, const Sizing<2>&);

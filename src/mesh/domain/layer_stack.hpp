@@ -29,6 +29,7 @@ struct LayerStack {
   double snap = 0;                        ///< surfaces that are closer than this coincide
   double evanescent_stretch = HUGE_VAL;   ///< see Sizing
   bool keeps_surface_edges = false;
+  bool stretches_cells = true;
   Place place;
 
   [[nodiscard]] int layers() const { return static_cast<int>(tops.size()); }
