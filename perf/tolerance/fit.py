@@ -3,11 +3,13 @@
 Each model of the sweep is run once as its companion and once as its first run. From their true errors and their
 difference it prints:
 
-- the `difference_per_unit` of src/driver/error_check.cpp: the largest with which at most one model in a hundred is
-  accepted with an error above its tolerance. For finite differences it is `erratic_difference_per_unit`;
+- for each `Convergence` of src/driver/error_check.cpp that the models have, the largest `ratio` with which at most one
+  model in two hundred is accepted with an error above its tolerance, and the median ratio;
 - for each class of models, the factor that would bring their median error to 0.3 of the tolerance. Multiply that
   class's entries of `caution_of` in src/fem/plan/error_model.cpp by it, and divide the `corner_factor` of
   src/fem/plan/corner_grading.cpp or the `interface_factor` of src/fdm/grid_choice.cpp by it.
+
+A few hundred models are needed, and a factor within a quarter of 1 is no reason for a change.
 """
 
 import argparse
@@ -26,6 +28,7 @@ from models import Model
 from numpy.typing import NDArray
 
 GAP = 0.75  # units of refinement between a companion and its run
+LOW_BAND_RATIO = 1.7
 AIM = 0.3  # of the tolerance: the median error with which few runs need refining
 
 
@@ -39,8 +42,8 @@ class Pair:
     differences: list[tuple[float, float]]  # of each group and quantity: in the whole band, and in its lower part
     seconds: float
 
-    def estimate(self, per_unit: float) -> float:
-        return max(map(max, self.differences)) / (GAP * per_unit)
+    def estimate(self, ratio: float) -> float:
+        return max(max(whole / ratio, low / min(ratio, LOW_BAND_RATIO)) for whole, low in self.differences)
 
 
 def differences_of(coarse: NDArray[np.float64], fine: NDArray[np.float64]) -> tuple[float, float]:
@@ -75,16 +78,27 @@ def run_pair(model: Model, folder: Path, program: str) -> Pair:
     return Pair(model, coarse_error, error, shares, seconds)
 
 
-def largest_safe_divisor(pairs: Sequence[Pair]) -> float:
-    def is_safe(per_unit: float) -> bool:
-        return sum(pair.estimate(per_unit) <= 1 < pair.error for pair in pairs) <= 0.01 * len(pairs)
+def largest_safe_ratio(pairs: Sequence[Pair]) -> float:
+    def is_safe(ratio: float) -> bool:
+        return sum(pair.estimate(ratio) <= 1 < pair.error for pair in pairs) <= 0.005 * len(pairs)
 
-    return max(filter(is_safe, (tenths / 10 for tenths in range(1, 41))), default=math.nan)
+    return max(filter(is_safe, (tenths / 10 for tenths in range(1, 61))), default=math.nan)
+
+
+def has_solid(model: Model) -> bool:
+    return "\nvs = " in model.text
+
+
+def convergence_of(model: Model) -> str:
+    if model.method == "fdm":
+        return "of_layered_grids"
+    return "of_solids_or_volumes" if model.dimension == 3 or has_solid(model) else "of_plane_fluids"
 
 
 GOVERNED: dict[str, Callable[[Model], bool]] = {
     "caution of 2D fluids": lambda it: it.dimension == 2 and it.method == "fem" and it.family == "fluids",
-    "caution of 2D solids": lambda it: it.dimension == 2 and it.family in ("solids", "seabed"),
+    "caution of 2D solids": lambda it: it.dimension == 2 and it.family == "solids",
+    "coupling_caution": lambda it: it.dimension == 2 and it.family == "seabed",
     "caution of gradients": lambda it: '"moment"' in it.text,
     "caution of scattering": lambda it: it.family == "grid",
     "caution in 3D": lambda it: it.dimension == 3 and it.method == "fem",
@@ -116,9 +130,10 @@ def main() -> None:
                 f"{pair.coarse_error:9.2f}  {pair.error:7.2f}  {whole:7.2f}  {low:7.2f}  {pair.seconds:7.1f}",
                 flush=True,
             )
-    for method in sorted({pair.model.method for pair in pairs}):
-        own = [pair for pair in pairs if pair.model.method == method]
-        print(f"difference per unit, {method}: {largest_safe_divisor(own)}, from {len(own)} models")
+    for name in sorted({convergence_of(pair.model) for pair in pairs}):
+        own = [pair for pair in pairs if convergence_of(pair.model) == name]
+        median = statistics.median(pair.estimate(1) / pair.error for pair in own)
+        print(f"{name}: a ratio of at most {largest_safe_ratio(own)}, median {median:.1f}, from {len(own)} models")
     for name, governs in GOVERNED.items():
         if errors := [pair.error for pair in pairs if governs(pair.model)]:
             print(f"{name}: a factor of {AIM / statistics.median(errors):.2f}, from {len(errors)} models")

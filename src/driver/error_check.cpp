@@ -21,8 +21,8 @@ struct Convergence {
   double least_step;  ///< units: a smaller refinement would change too little
 };
 
-constexpr Convergence of_plane_fluids{2.8, 6, 14, 0.25};
-constexpr Convergence of_solids_or_volumes{2.4, 6, 14, 0.25};
+constexpr Convergence of_plane_fluids{3.2, 6, 14, 0.25};
+constexpr Convergence of_solids_or_volumes{2.2, 6, 14, 0.25};
 constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
 constexpr Convergence of_uniform_grids{1.65, 3, 4.5, 0.5};
 /// The error of finite differences depends erratically on where the interfaces cut the grid.

@@ -50,9 +50,10 @@ TimeScheme scheme_for_step(const Options& solver, const ErrorBudget& budget, dou
          rounded_down(stable_time_step(order, highest_omega)), order);
 }
 
-/// The field around a moment tensor, and with it the rounding, is far above the waves that it sends out. And a soft
-/// solid's noise is loud in a fluid, beside the faint pressure of its slow waves.
-double noise_gain(const CaseDescription& description, double radians_a_step) {
+/// The field around a moment tensor, and with it the rounding, is far above the waves that it sends out. A solid's
+/// pressure takes the same slopes of the noise. And a soft solid's noise is loud in a fluid, beside the faint pressure
+/// of its slow waves.
+double noise_gain(const CaseDescription& description, double radians_a_step, bool records_compression) {
   const bool moment = std::ranges::count(description.survey.sources, SourceType::moment, &Source::type) > 0;
   double fluid = 0;
   double softest = HUGE_VAL;
@@ -60,7 +61,7 @@ double noise_gain(const CaseDescription& description, double radians_a_step) {
     if (material.phase() == Phase::fluid) fluid = std::max(fluid, material.vp().most());
     if (material.phase() == Phase::solid) softest = std::min(softest, material.vs().least());
   });
-  return (moment ? 1 + 0.3 / radians_a_step : 1) * std::max(std::pow(fluid / softest, 2), 1.0);
+  return (moment || records_compression ? 1 + 0.3 / radians_a_step : 1) * std::max(std::pow(fluid / softest, 2), 1.0);
 }
 
 }  // namespace
@@ -93,12 +94,12 @@ TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBud
 }
 
 Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega,
-                           double boundary_gap) {
+                           double boundary_gap, bool records_compression) {
   if (description.options.precision) return description.options.precision->value;
   const double dt = description.options.dt ? description.options.dt->value
                                            : std::min(stable_time_step(4, highest_omega), budget.accurate_time_step(4));
-  const double error =
-      budget.single_precision_error(dt, boundary_gap) * noise_gain(description, budget.typical_omega() * dt);
+  const double error = budget.single_precision_error(dt, boundary_gap) *
+                       noise_gain(description, budget.typical_omega() * dt, records_compression);
   return error <= budget.rounding_share() ? Precision::single : Precision::double_;
 }
 

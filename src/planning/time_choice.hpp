@@ -14,8 +14,9 @@ TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBud
                               double surcharge = 0);
 
 /// Single, unless its rounding errors would take more than their share of the tolerance.
+/// `records_compression` says whether a receiver records the pressure of a solid.
 Precision choose_precision(const CaseDescription& description, const ErrorBudget& budget, double highest_omega,
-                           double boundary_gap);
+                           double boundary_gap, bool records_compression = false);
 
 /// Applications of the operator a simulated second, with the scheme that we would choose.
 double applications_per_second(const Options& solver, const ErrorBudget& budget, double highest_omega);

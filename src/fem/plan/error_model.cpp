@@ -54,7 +54,7 @@ Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
           .scattering = 1.7,
           .point = 5,
           .passing = 35,
-          .gradient = 2.5,
+          .gradient = resolution.gradient_ends.compression ? 2.5 : 5,
           .solids = incompressibility(resolution) * (resolution.ends_in_solids ? 1 : coupling_caution)};
 }
 

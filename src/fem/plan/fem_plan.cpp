@@ -265,7 +265,8 @@ FemPlan<Dim> fill_mesh(const CaseDescription& description, Mesh<Dim> mesh, const
 template <int Dim>
 Precision precision_for(const FemPlan<Dim>& meshed, const ErrorBudget& budget) {
   const double omega = model_of(*meshed.element).highest_omega / shortest_crossing(meshed);
-  return choose_precision(meshed.description, budget, omega, meshed.resolution.boundary_gap);
+  return choose_precision(meshed.description, budget, omega, meshed.resolution.boundary_gap,
+                          meshed.resolution.gradient_ends.compression);
 }
 
 template <int Dim>
