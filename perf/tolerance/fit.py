@@ -85,14 +85,10 @@ def largest_safe_ratio(pairs: Sequence[Pair]) -> float:
     return max(filter(is_safe, (tenths / 10 for tenths in range(1, 61))), default=math.nan)
 
 
-def has_solid(model: Model) -> bool:
-    return "\nvs = " in model.text
-
-
 def convergence_of(model: Model) -> str:
     if model.method == "fdm":
         return "of_layered_grids"
-    return "of_solids_or_volumes" if model.dimension == 3 or has_solid(model) else "of_plane_fluids"
+    return "of_solids" if "\nvs = " in model.text else "of_fluids"
 
 
 GOVERNED: dict[str, Callable[[Model], bool]] = {

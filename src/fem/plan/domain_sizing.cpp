@@ -92,7 +92,7 @@ class DomainPlanner {
     if (!size) grade_at_stations(plan, budget);
     if (for_geometry && !size) grade_at_corners(plan, budget);
     plan.follows_size = plan.sizing.fine_spots.empty() && plan.sizing.layer_shares.empty();
-    if (has_station_spots()) shrink_at_stations(plan, budget);
+    if (budget.refinement()) shrink_at_stations(plan, budget);
     plan.fastest_crossing = crossing / plan.grading.factor / std::max({survey_.speed_ratio, speed_range_, 1.0});
     plan.cost = (plan.cells + (pml_cost - 1) * plan.pml_cells) *
                 cost_per_cell(element, description_.options, budget, plan.fastest_crossing);
@@ -102,7 +102,7 @@ class DomainPlanner {
   [[nodiscard]] double wave_error(const ErrorModel& model, double crossing) const {
     Resolution resolution = survey_;
     resolution.path_crossing = crossing;
-    resolution.point_crossing = (has_station_spots() ? least_station_size : 1) * crossing;
+    resolution.point_crossing = (budget_.refinement() ? least_station_size : 1) * crossing;
     resolution.roughness = roughness(crossing);
     return model.error(budget_, resolution);
   }
@@ -117,9 +117,6 @@ class DomainPlanner {
     return material(layers_.layer_at(point + step)).phase() == phase ||
            material(layers_.layer_at(point - step)).phase() == phase;
   }
-
-  /// In 3D they would cost more than a finer mesh.
-  [[nodiscard]] bool has_station_spots() const { return Dim == 2 && budget_.refinement(); }
 
   void include_materials(const Model& model) {
     const std::vector<Material>& materials = materials_.emplace_back(materials_of(model));

@@ -48,7 +48,7 @@ constexpr double coupling_caution = 3;
 /// perf/tolerance/fit.py checks these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
 Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
   if (!budget.refinement()) return {};
-  if (budget.dimension() == 3) return {.drift = 1.7, .scattering = 1.7, .point = 3, .gradient = 4};
+  if (budget.dimension() == 3) return {.drift = 1.5, .scattering = 1.7, .point = 3, .passing = 6, .gradient = 4};
   if (resolution.speed_ratio == 0) return {.drift = 1, .scattering = 1.7, .point = 3.3, .passing = 12};
   return {.drift = 3,
           .scattering = 1.7,
