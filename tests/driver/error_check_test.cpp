@@ -115,6 +115,26 @@ TEST(ErrorCheck, RunsOnceWhatTheCaseFixes) {
   EXPECT_THAT(check(open_water_with({"solver.size=60"})), HasSubstr("will not measure"));
 }
 
+TEST(ErrorCheck, LeavesTheNoteOnInterfacesToDifferencesThatAreNotMeasured) {
+  const std::vector<std::string> layered{"solver.method=fdm", "layer.1={top=-200, vp=1600}"};
+  EXPECT_THAT(spoken_run(open_water_with(layered)).notes, Not(HasSubstr("interfaces")));
+  EXPECT_THAT(spoken_run(open_water_with(layered, {"solver.refinement=0"})).notes, HasSubstr("interfaces"));
+}
+
+/// A companion has as much of this noise as its run, so the estimate would be too low.
+TEST(ErrorCheck, NeedNotSeeTheRoundingNoiseInASolidsPressure) {
+  constexpr auto sea_bed = R"(
+    domain = { min = [0, -279], max = [319, 0] }
+    layer = [{ vp = 1500, rho = 1030 }, { top = -94, vp = 5159, vs = 2352, rho = 2470 },
+             { top = -199, vp = 5931, vs = 3200, rho = 2750 }]
+    source = [{ position = [21, -142], type = "force", force = [0, -1], frequency = 15 }]
+    receivers = [{ name = "line", from = [162, -229], to = [300, -229], count = 9, record = ["pressure"] }]
+    time = { end = 0.32, sample_interval = 0.004 }
+    solver = { tolerance = 5.5e-4, refinement = 0 })";
+  const Result precise = run(Case::from_text(sea_bed, ".", {"solver.precision=double"}));
+  EXPECT_LT(relative_error(run(Case::from_text(sea_bed)), precise), 0.2 * 5.5e-4);
+}
+
 TEST(ErrorCheck, RefinesAUsersMeshByItsDegree) {
   test::Scratch scratch;
   const auto geometry = scratch.write(

@@ -6,6 +6,7 @@
 
 #include "case/case.hpp"
 #include "fem/plan/corner_grading.hpp"
+#include "fem/plan/domain_sizing.hpp"
 #include "fem/plan/fem_plan.hpp"
 #include "planning/guided_waves.hpp"
 #include "tests/support/compare.hpp"
@@ -61,6 +62,45 @@ TEST(GuidedWaves, HaveTheSpeedsOfThinPlatesAndThinCracks) {
   const double krauklis = std::cbrt(0.1 * 2e9 / (2 * 0.75 * 1000));
   const std::string crack = "[{" + rock + "}, {top = -150, vp = 1500}, {top = -150.1, " + rock + "}]";
   EXPECT_NEAR(shares_in(crack, "absorbing", 1)[1] * 1500 / krauklis, 1, 0.01);
+}
+
+/// In sizes: the longest edge of all cells, and of those that hold a station.
+std::pair<double, double> longest_edges(const Case& the_case) {
+  const CaseDescription& description = description_of(the_case);
+  const FemPlan<2> plan = mesh_case<2>(description, ErrorBudget(description), {});
+  const double size = plan_domain<2>(description, ErrorBudget(description), {}).size;
+  const auto longest = [&](Index cell) {
+    const Eigen::Matrix2d edges = edge_matrix(plan.mesh, cell);
+    return std::max(edges.colwise().norm().maxCoeff(), (edges.col(0) - edges.col(1)).norm()) / size;
+  };
+  std::pair<double, double> found;
+  for (Index cell = 0; cell < std::ssize(plan.mesh.cells); ++cell) found.first = std::max(found.first, longest(cell));
+  for (std::size_t i = 0; i < plan.survey.sources.size() + plan.survey.receivers.size(); ++i)
+    found.second = std::max(found.second, longest(plan.survey.point(i).cells.front().cell));
+  return found;
+}
+
+TEST(MeasuredPlan, KeepsCellsNearTheirSizeUnderDenseTopographyAndSmallerAtStations) {
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    std::mt19937 random(seed);
+    const double phase = 6.0 * random() / random.max();
+    std::string table;
+    for (int x = 0; x <= 600; x += 12) table += fmt::format("[{}, {}],", x, 20 * std::sin(x / 60.0 + phase) - 30);
+    const auto [anywhere, at_stations] =
+        longest_edges(ground_with("[{vp = 2000, vs = 1100, top = [" + table + "]}]", {"solver.refinement=0"}));
+    EXPECT_LT(anywhere, 1.5) << seed;  // the front leaves edges of up to 1.41, which smoothing moves a little
+    EXPECT_LT(at_stations, 1) << seed;
+  }
+}
+
+TEST(GradedSize, GrowsFromTheSlowestLayerNearby) {
+  const Case the_case = ground_with("[{vp = 1000}, {top = -100, vp = 3000}]");
+  const auto& domain = std::get<Domain>(description_of(the_case).model.geometry);
+  const Sizing<2> sizing{.crossing_seconds = 0.02, .fine_spots = {}, .layer_shares = {0.5, 1}};
+  const auto size_at = [&](double z) { return graded_size(domain, Layers<2>(domain), sizing, Point<2>(300, z)); };
+  EXPECT_NEAR(size_at(-50), 10, 1e-9);
+  EXPECT_NEAR(size_at(-150), 10 + 0.3 * 50, 1e-9);
+  EXPECT_NEAR(size_at(-290), 60, 1e-9);
 }
 
 /// Cells so large that their facets miss the bed by metres.

@@ -238,8 +238,10 @@ class DomainPlanner {
     const std::vector<double> distances =
         nearest_distances(points, others, description_.options.uncovered_offset(rounding));
     bool on_surface = false;
+    double speed = HUGE_VAL;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Material& own = material(layers_.layer_at(points[i]));
+      speed = std::min(speed, own.slowest().at(points[i]));
       if (layers_.holds(points[i], rounding))
         stations_.push_back({points[i], distances[i], own.slowest().at(points[i])});
       const double gap =
@@ -247,6 +249,7 @@ class DomainPlanner {
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
     }
     survey_.ends_on_vertices += on_surface ? 1 : 0;
+    if (!points.empty()) survey_.end_speed *= std::sqrt(speed / slowest_);
   }
 
   CaseDescription description_;  ///< with its grids limited to the box

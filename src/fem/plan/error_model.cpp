@@ -32,30 +32,31 @@ double incompressibility(const Resolution& resolution) {
 }
 
 /// The constants above bound the largest errors that were seen. These are the factors by which they exceed typical
-/// ones, which is what a run may aim at if its error is measured.
+/// ones, which is what a run may aim at if its error is measured. The field around a source has none, since its error
+/// depends too much on chance for a companion to show it.
 struct Caution {
   double drift = 1;           ///< it adds up along the way, and so varies little from mesh to mesh
   double scattering = 1;      ///< by the detail of a grid
   double point = 1;           ///< at sources and receivers, where the error depends on their places in their cells
-  double passing = HUGE_VAL;  ///< the same error in the cells along the way, which scatter only a part of it
-  double gradient = 1;        ///< on top of those two, of a moment tensor or a solid's pressure
-  double solids = 1;          ///< on top of drift and passing, since few waves are the slowest of a solid
+  double passing = HUGE_VAL;  ///< the error of a value in the cells along the way, which scatter a part of it
+  double gradient = 1;        ///< on top of point, of a moment tensor or a solid's pressure
+  double solids = 1;          ///< on top of drift and passing, where the ends couple little to the slowest waves
 };
 
 /// Of the waves in a solid, where a source or the receivers lie in a fluid, which hardly couples to the slow ones.
-constexpr double coupling_caution = 3;
+constexpr double coupling_caution = 4.5;
 
-/// perf/tolerance/fit.py checks these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
+/// perf/tolerance/fit.py fits these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
 Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
   if (!budget.refinement()) return {};
-  if (budget.dimension() == 3) return {.drift = 1.5, .scattering = 1.7, .point = 3, .passing = 6, .gradient = 4};
+  if (budget.dimension() == 3) return {.drift = 1.5, .scattering = 1.7, .point = 3, .passing = 5.5, .gradient = 4};
   if (resolution.speed_ratio == 0) return {.drift = 1, .scattering = 1.7, .point = 3.3, .passing = 12};
-  return {.drift = 3,
+  return {.drift = 2.3,
           .scattering = 1.7,
           .point = 5,
-          .passing = 35,
-          .gradient = resolution.gradient_ends.compression ? 2.5 : 5,
-          .solids = incompressibility(resolution) * (resolution.ends_in_solids ? 1 : coupling_caution)};
+          .passing = 20,
+          .gradient = 2.5,
+          .solids = std::pow(resolution.end_speed, 2) * (resolution.ends_in_solids ? 1 : coupling_caution)};
 }
 
 /// How much a solid's phase error exceeds a fluid's in cells of the same crossing.
@@ -84,17 +85,24 @@ std::pair<double, double> near_law(const ErrorModel& model, const Resolution& re
           model.local_order - (moment || compression ? 1 : 0)};
 }
 
-/// Of putting a wave in and reading it off, in cells of that crossing.
-double local_error(const ErrorModel& model, const Resolution& resolution, const Caution& caution, double omega,
-                   double crossing) {
-  if (crossing == 0) return 0;
-  // Towards a free boundary the wave vanishes faster than its error, until only the error of its slope is left.
-  const double near_boundary = 1 + model.boundary_factor / (omega * (resolution.boundary_gap + 0.04 * crossing));
-  const double share = omega * crossing / model.local_scale;
-  const double local = local_factor(model, resolution) * std::pow(share, model.local_order);
-  // A vertex has the smallest weight and the largest error of all nodes. A slope is one order worse than a value.
-  return (near_boundary + resolution.ends_on_vertices) * local +
-         gradient_factor(model, resolution) / caution.gradient * local / share;
+/// Of a wave's value in cells of that crossing.
+double local_error(const ErrorModel& model, const Resolution& resolution, double omega, double crossing) {
+  return local_factor(model, resolution) * std::pow(omega * crossing / model.local_scale, model.local_order);
+}
+
+/// Towards a free boundary the wave vanishes faster than its error, until only the error of its slope is left.
+double boundary_gain(const ErrorModel& model, const Resolution& resolution, double omega, double crossing) {
+  return 1 + model.boundary_factor / (omega * (resolution.boundary_gap + 0.04 * crossing));
+}
+
+/// Of putting a wave in and reading it off. A vertex has the smallest weight and the largest error of all nodes, and a
+/// slope is one order worse than a value.
+double point_error(const ErrorModel& model, const Resolution& resolution, const Caution& caution, double omega) {
+  const double crossing = resolution.point_crossing;
+  const double local = local_error(model, resolution, omega, crossing);
+  const double slope = local / std::max(omega * crossing / model.local_scale, 1e-30);
+  return (boundary_gain(model, resolution, omega, crossing) + resolution.ends_on_vertices) * local +
+         gradient_factor(model, resolution) / caution.gradient * slope;
 }
 
 /// Of the waves far from their source.
@@ -103,8 +111,9 @@ double wave_error(const ErrorModel& model, const ErrorBudget& budget, const Reso
   return budget.pulse_error([&](double omega, double seconds) {
     const double drift = phase_factor(model, resolution) * omega * seconds *
                          std::pow(omega * resolution.path_crossing / model.phase_scale, model.phase_order);
-    const double at_points = local_error(model, resolution, caution, omega, resolution.point_crossing) / caution.point;
-    const double passing = local_error(model, resolution, caution, omega, resolution.path_crossing) / caution.passing;
+    const double at_points = point_error(model, resolution, caution, omega) / caution.point;
+    const double passing = boundary_gain(model, resolution, omega, resolution.path_crossing) *
+                           local_error(model, resolution, omega, resolution.path_crossing) / caution.passing;
     // Detail within the cells scatters a little wrongly in each, and that adds up at random along the way. The pressure
     // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
     const auto [speed, density] = resolution.roughness;
@@ -125,12 +134,11 @@ Resolution in_fluids(Resolution resolution) {
 }  // namespace
 
 double ErrorModel::error(const ErrorBudget& budget, const Resolution& resolution) const {
-  const Caution caution = caution_of(budget, resolution);
   double waves = wave_error(*this, budget, resolution);
-  if (caution.solids > 1 && !resolution.ends_in_solids)
+  if (caution_of(budget, resolution).solids > 1 && !resolution.ends_in_solids)
     waves = std::max(waves, wave_error(*this, budget, in_fluids(resolution)));
   const auto [factor, order] = near_law(*this, resolution);
-  return std::max(waves, factor / caution.point * std::pow(resolution.nearness / near_scale, order));
+  return std::max(waves, factor * std::pow(resolution.nearness / near_scale, order));
 }
 
 // A large reflection comes from damping too steep for the cells, and a small one from the cells that the PML's edge
@@ -141,9 +149,8 @@ double ErrorModel::entry_cells(double reflection) const {
 }
 
 double ErrorModel::nearness_for(const ErrorBudget& budget, const Resolution& resolution) const {
-  const double error = caution_of(budget, resolution).point * budget.space_share();
   const auto [factor, order] = near_law(*this, resolution);
-  return near_scale * std::pow(error / factor, 1 / order);
+  return near_scale * std::pow(budget.space_share() / factor, 1 / order);
 }
 
 const ErrorModel& model_of(const ElementDefinition& element) {

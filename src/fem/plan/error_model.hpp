@@ -28,6 +28,7 @@ struct Resolution {
   double surface_lag = 1;  ///< see surface_wave_lag
   GradientEnds gradient_ends{};
   bool ends_in_solids = true;  ///< whether both a source and a receiver lie in solids
+  double end_speed = 1;        ///< the geometric mean of the slowest speeds at the two ends, over that of the model
 
   [[nodiscard]] Resolution refined(double factor) const {
     Resolution finer = *this;

@@ -115,8 +115,10 @@ std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<Loca
                                    Resolution& resolution) {
   const std::vector<double> distances = nearest_distances(points_of(placed), points_of(others), uncovered);
   std::vector<double> gaps;
+  double speed = infinity;
   for (std::size_t i = 0; i < placed.size(); ++i) {
     const Index cell = placed[i].cells.front().cell;
+    speed = std::min(speed, cell_slowest(mesh, cell));
     const double size = extent(mesh, cell);
     for (const CellPoint<Dim>& touched : placed[i].cells) {
       if (&touched != placed[i].cells.data() && phase_of(mesh, touched.cell) == phase_of(mesh, cell)) continue;
@@ -131,6 +133,9 @@ std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<Loca
   }
   const auto at_vertex = [](const LocatedPoint<Dim>& one) { return one.cells.front().barycentric.maxCoeff() > 0.95; };
   resolution.ends_on_vertices += std::any_of(placed.begin(), placed.end(), at_vertex) ? 1 : 0;
+  double slowest = speed;
+  for (const Material& material : mesh.materials) slowest = std::min(slowest, material.slowest().least());
+  if (!placed.empty()) resolution.end_speed *= std::sqrt(speed / slowest);
   return gaps;
 }
 
