@@ -55,10 +55,9 @@ class DomainPlanner {
     for (const Model& other : others) include_other(extended_by({}, other));
     open_box_.boundary_gap = std::min(open_box_.boundary_gap, interface_gap(description_, budget.typical_omega()));
     survey_.boundary_gap = open_box_.boundary_gap;
-    survey_.gradient_ends = find_gradient_ends(
-        description_, [&, &points = receivers](std::size_t i) { return touches(points[i], Phase::fluid); });
-    const auto in_solid = [&](const Point<Dim>& point) { return touches(point, Phase::solid); };
-    survey_.ends_in_solids = std::ranges::any_of(sources, in_solid) && std::ranges::any_of(receivers, in_solid);
+    survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
+      return is_near(points[i], Phase::fluid, relative_rounding * diameter_);
+    });
   }
 
   [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element, const ErrorBudget& budget,
@@ -112,10 +111,16 @@ class DomainPlanner {
 
   [[nodiscard]] const Material& material(std::size_t layer) const { return domain_.layers[layer].material; }
 
-  [[nodiscard]] bool touches(const Point<Dim>& point, Phase phase) const {
-    const Point<Dim> step = relative_rounding * diameter_ * Point<Dim>::Unit(Dim - 1);
-    return material(layers_.layer_at(point + step)).phase() == phase ||
-           material(layers_.layer_at(point - step)).phase() == phase;
+  /// At the point, and `reach` above and below it.
+  [[nodiscard]] std::array<const Material*, 3> materials_near(const Point<Dim>& point, double reach) const {
+    const auto at = [&](double height) {
+      return &material(layers_.layer_at(point + height * Point<Dim>::Unit(Dim - 1)));
+    };
+    return {at(0), at(reach), at(-reach)};
+  }
+
+  [[nodiscard]] bool is_near(const Point<Dim>& point, Phase phase, double reach) const {
+    return std::ranges::count(materials_near(point, reach), phase, &Material::phase) > 0;
   }
 
   void include_materials(const Model& model) {
@@ -237,11 +242,15 @@ class DomainPlanner {
     const double rounding = relative_rounding * diameter_;
     const std::vector<double> distances =
         nearest_distances(points, others, description_.options.uncovered_offset(rounding));
+    const double reach = slowest_ / budget_.typical_omega();  // of a slow wave into its neighbours: about a radian
+    bool in_solid = false;
     bool on_surface = false;
     double speed = HUGE_VAL;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Material& own = material(layers_.layer_at(points[i]));
-      speed = std::min(speed, own.slowest().at(points[i]));
+      in_solid |= is_near(points[i], Phase::solid, reach);
+      for (const Material* near : materials_near(points[i], reach))
+        speed = std::min(speed, near->slowest().at(points[i]));
       if (layers_.holds(points[i], rounding))
         stations_.push_back({points[i], distances[i], own.slowest().at(points[i])});
       const double gap =
@@ -249,6 +258,7 @@ class DomainPlanner {
       on_surface |= gap > rounding && layers_.is_on_surface(points[i], rounding);
     }
     survey_.ends_on_vertices += on_surface ? 1 : 0;
+    survey_.ends_in_solids &= in_solid;
     if (!points.empty()) survey_.end_speed *= std::sqrt(speed / slowest_);
   }
 

@@ -31,6 +31,11 @@ double incompressibility(const Resolution& resolution) {
   return std::max(resolution.speed_ratio / std::numbers::sqrt3, 1.0);
 }
 
+/// Or else a receiver on it. Most of a tensor can be silent there, while its error is not.
+bool has_moment_on_surface(const Resolution& resolution) {
+  return resolution.gradient_ends.moment && resolution.surface_lag > 1 && resolution.ends_on_vertices > 0;
+}
+
 /// The constants above bound the largest errors that were seen. These are the factors by which they exceed typical
 /// ones, which is what a run may aim at if its error is measured. The field around a source has none, since its error
 /// depends too much on chance for a companion to show it.
@@ -55,7 +60,7 @@ Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
           .scattering = 1.7,
           .point = 5,
           .passing = 20,
-          .gradient = 2.5,
+          .gradient = has_moment_on_surface(resolution) ? 1 : 2.5,
           .solids = std::pow(resolution.end_speed, 2) * (resolution.ends_in_solids ? 1 : coupling_caution)};
 }
 
@@ -81,7 +86,8 @@ double gradient_factor(const ErrorModel& model, const Resolution& resolution) {
 /// The error of the field around a source, as a factor and a power of the nearness over its scale.
 std::pair<double, double> near_law(const ErrorModel& model, const Resolution& resolution) {
   const auto [moment, compression] = resolution.gradient_ends;
-  return {local_factor(model, resolution) * (moment ? 3 : 1) * (compression ? 3 : 1),
+  const double of_moment = !moment ? 1 : has_moment_on_surface(resolution) ? 12 : 3;
+  return {local_factor(model, resolution) * of_moment * (compression ? 3 : 1),
           model.local_order - (moment || compression ? 1 : 0)};
 }
 

@@ -118,7 +118,7 @@ std::vector<double> include_points(const Mesh<Dim>& mesh, const std::vector<Loca
   double speed = infinity;
   for (std::size_t i = 0; i < placed.size(); ++i) {
     const Index cell = placed[i].cells.front().cell;
-    speed = std::min(speed, cell_slowest(mesh, cell));
+    speed = std::min(speed, slowest_in(mesh, cell, on_interfaces));
     const double size = extent(mesh, cell);
     for (const CellPoint<Dim>& touched : placed[i].cells) {
       if (&touched != placed[i].cells.data() && phase_of(mesh, touched.cell) == phase_of(mesh, cell)) continue;
