@@ -65,7 +65,8 @@ double interface_contrast(const Domain& domain) {
   for (std::size_t i = 1; i < domain.layers.size(); ++i) {
     const Material& above = domain.layers[i - 1].material;
     const Material& below = domain.layers[i].material;
-    contrast = std::max(contrast, coefficient(above.rho(), below.rho()) + filtered_share * coefficient(above.vp(), below.vp()));
+    contrast = std::max(contrast,
+                        coefficient(above.rho(), below.rho()) + filtered_share * coefficient(above.vp(), below.vp()));
   }
   return contrast;
 }

@@ -121,6 +121,24 @@ TEST(ErrorCheck, LeavesTheNoteOnInterfacesToDifferencesThatAreNotMeasured) {
   EXPECT_THAT(spoken_run(open_water_with(layered, {"solver.refinement=0"})).notes, HasSubstr("interfaces"));
 }
 
+/// Its error falls so slowly that a companion shares most of it.
+TEST(SlowErrorCheck, MeetsTheToleranceAtADensityJumpThatOnlyAGridHolds) {
+  test::Scratch scratch;
+  std::vector<float> densities;
+  for (int x = 0; x <= 600; ++x) {
+    for (int depth = 0; depth <= 300; ++depth) densities.push_back(depth < 160 ? 1000 : 5000);
+  }
+  const auto grid = scratch.write("rho.f32", {reinterpret_cast<const char*>(densities.data()), 4 * densities.size()});
+  const std::string rho =
+      fmt::format("layer.0.rho={{file='{}', origin=[0, 0], spacing=1, shape=[601, 301]}}", grid.string());
+  for (const int depth : {90, 110, 140}) {
+    const std::vector<std::string> shot{fmt::format("source.0.position=[100, {}]", -depth), "solver.tolerance=0.03"};
+    const Result layered =
+        run(open_water_with(shot, {"layer.1={top=-159.5, vp=1500, rho=5000}", "solver.tolerance=1e-3"}));
+    EXPECT_LT(relative_error(run(open_water_with(shot, {rho})), layered), 0.03) << depth;
+  }
+}
+
 /// A companion has as much of this noise as its run, so the estimate would be too low.
 TEST(ErrorCheck, NeedNotSeeTheRoundingNoiseInASolidsPressure) {
   constexpr auto sea_bed = R"(

@@ -36,13 +36,14 @@ bool has_moment_on_surface(const Resolution& resolution) {
   return resolution.gradient_ends.moment && resolution.surface_lag > 1 && resolution.ends_on_vertices > 0;
 }
 
-/// The constants above bound the largest errors that were seen. These are the factors by which they exceed typical
-/// ones, which is what a run may aim at if its error is measured. The field around a source has none, since its error
-/// depends too much on chance for a companion to show it.
+/// The constants above bound the largest errors that were seen in their fit. These are the factors by which they exceed
+/// what a run may aim at if its error is measured. That is the typical error, or less if a companion shows it badly.
 struct Caution {
-  double drift = 1;           ///< it adds up along the way, and so varies little from mesh to mesh
-  double scattering = 1;      ///< by the detail of a grid
-  double point = 1;           ///< at sources and receivers, where the error depends on their places in their cells
+  double drift = 1;       ///< it adds up along the way, and so varies little from mesh to mesh
+  double scattering = 1;  ///< by the detail of a grid's speeds
+  double kinks = 1;       ///< at the jumps in a grid's density, whose error falls too slowly for a companion to show it
+  double near = 1;        ///< in the field around a source, whose error depends much on chance
+  double point = 1;       ///< at sources and receivers, where the error depends on their places in their cells
   double passing = HUGE_VAL;  ///< the error of a value in the cells along the way, which scatter a part of it
   double gradient = 1;        ///< on top of point, of a moment tensor or a solid's pressure
   double solids = 1;          ///< on top of drift and passing, where the ends couple little to the slowest waves
@@ -54,14 +55,24 @@ constexpr double coupling_caution = 4.5;
 /// perf/tolerance/fit.py fits these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
 Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
   if (!budget.refinement()) return {};
-  if (budget.dimension() == 3) return {.drift = 1.5, .scattering = 1.7, .point = 3, .passing = 5.5, .gradient = 4};
-  if (resolution.speed_ratio == 0) return {.drift = 1, .scattering = 1.7, .point = 3.3, .passing = 12};
-  return {.drift = 2.3,
-          .scattering = 1.7,
-          .point = 5,
-          .passing = 20,
-          .gradient = has_moment_on_surface(resolution) ? 1 : 2.5,
-          .solids = std::pow(resolution.end_speed, 2) * (resolution.ends_in_solids ? 1 : coupling_caution)};
+  const bool is_silent = has_moment_on_surface(resolution);
+  Caution caution{.scattering = 1.7, .kinks = 0.75, .near = is_silent ? 0.25 : 1};
+  if (budget.dimension() == 3) {
+    caution.drift = 1.5;
+    caution.point = 3;
+    caution.passing = 5.5;
+    caution.gradient = 4;
+  } else if (resolution.speed_ratio == 0) {
+    caution.point = 3.3;
+    caution.passing = 12;
+  } else {
+    caution.drift = 2.3;
+    caution.point = 5;
+    caution.passing = 20;
+    caution.gradient = is_silent ? 1 : 2.5;
+    caution.solids = std::pow(resolution.end_speed, 2) * (resolution.ends_in_solids ? 1 : coupling_caution);
+  }
+  return caution;
 }
 
 /// How much a solid's phase error exceeds a fluid's in cells of the same crossing.
@@ -84,11 +95,11 @@ double gradient_factor(const ErrorModel& model, const Resolution& resolution) {
 }
 
 /// The error of the field around a source, as a factor and a power of the nearness over its scale.
-std::pair<double, double> near_law(const ErrorModel& model, const Resolution& resolution) {
+std::pair<double, double> near_law(const ErrorModel& model, const ErrorBudget& budget, const Resolution& resolution) {
   const auto [moment, compression] = resolution.gradient_ends;
-  const double of_moment = !moment ? 1 : has_moment_on_surface(resolution) ? 12 : 3;
-  return {local_factor(model, resolution) * of_moment * (compression ? 3 : 1),
-          model.local_order - (moment || compression ? 1 : 0)};
+  return {
+      local_factor(model, resolution) * (moment ? 3 : 1) * (compression ? 3 : 1) / caution_of(budget, resolution).near,
+      model.local_order - (moment || compression ? 1 : 0)};
 }
 
 /// Of a wave's value in cells of that crossing.
@@ -124,9 +135,10 @@ double wave_error(const ErrorModel& model, const ErrorBudget& budget, const Reso
     // has a kink wherever the density has a jump, and a source or receiver misses those in its cell.
     const auto [speed, density] = resolution.roughness;
     const double radians = omega * resolution.path_crossing / model.local_scale;
-    const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) + density * radians;
+    const double scattering = 0.27 * speed * std::sqrt(omega * seconds) * std::pow(radians, 1.75) / caution.scattering;
+    const double kinks = density * radians / caution.kinks;
     return std::hypot(drift / caution.drift / caution.solids, std::max(at_points, passing / caution.solids),
-                      scattering / caution.scattering);
+                      budget.refinement() ? std::hypot(scattering, kinks) : scattering + kinks);
   });
 }
 
@@ -143,7 +155,7 @@ double ErrorModel::error(const ErrorBudget& budget, const Resolution& resolution
   double waves = wave_error(*this, budget, resolution);
   if (caution_of(budget, resolution).solids > 1 && !resolution.ends_in_solids)
     waves = std::max(waves, wave_error(*this, budget, in_fluids(resolution)));
-  const auto [factor, order] = near_law(*this, resolution);
+  const auto [factor, order] = near_law(*this, budget, resolution);
   return std::max(waves, factor * std::pow(resolution.nearness / near_scale, order));
 }
 
@@ -155,7 +167,7 @@ double ErrorModel::entry_cells(double reflection) const {
 }
 
 double ErrorModel::nearness_for(const ErrorBudget& budget, const Resolution& resolution) const {
-  const auto [factor, order] = near_law(*this, resolution);
+  const auto [factor, order] = near_law(*this, budget, resolution);
   return near_scale * std::pow(budget.space_share() / factor, 1 / order);
 }
 
