@@ -38,6 +38,8 @@ struct Sizing {
   /// Whether cells may grow well beyond their size where that lengthens the time step. One such cell can make most of
   /// the error, and a coarser mesh may have the same one.
   bool stretches_cells = true;
+  /// Points that get the middle of a regular cell where there is room, in 2D and without Gmsh.
+  std::vector<Point<Dim>> cell_centres{};
 
   [[nodiscard]] double share_of(std::size_t layer) const { return layer_shares.empty() ? 1 : layer_shares[layer]; }
 };

@@ -201,6 +201,8 @@ class DomainPlanner {
       plan.sizing.fine_spots.push_back(
           {station.point, share * graded_size(domain_, layers_, plan.sizing, station.point)});
     }
+    // A source's error is in all traces. Near a vertex, that of a moment tensor is several times the usual one.
+    plan.sizing.cell_centres = Stations<Dim>(description_.survey).sources;
   }
 
   void grade_at_corners(DomainPlan<Dim>& plan, const ErrorBudget& budget) const {

@@ -52,6 +52,31 @@ void divide_side(Triangulation& mesh, Index from, std::span<const Point<2>> poin
   divide_side(mesh, added, points.subspan(middle + 1));
 }
 
+/// The triangle that holds a point, if one does.
+std::optional<Index> triangle_at(const Triangulation& mesh, const Point<2>& point) {
+  const auto holds = [&](const Triangulation::Triangle& triangle) {
+    return std::ranges::all_of(std::array{0, 1, 2}, [&](int side) {
+      const Point<2> from = mesh.points()[triangle.from(side)] - point;
+      const Point<2> to = mesh.points()[triangle.to(side)] - point;
+      return from.x() * to.y() >= from.y() * to.x();
+    });
+  };
+  const auto found = std::ranges::find_if(mesh.triangles(), holds);
+  return found == mesh.triangles().end() ? std::nullopt : std::optional<Index>(found - mesh.triangles().begin());
+}
+
+/// Adds the corners of a regular triangle around the centre, unless a point that is there already is too near.
+void surround(Triangulation& mesh, const Point<2>& centre, double size) {
+  const double radius = size / std::numbers::sqrt3;
+  const auto is_near = [&](const Point<2>& point) { return (point - centre).norm() < radius + least_distance * size; };
+  if (std::ranges::any_of(mesh.points(), is_near) || !triangle_at(mesh, centre)) return;
+  for (const int third : {0, 1, 2}) {
+    const double angle = 2 * std::numbers::pi * third / 3;
+    const Point<2> corner = centre + radius * Point<2>(std::cos(angle), std::sin(angle));
+    if (const auto triangle = triangle_at(mesh, corner)) mesh.insert(corner, *triangle, least_distance * size);
+  }
+}
+
 /// The front parts the finished triangles from those that are too large. Each new point makes a regular triangle on it.
 class Front {
  public:
@@ -171,8 +196,9 @@ std::optional<EditableMesh<2>> advance_fronts(const std::vector<Outline>& outlin
       numbers.push_back(entry->second);
     }
 
+    for (const Point<2>& centre : stack.cell_centres) surround(*piece, centre, size_at(centre));
+    const auto first_free = static_cast<Index>(whole.vertex_count() + piece->points().size() - numbers.size());
     Front(*piece, size_at).advance();
-    const Index first_inside = whole.vertex_count();
     for (const Point<2>& point : std::span(piece->points()).subspan(numbers.size()))
       numbers.push_back(whole.add_vertex(point));
     for (const auto& [own, neighbours] : piece->triangles()) {
@@ -180,7 +206,7 @@ std::optional<EditableMesh<2>> advance_fronts(const std::vector<Outline>& outlin
       if (!(whole.determinant(cell) > 0)) return std::nullopt;
       whole.add_cell({cell, outline.layer});
     }
-    smooth(whole, first_inside);
+    smooth(whole, first_free);
   }
   return whole;
 }

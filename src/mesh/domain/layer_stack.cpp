@@ -116,6 +116,8 @@ LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
   for (const auto& [centre, size] : sizing.fine_spots) {
     stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit});
   }
+  for (const Point<Dim>& centre : sizing.cell_centres)
+    stack.cell_centres.push_back((centre - stack.origin) / stack.unit);
   std::ranges::stable_sort(stack.fine_spots, {}, first_coordinate<Dim>);
 
   // A surface may move by `snap` to close a gap, and by half as much again when it is thinned.

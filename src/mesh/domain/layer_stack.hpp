@@ -30,6 +30,7 @@ struct LayerStack {
   double evanescent_stretch = HUGE_VAL;   ///< see Sizing
   bool keeps_surface_edges = false;
   bool stretches_cells = true;
+  std::vector<Point<Dim>> cell_centres;
   Place place;
 
   [[nodiscard]] int layers() const { return static_cast<int>(tops.size()); }
