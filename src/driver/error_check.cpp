@@ -21,8 +21,9 @@ struct Convergence {
   double least_step;  ///< units: a smaller refinement would change too little
 };
 
-constexpr Convergence of_fluids{3.1, 6, 14, 0.25};
-constexpr Convergence of_solids{2.2, 6, 14, 0.25};
+constexpr Convergence of_plane_fluids{3.1, 6, 14, 0.25};
+/// Surface waves and corners make the error depend more on the chance layout of the cells.
+constexpr Convergence of_solids_or_relief{2.2, 6, 14, 0.25};
 constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
 constexpr Convergence of_uniform_grids{1.65, 3, 4.5, 0.5};
 /// The error of finite differences depends erratically on where the interfaces cut the grid.
@@ -49,7 +50,12 @@ Convergence convergence_of(const CaseDescription& description) {
   if (domain == nullptr) return of_degrees;
   if (description.options.method.value == MethodName::fdm)
     return is_uniform(*domain) ? of_uniform_grids : of_layered_grids;
-  return has_phase(description.model, Phase::solid) ? of_solids : of_fluids;
+  const auto has_table = [](const Layer& layer) {
+    return layer.top && !std::holds_alternative<Plane>(layer.top->value);
+  };
+  return has_phase(description.model, Phase::solid) || std::ranges::any_of(domain->layers, has_table)
+             ? of_solids_or_relief
+             : of_plane_fluids;
 }
 
 /// The error of a run, as a share of its difference to the coarser one. After a rejection, three runs show how fast

@@ -93,6 +93,19 @@ TEST(MeasuredPlan, KeepsCellsNearTheirSizeUnderDenseTopographyAndSmallerAtStatio
   }
 }
 
+TEST(MeasuredPlan, KeepsADeepSourceAwayFromTheVertices) {
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    std::mt19937 random(seed);
+    const auto up_to = [&](double most) { return most * random() / random.max(); };
+    const std::string position = fmt::format("source.0.position=[{}, {}]", 50 + up_to(200), -100 - up_to(100));
+    const Case the_case = ground_with("[{vp = 2000, vs = 1100}]", {position, "solver.refinement=0"});
+    const CaseDescription& description = description_of(the_case);
+    const FemPlan<2> plan = mesh_case<2>(description, ErrorBudget(description), {});
+    EXPECT_LT(plan.survey.sources.front().cells.front().barycentric.maxCoeff(), 0.6)
+        << seed;  // as half of all points are
+  }
+}
+
 TEST(GradedSize, GrowsFromTheSlowestLayerNearby) {
   const Case the_case = ground_with("[{vp = 1000}, {top = -100, vp = 3000}]");
   const auto& domain = std::get<Domain>(description_of(the_case).model.geometry);

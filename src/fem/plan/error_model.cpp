@@ -63,8 +63,9 @@ Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
     caution.passing = 5.5;
     caution.gradient = 4;
   } else if (resolution.speed_ratio == 0) {
+    caution.drift = 1.15;
     caution.point = 3.3;
-    caution.passing = 12;
+    caution.passing = 14;
   } else {
     caution.drift = 2.3;
     caution.point = 5;
