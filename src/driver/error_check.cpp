@@ -21,9 +21,9 @@ struct Convergence {
   double least_step;  ///< units: a smaller refinement would change too little
 };
 
-constexpr Convergence of_plane_fluids{3.1, 6, 14, 0.25};
+constexpr Convergence of_plane_fluids{3.1, 6, 18, 0.25};
 /// Surface waves and corners make the error depend more on the chance layout of the cells.
-constexpr Convergence of_solids_or_relief{2.2, 6, 14, 0.25};
+constexpr Convergence of_solids_or_relief{2.2, 6, 18, 0.25};
 constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
 constexpr Convergence of_uniform_grids{1.65, 3, 4.5, 0.5};
 /// The error of finite differences depends erratically on where the interfaces cut the grid.
@@ -71,7 +71,7 @@ double error_share(double difference, const CheckState& state, const CaseDescrip
 
 /// A user's mesh can only change by a whole degree.
 double rounded_up(double units, const CaseDescription& description) {
-  const double grain = std::holds_alternative<MeshFile>(description.model.geometry) ? 1 : 0.25;
+  const double grain = std::holds_alternative<MeshFile>(description.model.geometry) ? 1 : 0.125;
   return grain * std::ceil(units / grain);
 }
 

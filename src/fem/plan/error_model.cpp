@@ -50,7 +50,7 @@ struct Caution {
 };
 
 /// Of the waves in a solid, where a source or the receivers lie in a fluid, which hardly couples to the slow ones.
-constexpr double coupling_caution = 4.5;
+constexpr double coupling_caution = 6;
 
 /// perf/tolerance/fit.py fits these: in 2D for tolerances from 3e-2 to 1e-4, and in 3D for 1e-2.
 Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
@@ -60,7 +60,7 @@ Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
   if (budget.dimension() == 3) {
     caution.drift = 1.5;
     caution.point = 3;
-    caution.passing = 5.5;
+    caution.passing = resolution.speed_ratio > 0 ? 5.5 : 6.5;
     caution.gradient = 4;
   } else if (resolution.speed_ratio == 0) {
     caution.drift = 1.15;
@@ -71,8 +71,9 @@ Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
     caution.point = 5;
     caution.passing = 20;
     caution.gradient = is_silent ? 1 : 2.5;
-    caution.solids = std::pow(resolution.end_speed, 2) * (resolution.ends_in_solids ? 1 : coupling_caution);
   }
+  if (resolution.speed_ratio > 0)
+    caution.solids = std::pow(resolution.end_speed, 2) * (resolution.ends_in_solids ? 1 : coupling_caution);
   return caution;
 }
 
