@@ -154,9 +154,11 @@ def test_traces_agree_on_one_to_four_ranks(undula, mpirun, name):
 
 
 def test_staged_messages_in_single_precision_agree_too(undula, mpirun, monkeypatch):
-    undula("-o", "one.h5", settings=["solver.precision=single"])
+    # Ranks skip other quiet cells than one process does. This tolerance keeps the effect of that below rounding.
+    settings = ["solver.precision=single", "solver.tolerance=1e-3"]
+    undula("-o", "one.h5", settings=settings)
     monkeypatch.setenv("UNDULA_GPU_AWARE_MPI", "0")
-    mpirun(3)(settings=["solver.precision=single"])
+    mpirun(3)(settings=settings)
     assert_same("a.h5", "one.h5", 2e-5)
 
 
