@@ -31,7 +31,7 @@ double incompressibility(const Resolution& resolution) {
   return std::max(resolution.speed_ratio / std::numbers::sqrt3, 1.0);
 }
 
-/// Or else a receiver on it. Most of a tensor can be silent there, while its error is not.
+/// Most of a tensor can be silent on a surface, while its error is not. Receivers on a surface make this true as well.
 bool has_moment_on_surface(const Resolution& resolution) {
   return resolution.gradient_ends.moment && resolution.surface_lag > 1 && resolution.ends_on_vertices > 0;
 }
