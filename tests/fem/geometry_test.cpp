@@ -101,8 +101,8 @@ TEST(MeasuredPlan, KeepsADeepSourceAwayFromTheVertices) {
     const Case the_case = ground_with("[{vp = 2000, vs = 1100}]", {position, "solver.refinement=0"});
     const CaseDescription& description = description_of(the_case);
     const FemPlan<2> plan = mesh_case<2>(description, ErrorBudget(description), {});
-    EXPECT_LT(plan.survey.sources.front().cells.front().barycentric.maxCoeff(), 0.6)
-        << seed;  // as half of all points are
+    // About half of all points in a triangle are nearer to a vertex than this.
+    EXPECT_LT(plan.survey.sources.front().cells.front().barycentric.maxCoeff(), 0.6) << seed;
   }
 }
 

@@ -56,7 +56,8 @@ class DomainPlanner {
     open_box_.boundary_gap = std::min(open_box_.boundary_gap, interface_gap(description_, budget.typical_omega()));
     survey_.boundary_gap = open_box_.boundary_gap;
     survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
-      return is_near(points[i], Phase::fluid, relative_rounding * diameter_);
+      return std::ranges::count(materials_near(points[i], relative_rounding * diameter_), Phase::fluid,
+                                &Material::phase) > 0;
     });
   }
 
@@ -117,10 +118,6 @@ class DomainPlanner {
       return &material(layers_.layer_at(point + height * Point<Dim>::Unit(Dim - 1)));
     };
     return {at(0), at(reach), at(-reach)};
-  }
-
-  [[nodiscard]] bool is_near(const Point<Dim>& point, Phase phase, double reach) const {
-    return std::ranges::count(materials_near(point, reach), phase, &Material::phase) > 0;
   }
 
   void include_materials(const Model& model) {
@@ -250,9 +247,10 @@ class DomainPlanner {
     double speed = HUGE_VAL;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Material& own = material(layers_.layer_at(points[i]));
-      in_solid |= is_near(points[i], Phase::solid, reach);
-      for (const Material* near : materials_near(points[i], reach))
+      for (const Material* near : materials_near(points[i], reach)) {
+        in_solid |= near->phase() == Phase::solid;
         speed = std::min(speed, near->slowest().at(points[i]));
+      }
       if (layers_.holds(points[i], rounding))
         stations_.push_back({points[i], distances[i], own.slowest().at(points[i])});
       const double gap =
