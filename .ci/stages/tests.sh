@@ -36,9 +36,14 @@ stage_cases() {
   done
 }
 
+# A companion would share the error of these models if the plan did not allow for it: rock on a fluid layer, floating
+# ice one cell thick, and a Gaussian wavelet in dipping solids.
+readonly awkward_seeds=(5256 6124 6328)
+
 stage_tolerance() {
-  "$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula 0 40 --jobs "$(build_jobs)" \
-    --folder "$scratch/tolerance" --require
+  local seed sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)
+  "${sweep[@]}" 0 40 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
+  for seed in "${awkward_seeds[@]}"; do "${sweep[@]}" "$seed" 1 --folder "$scratch/tolerance" --require; done
 }
 
 prepare_sanitize() {

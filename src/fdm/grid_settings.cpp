@@ -28,7 +28,7 @@ GridSettings choose_settings(const CaseDescription& description, const ErrorBudg
     choice = choose_grid(description, budget, nearest, boundary_gap, &choice);
     pml = choose_grid_pml(description, budget, choice, &pml);
   }
-  warn_if_thin(pml, description, observer);
+  warn_about_pml(pml, description, observer);
   if (const double cost = std::pow(choice.near_shrinking, description.model.dimension + 1); cost >= 3) {
     warn_about_near_receiver(nearest, fmt::format("the finer grid that it needs takes {:.0f} times the work", cost),
                              description, observer);

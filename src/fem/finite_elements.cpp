@@ -128,7 +128,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   }
   const double free_omega = omega.estimate;
   omega = with_pml_margin(omega, meshed.kinds, meshed.sharpness);
-  warn_if_thin(meshed.pml, description, observer);
+  warn_about_pml(meshed.pml, description, observer);
   const double surcharge = pml_surcharge(meshed.kinds);
   const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, surcharge);
 

@@ -47,7 +47,7 @@ RangePlan plan_range(const CaseDescription& description, const ModelRange& range
 
   const double omega =
       std::max(omega_bound(plan_of(range.fastest()), budget), omega_bound(plan_of(range.start()), budget));
-  warn_if_thin(plan.pml, description, observer);
+  warn_about_pml(plan.pml, description, observer);
   const TimeScheme scheme = choose_time_scheme(description, budget, {.estimate = omega, .bound = step_headroom * omega},
                                                pml_surcharge(plan.kinds));
   double error = 0;

@@ -243,6 +243,25 @@ TEST(SlowSolidLayer, StaysStableWhereWavesAreGuided) {
   EXPECT_LT(plate.back(), plate.front());
 }
 
+TEST(SlowSolidLayer, StaysStableOverAFluidLayerOrSaysThatItMayNot) {
+  constexpr auto rock_on_water = R"(
+    domain = { min = [0, -117], max = [358, 0] }
+    layer = [{ vp = 2425, vs = 1407, rho = 2060 }, { top = -62, vp = 1500 },
+             { top = -74, vp = 2425, vs = 1407, rho = 2060 }]
+    source = [{ position = [20, -10], type = "moment", moment = [[1, 0], [0, 1]], frequency = 15 }]
+    receivers = [{ name = "one", positions = [[200, 0]] }]
+    time = { end = 3, sample_interval = 0.004 }
+    solver = { tolerance = 0.03, refinement = 0 })";
+  const Result result = run(Case::from_text(rock_on_water));
+  const std::span upwards = std::span(result.receivers.at("one").quantities.at("displacement").values).last(750);
+  EXPECT_LT(test::largest_magnitude(upwards.last(100)), 0.1 * test::largest_magnitude(upwards.first(150)));
+
+  std::string said;
+  check(Case::from_text(rock_on_water, ".", {"solver={size=40}"}),
+        {[&](Severity, const std::string& text) { said += text; }, {}});
+  EXPECT_THAT(said, testing::HasSubstr("a solid lies on a fluid"));
+}
+
 TEST(SlowSponge, LetsAPlateSeemEndless) {
   const auto plate = [](const std::vector<std::string>& overrides) {
     return run(Case::from_text(R"(

@@ -19,6 +19,10 @@ using SizeField = std::function<double(const Point<2>&)>;
 constexpr double finished_radius = 1 / std::numbers::sqrt2;
 constexpr double least_distance = 0.5;
 
+/// Likewise for a triangle that spans a layer of a model with solids. A guided wave meets a whole row of those, and a
+/// coarser mesh has the same row, so none may be much longer than a regular one.
+constexpr double spanning_radius = 0.6;
+
 /// The points between two corners. Both outlines that share them get the very same.
 std::vector<Point<2>> points_between(const Point<2>& from, const Point<2>& to, const SizeField& size_at) {
   if (std::pair(to.x(), to.y()) < std::pair(from.x(), from.y())) {
@@ -52,35 +56,24 @@ void divide_side(Triangulation& mesh, Index from, std::span<const Point<2>> poin
   divide_side(mesh, added, points.subspan(middle + 1));
 }
 
-/// The triangle that holds a point, if one does.
-std::optional<Index> triangle_at(const Triangulation& mesh, const Point<2>& point) {
-  const auto holds = [&](const Triangulation::Triangle& triangle) {
-    return std::ranges::all_of(std::array{0, 1, 2}, [&](int side) {
-      const Point<2> from = mesh.points()[triangle.from(side)] - point;
-      const Point<2> to = mesh.points()[triangle.to(side)] - point;
-      return from.x() * to.y() >= from.y() * to.x();
-    });
-  };
-  const auto found = std::ranges::find_if(mesh.triangles(), holds);
-  return found == mesh.triangles().end() ? std::nullopt : std::optional<Index>(found - mesh.triangles().begin());
-}
-
 /// Adds the corners of a regular triangle around the centre, unless a point that is there already is too near.
 void surround(Triangulation& mesh, const Point<2>& centre, double size) {
   const double radius = size / std::numbers::sqrt3;
   const auto is_near = [&](const Point<2>& point) { return (point - centre).norm() < radius + least_distance * size; };
-  if (std::ranges::any_of(mesh.points(), is_near) || !triangle_at(mesh, centre)) return;
+  if (std::ranges::any_of(mesh.points(), is_near) || !mesh.triangle_at(centre)) return;
   for (const int third : {0, 1, 2}) {
     const double angle = 2 * std::numbers::pi * third / 3;
     const Point<2> corner = centre + radius * Point<2>(std::cos(angle), std::sin(angle));
-    if (const auto triangle = triangle_at(mesh, corner)) mesh.insert(corner, *triangle, least_distance * size);
+    if (const auto triangle = mesh.triangle_at(corner)) mesh.insert(corner, *triangle, least_distance * size);
   }
 }
 
 /// The front parts the finished triangles from those that are too large. Each new point makes a regular triangle on it.
 class Front {
  public:
-  Front(Triangulation& mesh, const SizeField& size_at) : mesh_(mesh), size_at_(size_at) {
+  /// Triangles between the first `spanned` points must keep to the spanning_radius.
+  Front(Triangulation& mesh, const SizeField& size_at, Index spanned)
+      : mesh_(mesh), size_at_(size_at), spanned_(spanned) {
     std::vector<Index> all(mesh.triangles().size());
     std::iota(all.begin(), all.end(), 0);
     take_in(all);
@@ -109,6 +102,7 @@ class Front {
       const auto& points = mesh_.points();
       radii_[triangle] =
           (mesh_.circumcentre(triangle) - points[a]).norm() / size_at_((points[a] + points[b] + points[c]) / 3);
+      if (std::max({a, b, c}) < spanned_) radii_[triangle] *= finished_radius / spanning_radius;
     }
     for (const Index triangle : triangles) queue_around(triangle);
   }
@@ -146,6 +140,7 @@ class Front {
 
   Triangulation& mesh_;
   const SizeField& size_at_;
+  Index spanned_;
   std::vector<double> radii_;  ///< of the circumcircles, in sizes; zero if no point fits
   std::priority_queue<std::pair<double, Index>> waiting_;
 };
@@ -198,7 +193,7 @@ std::optional<EditableMesh<2>> advance_fronts(const std::vector<Outline>& outlin
 
     for (const Point<2>& centre : stack.cell_centres) surround(*piece, centre, size_at(centre));
     const auto first_free = static_cast<Index>(whole.vertex_count() + piece->points().size() - numbers.size());
-    Front(*piece, size_at).advance();
+    Front(*piece, size_at, stack.keeps_surface_edges ? static_cast<Index>(numbers.size()) : 0).advance();
     for (const Point<2>& point : std::span(piece->points()).subspan(numbers.size()))
       numbers.push_back(whole.add_vertex(point));
     for (const auto& [own, neighbours] : piece->triangles()) {

@@ -89,6 +89,15 @@ bool Triangulation::circle_holds(Index triangle, const Point<2>& point) const {
   return sum > 1e-13 * scale;
 }
 
+std::optional<Index> Triangulation::triangle_at(const Point<2>& point) const {
+  const auto found = std::ranges::find_if(triangles_, [&](const Triangle& triangle) {
+    return std::ranges::all_of(std::array{0, 1, 2}, [&](int side) {
+      return twice_area(point, points_[triangle.from(side)], points_[triangle.to(side)]) >= 0;
+    });
+  });
+  return found == triangles_.end() ? std::nullopt : std::optional<Index>(found - triangles_.begin());
+}
+
 Point<2> Triangulation::circumcentre(Index triangle) const {
   const auto [a, b, c] = triangles_[triangle].corners;
   const Point<2> u = points_[b] - points_[a];

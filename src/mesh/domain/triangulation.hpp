@@ -36,6 +36,8 @@ class Triangulation {
   [[nodiscard]] const std::vector<Point<2>>& points() const { return points_; }
   [[nodiscard]] const std::vector<Triangle>& triangles() const { return triangles_; }
   [[nodiscard]] Point<2> circumcentre(Index triangle) const;
+  /// The triangle that holds a point, if one does.
+  [[nodiscard]] std::optional<Index> triangle_at(const Point<2>& point) const;
 
  private:
   /// An edge of a region, which lies on its left, and the triangle beyond.

@@ -67,6 +67,21 @@ double slant_at(const Domain& domain, const Layers<Dim>& layers, int axis, Point
   return slant;
 }
 
+/// Whether a solid lies on a fluid, where the layers have these heights. Under an open top, the first solid is a
+/// half-space.
+bool has_plate(const Domain& domain, const std::vector<double>& heights, bool open_top) {
+  bool is_covered = !open_top;
+  bool in_plate = false;
+  for (std::size_t layer = 0; layer < domain.layers.size(); ++layer) {
+    if (heights[layer] == heights[layer + 1]) continue;
+    const bool is_fluid = domain.layers[layer].material.phase() == Phase::fluid;
+    if (is_fluid && in_plate) return true;
+    in_plate = !is_fluid && is_covered;
+    is_covered |= is_fluid;
+  }
+  return false;
+}
+
 /// The speeds at evenly spread points of a side. Every layer that reaches an upright side counts, however thin.
 template <int Dim>
 OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int axis, bool high, bool open_top) {
@@ -83,7 +98,10 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
     }
     const std::vector<double> heights = layers.heights_at(point.template head<Dim - 1>());
     const double z = point[Dim - 1];
-    if (axis < Dim - 1) side.slant = std::max(side.slant, slant_at(domain, layers, axis, point, open_top));
+    if (axis < Dim - 1) {
+      side.slant = std::max(side.slant, slant_at(domain, layers, axis, point, open_top));
+      side.has_plate |= has_plate(domain, heights, open_top);
+    }
     for (std::size_t layer = 0; layer < domain.layers.size(); ++layer) {
       const bool reaches = axis < Dim - 1 || (high ? heights[layer] == heights.front() : heights[layer + 1] == z);
       if (!reaches || heights[layer] == heights[layer + 1]) continue;

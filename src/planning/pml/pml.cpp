@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/materials.hpp"
 #include "planning/pml/solid_sides.hpp"
 
 namespace undula {
@@ -120,6 +121,17 @@ double largest_shift(const CaseDescription& description, const ErrorBudget& budg
   return std::max(shift, std::min(0.05 / description.survey.time.end, limit));
 }
 
+/// The frequency for which the damping must set in gently. The wave of a wavelet with a mean has a tail of much longer
+/// periods, and its error would fall too slowly with the thickness for a companion to show it.
+double omega_for_slant(const CaseDescription& description, const ErrorBudget& budget) {
+  constexpr double share_with_mean = 0.35;
+  const double omega = budget.typical_omega();
+  const auto has_mean = [&](const Wavelet& wavelet) { return wavelet.spectrum(0) > wavelet.spectrum(omega, omega); };
+  const bool has_tail = !description.options.has_fixed_resolution() &&
+                        std::ranges::any_of(wavelets_of(description.survey.sources), has_mean);
+  return has_tail ? share_with_mean * omega : omega;
+}
+
 /// With each unit of refinement a PML grows by a factor within these, whatever the prediction says. Otherwise two runs
 /// would share the errors that it does not foresee, such as those of evanescent waves.
 constexpr double least_thickening = 1.3;
@@ -152,6 +164,7 @@ void OpenBox::include(const OpenBox& other) {
       side.*most = std::max(side.*most, theirs.*most);
     }
     side.free_flow |= theirs.free_flow;
+    side.has_plate |= theirs.has_plate;
   }
   uniform = false;  // a model between two uniform ones need not be
   boundary_gap = std::min(boundary_gap, other.boundary_gap);
@@ -194,8 +207,11 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
                const EntryDepth& entry_depth, int power, const Pml* unrefined) {
   const ReflectionPaths paths(box, description);
   const double error = budget.reflection_share() / paths.weakness(budget.typical_omega());
+  const double slant_omega = omega_for_slant(description, budget);
   const auto& given = description.options.absorbing_thickness;
-  Pml pml{.shift = largest_shift(description, budget, error), .shift_slope = stable_shift_slope(box), .power = power};
+  Pml pml{.shift = largest_shift(description, budget, error),
+          .shift_slope = stable_shift_slope(box, !description.options.has_fixed_resolution()),
+          .power = power};
   for (int axis = 0; axis < description.model.dimension; ++axis) {
     for (const bool high : {false, true}) {
       const OpenBox::Side& side = box.sides[axis][high ? 1 : 0];
@@ -218,7 +234,7 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
       };
       // What a mesh or grid scatters in the PML is strongest along it.
       const double entry = entry_depth(side, error * std::sqrt(paths.cosine(axis, high, 2 * entry_depth(side, error))));
-      const double gentle = std::max(entry, paths.entry_for_slant(axis, high, budget.typical_omega(), 3 * error));
+      const double gentle = std::max(entry, paths.entry_for_slant(axis, high, slant_omega, 3 * error));
       double thickness = gentle;
       for (int round = 0; round < 8; ++round) {
         thickness = gentle * std::pow(needed(thickness), 1.0 / (power + 1));
@@ -238,7 +254,15 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
   return pml;
 }
 
-void warn_if_thin(const Pml& pml, const CaseDescription& description, const Observer& observer) {
+void warn_about_pml(const Pml& pml, const CaseDescription& description, const Observer& observer) {
+  if (description.options.has_fixed_resolution() && std::holds_alternative<Domain>(description.model.geometry) &&
+      has_phase(description.model, Phase::solid) &&
+      stable_shift_slope(open_box_of_domain(description.model, description.survey), true) > 1.001 * pml.shift_slope) {
+    warn(observer,
+         "{}: a solid lies on a fluid, and the PML of a given size or dt may amplify its waves in a long record; set "
+         "refinement = 0 under [solver] for a thicker PML that does not",
+         description.place);
+  }
   const auto& given = description.options.absorbing_thickness;
   if (!given || given->value > 0.8 * pml.needed_thickness) return;
   warn(observer, "{}: absorbing_thickness = {} m may leave reflections above the tolerance, which needs about {:.3g} m",

@@ -54,6 +54,7 @@ struct OpenBox {
     double hardest = 0;
     double speed_ratio = 0;  ///< the largest vp / vs of a solid
     bool free_flow = false;  ///< whether the fluid of a porous rock flows freely there
+    bool has_plate = false;  ///< whether a solid lies on a fluid there, and so guides Lamb waves
 
     void include(double vp, double vs_or_vp) {
       slowest = std::min(slowest, vs_or_vp);
@@ -95,8 +96,8 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
 /// which is too thin for it. This moves those out of its way.
 void keep_clear_of_planes(Pml& pml, const Model& model);
 
-/// Warns if the case gives a thickness that is too small for its tolerance.
-void warn_if_thin(const Pml& pml, const CaseDescription& description, const Observer& observer);
+/// Warns if the case gives a thickness that is too small for its tolerance, or keeps a PML that may be unstable.
+void warn_about_pml(const Pml& pml, const CaseDescription& description, const Observer& observer);
 
 /// A model whose [domain] includes the PML and ends in free boundaries. Planes continue unbent; tables and grids
 /// continue with their values on the old sides.

@@ -41,13 +41,14 @@ double sponge_drag(double speed, double seconds, double thickness, double error)
 }
 
 // About one and a half times the least that is stable.
-double stable_shift_slope(const OpenBox& box) {
+double stable_shift_slope(const OpenBox& box, bool with_plates) {
   double slope = 0;
   for (int axis = 0; axis < std::ssize(box.low); ++axis) {
     for (const OpenBox::Side& side : box.sides[axis]) {
       if (side.condition != BoundaryCondition::absorbing || side.hardest == 0 || needs_sponge(box, axis, side))
         continue;
-      const double for_contrast = std::min(0.1 * (side.hardest / side.softest - 1), 0.15);
+      const double contrast = with_plates && side.has_plate ? HUGE_VAL : side.hardest / side.softest;
+      const double for_contrast = std::min(0.1 * (contrast - 1), 0.15);
       slope = std::max({slope, 0.037 * (side.speed_ratio - 1.2), for_contrast});
     }
   }

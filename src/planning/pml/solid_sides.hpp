@@ -16,8 +16,8 @@ double sponge_thickness(double speed, double seconds, const ErrorBudget& budget,
 /// In 1/s, at its far side.
 double sponge_drag(double speed, double seconds, double thickness, double error);
 
-/// Zero if no solid meets a matched side.
-double stable_shift_slope(const OpenBox& box);
+/// Zero if no solid meets a matched side. Allowing for plates thickens the PML, and so changes the mesh.
+double stable_shift_slope(const OpenBox& box, bool with_plates);
 
 /// Where the shift exceeds a wave's frequency, the PML only delays it. This is the reflection of the far side, for a
 /// PML in which damping / speed integrates to `integral` along the way in.
