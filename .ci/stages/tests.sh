@@ -7,7 +7,7 @@ readonly cases_folder=tests/cases
 readonly reference_cases=(dip-2d dip-2d-large box-2d slope-2d dip-3d open-2d open-3d lamb-2d seabed-2d moment-3d)
 # Thin layers, grazing waves and corners, whose references come from elsewhere.
 readonly awkward_cases=(weathered-layer thin-slow-layer floating-ice air-over-water slope-45 gaussian-grazing
-  source-under-interface fdm-near hills fluid-pocket)
+  source-under-interface fdm-near hills fluid-pocket loh1)
 
 stage_tests() { scripts/test --werror; }
 

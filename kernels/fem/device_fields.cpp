@@ -61,14 +61,17 @@ class KokkosFields final : public WaveFields {
         records_("receivers::records", record_rows * sampling_.size()),
         partial_sums_("algebra::partial_sums", extents_of(phases).dofs / dofs_per_sum + 1),
         alarm_("algebra::alarm", 1) {
+    fields_.resize(phases.front().layout.levels.empty() ? count : forces_field + 1);
     for (auto& field : fields_) field = {"field", static_cast<std::size_t>(extents_of(phases).dofs)};
     Extents before;
+    phases_.reserve(phases.size());
     for (const PhaseNumbers& phase : phases) {
       PhaseState<Real> state{before.dofs,
                              {},
                              memory_.slice(before.memories, phase.wave_operator.pml.memories),
                              active_.wakes.slice(before.patches, phase.layout.patches.size())};
-      for (int field = 0; field < count; ++field) state.fields[field] = fields_[field].slice(before.dofs, phase.dofs());
+      for (std::size_t field = 0; field < fields_.size(); ++field)
+        state.fields[field] = fields_[field].slice(before.dofs, phase.dofs());
       phases_.emplace_back(element, phase, state, points, phases_.empty() ? coupling.solid : coupling.fluid);
       before.add(phase);
     }
@@ -85,11 +88,28 @@ class KokkosFields final : public WaveFields {
     const auto omega = static_cast<Real>(update.assumed_omega);
     for_each("undula::update::pressure", coupling.solid_dofs.size(),
              ReadPressure<Real>{coupling, first, phases_.back().terms_of(update).in, half_step, omega});
-    phases_.front().update(update, active_, loads_);
+    ActivePatches active = active_;
+    phases_.front().update(update, active, loads_);
     for_each("undula::update::acceleration", coupling.solid_dofs.size(),
              ReadAcceleration<Real>{coupling, first.out, half_step, omega > 0});
-    if (phases_.size() > 1) phases_.back().update(update, active_, loads_);
-    ++active_.now;
+    if (phases_.size() > 1) phases_.back().update(update, active, loads_);
+    active_.now = active.now;
+  }
+
+  void set_substeps(int level, Substeps substeps) override {
+    for (DevicePhase<Real>& phase : phases_) phase.set_substeps(level, substeps);
+  }
+
+  int after_substeps(int field) override {
+    if (fields_.size() == count) return field;
+    clear(motion_field);
+    add(motion_field, 1, field);
+    ActivePatches active = active_;
+    for (DevicePhase<Real>& phase : phases_) {
+      phase.clear_levels();
+      phase.take_substeps(0, phase.terms_of({.out = motion_field}).out, active);
+    }
+    return motion_field;
   }
 
   void skip_quiet_parts(double threshold) override {
@@ -98,7 +118,8 @@ class KokkosFields final : public WaveFields {
   }
 
   void restart(std::optional<std::size_t> only_source) override {
-    for (int field = 0; field < count; ++field) clear(field);
+    for (const Array<Real>& field : fields_) field.clear();
+    for (const DevicePhase<Real>& phase : phases_) phase.clear_levels();
     memory_.clear();
     std::vector<double> awake(active_.wakes.size());
     for (std::size_t source = 0; source < source_patches_.size(); ++source) {
@@ -171,7 +192,7 @@ class KokkosFields final : public WaveFields {
   Array<double> records_;
   Array<double> partial_sums_;
   Array<int> alarm_;
-  std::array<Array<Real>, count> fields_;
+  std::vector<Array<Real>> fields_;
   std::vector<DevicePhase<Real>> phases_;
   Loads<Real> loads_;
 };

@@ -3,12 +3,12 @@
 
 #include <array>
 #include <cmath>
+#include <iterator>
 
 #include "kernels/fem/coupling.hpp"
 #include "kernels/fem/device_fields.hpp"
 #include "kernels/fem/device_group.hpp"
-#include "kernels/fem/halo.hpp"
-#include "kernels/fem/shared_nodes.hpp"
+#include "kernels/fem/device_level.hpp"
 #include "kernels/fem/small_kernels.hpp"
 
 namespace undula::kernels {
@@ -34,11 +34,15 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOpe
           .has_nodal_masses = std::ssize(wave_operator.inverse_mass) > layout.skeleton_dofs};
 }
 
+/// With local time stepping, the SubstepFields follow the others.
+inline constexpr int motion_field = WaveFields::count;
+inline constexpr int forces_field = motion_field + 1;
+
 /// A phase's slices of the arrays that all share.
 template <typename Real>
 struct PhaseState {
   DofIndex first_dof = 0;
-  std::array<Array<Real>, WaveFields::count> fields;
+  std::array<Array<Real>, forces_field + 1> fields;
   Array<Real> memory;
   Array<std::int64_t> wakes;
 };
@@ -108,10 +112,32 @@ class DevicePhase {
                       to_device<DofIndex>("layout::copies", phase.layout.copies),
                       to_device<std::int32_t>("layout::copy_patches", phase.layout.copy_patches),
                       pointwise_.shape.components, operator_.dofs},
-        halo_(phase.layout, pointwise_.shape.components),
+        halo_(phase.layout, phase.layout.halo, pointwise_.shape.components),
         outer_(make_patch_set<Real>(phase, state.first_dof, points, coupling, true)),
         inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)) {
     for (const CellGroup& group : phase.wave_operator.groups) groups_.emplace_back(element, phase.wave_operator, group);
+    const SubstepFields<Real> scratch{state.fields[motion_field], state.fields[forces_field]};
+    levels_.reserve(phase.layout.levels.size());
+    for (const LevelLayout& level : phase.layout.levels)
+      levels_.emplace_back(phase.layout, level, shared_nodes_, scratch);
+  }
+
+  void set_substeps(int level, Substeps substeps) { levels_.at(level - 1).set_substeps(substeps); }
+
+  /// Forgets what the last update kept.
+  void clear_levels() const {
+    for (const DeviceLevel<Real>& level : levels_) level.clear();
+  }
+
+  /// Of all levels after the first `skipped`, on the acceleration in that field.
+  void take_substeps(std::size_t skipped, const Array<Real>& field, ActivePatches& active) {
+    if (skipped == levels_.size()) return;
+    DeviceLevel<Real>& level = levels_[skipped];
+    const auto take_finer = [&](const Array<Real>& forces) { take_substeps(skipped + 1, forces, active); };
+    if (!level.takes_substeps()) return take_finer(field);
+    active.wakes = state_.wakes;
+    level.take_substeps(
+        field, active, [&](const DeviceUpdate<Real>& terms) { update_level(level, terms, active); }, take_finer);
   }
 
   [[nodiscard]] DeviceUpdate<Real> terms_of(const Update& update) const {
@@ -124,7 +150,7 @@ class DevicePhase {
   }
 
   /// The messages to other ranks travel while the inner patches are updated.
-  void update(const Update& update, ActivePatches active, const Loads<Real>& loads) {
+  void update(const Update& update, ActivePatches& active, const Loads<Real>& loads) {
     active.wakes = state_.wakes;
     const DeviceUpdate<Real> terms = terms_of(update);
     const Real half_step = half_step_of<Real>(update);
@@ -132,11 +158,15 @@ class DevicePhase {
       keep_previous(damping_, terms.out);
       drag_flow(drag_rates_, terms.out, half_step, true);
     }
+    const bool has_substeps = !levels_.empty() && !update.finest_level;
+    if (has_substeps) levels_.front().keep(terms, active);
     update_patches(outer_, update, active, loads);
     halo_.send(active, terms.out);
     update_patches(inner_, update, active, loads);
     halo_.receive(active, terms.out);
     sum_copies(shared_nodes_, active, terms.out);
+    ++active.now;
+    if (has_substeps) take_substeps(0, terms.out, active);
     if (update.ends_step) {
       drag_flow(drag_rates_, terms.out, half_step, false);
       damp_boundaries(damping_, terms.base, terms.out, half_step, update.in != update.base);
@@ -144,13 +174,37 @@ class DevicePhase {
   }
 
  private:
+  void update_level(const DeviceLevel<Real>& level, const DeviceUpdate<Real>& terms,
+                    const ActivePatches& active) const {
+    PatchTask<Real> task{operator_, {}, pml_, active, terms, {level.numbers()}, 0};
+    for (const DeviceGroup<Real>& group : groups_) group.update(task, level.patches(), pointwise_);
+  }
+
+  /// The patches of the finer levels get only the terms that are no acceleration.
+  void update_up_to(int finest_level, const PatchSet<Real>& set, PatchTask<Real> task) const {
+    const std::vector<std::int32_t>& finer = levels_[finest_level].patches();
+    std::array<std::vector<std::int32_t>, 2> parts;
+    std::ranges::set_difference(set.patches, finer, std::back_inserter(parts[0]));
+    std::ranges::set_intersection(set.patches, finer, std::back_inserter(parts[1]));
+    for (const std::vector<std::int32_t>& part : parts) {
+      task.patches = {to_device<std::int32_t>("phase::patches", part)};
+      for (const DeviceGroup<Real>& group : groups_) group.update(task, part, pointwise_);
+      task.update.operator_factor = 0;
+      wait_for_device();
+    }
+  }
+
   void update_patches(const PatchSet<Real>& set, const Update& update, const ActivePatches& active,
                       const Loads<Real>& loads) {
     if (set.patches.empty()) return;
     const DeviceUpdate<Real> terms = terms_of(update);
     const Real half_step = half_step_of<Real>(update);
     PatchTask<Real> task{operator_, {}, pml_, active, terms, {set.numbers}, half_step};
-    for (const DeviceGroup<Real>& group : groups_) group.update(task, set.patches, pointwise_);
+    if (update.finest_level && *update.finest_level < std::ssize(levels_)) {
+      update_up_to(*update.finest_level, set, task);
+    } else {
+      for (const DeviceGroup<Real>& group : groups_) group.update(task, set.patches, pointwise_);
+    }
     if (update.source_row) {
       inject(set.source_dofs, set.injection, loads.amplitudes, loads.first_amplitude, update.operator_factor,
              terms.out);
@@ -171,6 +225,7 @@ class DevicePhase {
   DeviceHalo<Real> halo_;
   PatchSet<Real> outer_;
   PatchSet<Real> inner_;
+  std::vector<DeviceLevel<Real>> levels_;
 };
 
 }  // namespace undula::kernels

@@ -12,12 +12,12 @@ struct HaloRows {
   int components = 1;
   DofIndex dofs = 0;  ///< of one
 
-  HaloRows(const PatchLayout& layout, int component_count)
-      : copy_starts(to_device<std::int64_t>("halo::copy_starts", layout.halo.copies.starts)),
-        copies(to_device<DofIndex>("halo::copies", layout.halo.copies.columns)),
-        entry_starts(to_device<std::int64_t>("halo::entry_starts", layout.halo.entries.starts)),
-        entries(to_device<std::int64_t>("halo::entries", layout.halo.entries.columns)),
-        patches(to_device<std::int32_t>("halo::patches", layout.patches_of_dofs(layout.halo.copies.columns))),
+  HaloRows(const PatchLayout& layout, const HaloNodes& halo, int component_count)
+      : copy_starts(to_device<std::int64_t>("halo::copy_starts", halo.copies.starts)),
+        copies(to_device<DofIndex>("halo::copies", halo.copies.columns)),
+        entry_starts(to_device<std::int64_t>("halo::entry_starts", halo.entries.starts)),
+        entries(to_device<std::int64_t>("halo::entries", halo.entries.columns)),
+        patches(to_device<std::int32_t>("halo::patches", layout.patches_of_dofs(halo.copies.columns))),
         components(component_count),
         dofs(layout.dofs) {}
 
@@ -82,9 +82,9 @@ struct UnpackHalo {
 template <typename Real>
 class DeviceHalo {
  public:
-  DeviceHalo(const PatchLayout& layout, int components)
-      : exchange_(layout.halo.exchange),
-        rows_(layout, components),
+  DeviceHalo(const PatchLayout& layout, const HaloNodes& halo, int components)
+      : exchange_(halo.exchange),
+        rows_(layout, halo, components),
         outgoing_("halo::outgoing", components * rows_.entries.size()),
         incoming_("halo::incoming", outgoing_.size()) {
     if (exchange_ && exchange_->needs_staging(memory)) staging_.resize(2 * outgoing_.size());

@@ -38,9 +38,28 @@ struct SharedNodes {
 
 /// The nodes that other ranks have too. A node has an entry in the message to, and from, each of those ranks.
 struct HaloNodes {
-  SparseRows copies;                   ///< a row a node: its dofs
-  SparseRows entries;                  ///< likewise: its places in the messages
+  SparseRows copies;   ///< a row a node: its dofs
+  SparseRows entries;  ///< likewise: its places in the messages
+  std::vector<Neighbour> neighbours;
   std::shared_ptr<Exchange> exchange;  ///< null if there are no such nodes
+};
+
+/// Consecutive dofs of one patch.
+struct DofRun {
+  DofIndex first_dof = 0;
+  DofIndex first_place = 0;  ///< in a list of the dofs of all runs
+  std::int32_t dofs = 0;
+  std::int32_t patch = 0;
+};
+
+/// The part of a layout that takes the substeps of one level of local time stepping. It includes the finer levels.
+struct LevelLayout {
+  std::vector<std::int32_t> patches;  ///< ascending
+  std::vector<DofRun> runs;           ///< all copies of the nodes of the level's cells, on whichever rank those are
+  std::vector<SharedNodes> shared_nodes;
+  HaloNodes halo;
+
+  [[nodiscard]] DofIndex dofs() const { return runs.empty() ? 0 : runs.back().first_place + runs.back().dofs; }
 };
 
 /// Data of cells is stored a group of `lanes` cells at a time, so that SIMD lanes or GPU threads read side by side.
@@ -55,6 +74,7 @@ struct PatchLayout {
   std::vector<DofIndex> copies;  ///< where each copy of some shared nodes begins, the primary first
   std::vector<std::int32_t> copy_patches;
   HaloNodes halo;
+  std::vector<LevelLayout> levels;  ///< from level 1 on; all ranks have equally many
 
   /// By lane_position: where in its patch the nodes of each vertex, edge and face of a cell begin.
   std::vector<std::uint16_t> connectivity;

@@ -88,7 +88,9 @@ def largest_safe_ratio(pairs: Sequence[Pair]) -> float:
 def convergence_of(model: Model) -> str:
     if model.method == "fdm":
         return "of_layered_grids"
-    return "of_solids_or_relief" if "\nvs = " in model.text or model.family == "topography" else "of_plane_fluids"
+    if model.dimension == 3:
+        return "of_planes_in_3d"
+    return "of_solids_or_relief" if "\nvs = " in model.text or model.family == "topography" else "of_planes"
 
 
 GOVERNED: dict[str, Callable[[Model], bool]] = {

@@ -21,6 +21,8 @@ class Archive {
   explicit Archive(Bytes bytes) : bytes_(std::move(bytes)), unpacking_(true) {}
 
   [[nodiscard]] bool unpacking() const { return unpacking_; }
+  /// While unpacking.
+  [[nodiscard]] bool is_at_end() const { return read_ == bytes_.size(); }
   [[nodiscard]] Bytes take_bytes() { return std::move(bytes_); }
 
   /// Values that own no memory.

@@ -65,7 +65,7 @@ bool await_role() {
   take_device(roles.threads);
   if (communicator().rank() == 0) return true;
   const StopSignals signals;  // the root answers them, and needs this rank for its checkpoint
-  serve_root();
+  serve_root([] { cluster::share_stop_request(StopSignals::received()); });
   return false;
 }
 

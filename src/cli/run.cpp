@@ -49,7 +49,8 @@ void list_files(const Result& result, const ShotFiles& files, Terminal& terminal
   if (files.xdmf) terminal.say(fmt::format("wrote {}: the snapshots, for ParaView", files.xdmf->string()));
 }
 
-/// Signals are caught only from the first step to the last file: before and after, there is nothing to save.
+/// Signals are caught only from the first step of a run to the last file. In a set-up there is nothing to save, and
+/// they would wait for its end.
 void run_in_terminal(const CaseDescription& description, Job job, Terminal& terminal) {
   std::optional<StopSignals> signals;
   int done = 0;
@@ -57,7 +58,8 @@ void run_in_terminal(const CaseDescription& description, Job job, Terminal& term
     if (!signals) signals.emplace();
     terminal.begin_task(shot_name(shot, description) + (!is_companion ? "" : shot ? ", companion" : "companion"));
   };
-  job.stop_requested = StopSignals::received;
+  job.on_set_up = [&] { signals.reset(); };
+  job.stop_requested = [] { return cluster::share_stop_request(StopSignals::received()); };
   job.on_done = [&](Shot shot, const Result& result, const ShotFiles& files) {
     terminal.say((shot ? shot_name(shot, description) + ": " : "") + run_summary(result, ++done == 1));
     if (result.estimated_error) {

@@ -21,8 +21,9 @@ struct Convergence {
   double least_step;  ///< units: a smaller refinement would change too little
 };
 
-constexpr Convergence of_plane_fluids{3.1, 6, 18, 0.25};
-/// Surface waves and corners make the error depend more on the chance layout of the cells.
+constexpr Convergence of_planes{3.1, 6, 18, 0.25};
+constexpr Convergence of_planes_in_3d{2.6, 6, 18, 0.25};
+/// Corners, and surface waves without a lattice, make the error depend more on the chance layout of the cells.
 constexpr Convergence of_solids_or_relief{2.2, 6, 18, 0.25};
 constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
 constexpr Convergence of_uniform_grids{1.65, 3, 4.5, 0.5};
@@ -53,9 +54,9 @@ Convergence convergence_of(const CaseDescription& description) {
   const auto has_table = [](const Layer& layer) {
     return layer.top && !std::holds_alternative<Plane>(layer.top->value);
   };
-  return has_phase(description.model, Phase::solid) || std::ranges::any_of(domain->layers, has_table)
-             ? of_solids_or_relief
-             : of_plane_fluids;
+  const bool has_irregular_solids = description.model.dimension == 2 && has_phase(description.model, Phase::solid);
+  if (has_irregular_solids || std::ranges::any_of(domain->layers, has_table)) return of_solids_or_relief;
+  return description.model.dimension == 3 ? of_planes_in_3d : of_planes;
 }
 
 /// The error of a run, as a share of its difference to the coarser one. After a rejection, three runs show how fast
@@ -98,6 +99,7 @@ void CheckState::transfer(Archive& archive) {
   archive.values(stage, level, finished_runs, stalls, first_work, coarser_refinement, coarser_work, last_difference,
                  last_gap);
   archive.lists(coarser_traces);
+  if (archive.unpacking() ? !archive.is_at_end() : tries_differences) archive.values(tries_differences);
   refinement = std::isnan(level) ? std::nullopt : std::optional(level);
 }
 

@@ -38,6 +38,9 @@ struct CheckState {
   double last_difference = 0;
   double last_gap = 0;
 
+  /// With the method "auto": whether this is a run of the finite differences.
+  bool tries_differences = false;
+
   void transfer(Archive& archive);
 };
 

@@ -6,6 +6,7 @@
 #include "driver/checkpoints.hpp"
 #include "driver/fingerprint.hpp"
 #include "driver/gathers.hpp"
+#include "driver/method_choice.hpp"
 #include "driver/shot_runner.hpp"
 #include "io/output_file.hpp"
 #include "io/result_file.hpp"
@@ -40,9 +41,10 @@ class JobRunner {
       return job_.resume ? task.checkpoints.resumption() : std::nullopt;
     };
     const auto interrupted = std::ranges::find_if(tasks, &Checkpoints::found, &ShotTask::checkpoints);
-    ShotRunner runner(description_, measured, observer_, job_.group == 0 ? observer_ : Observer{},
-                      calibrated_refinement(measured, tasks),
+    ShotRunner runner(with_method_of_complete(measured, tasks), measured, observer_,
+                      job_.group == 0 ? observer_ : Observer{}, calibrated_refinement(measured, tasks),
                       interrupted == tasks.end() ? std::nullopt : resumption_of(*interrupted));
+    runner.on_set_up(job_.on_set_up);
     gathers_.check_geometry(runner.plan().resolved);
     for (ShotTask& task : tasks) {
       const Result result = runner.run(
@@ -68,6 +70,17 @@ class JobRunner {
       most = std::max(most, stored_refinement(result_path(job_.output, shot)).value_or(0));
     }
     return most;
+  }
+
+  /// Once the method "auto" has measured a shot with the elements, the others are not left to the finite differences.
+  [[nodiscard]] CaseDescription with_method_of_complete(const std::vector<Shot>& measured,
+                                                        const std::vector<ShotTask>& open) const {
+    const auto has_elements = [&](Shot shot) {
+      return std::ranges::count(open, shot, &ShotTask::shot) == 0 &&
+             read_traces(result_path(job_.output, shot)).resolved_case.find(R"(method = "fem")") != std::string::npos;
+    };
+    const bool is_settled = description_.options.chooses_method && std::ranges::any_of(measured, has_elements);
+    return is_settled ? with_method(description_, MethodName::fem) : description_;
   }
 
   /// The shots that are left to run, with their files tried.

@@ -25,6 +25,7 @@ struct Job {
   std::function<void(Shot, bool is_companion)> on_start{};  ///< just before the first step of each of a shot's runs
   std::function<bool()> stop_requested{};                   ///< asked between batches of steps
   std::function<void(Shot, const Result&, const ShotFiles&)> on_done{};
+  std::function<void()> on_set_up{};  ///< before each set-up but the first, during which stop_requested is not asked
 };
 
 /// `output` itself, or for the first of separate shots dip-0001.h5 in place of dip.h5.

@@ -4,18 +4,12 @@
 #include <map>
 #include <utility>
 
-#include "base/duration.hpp"
-#include "base/memory.hpp"
-#include "base/stopwatch.hpp"
 #include "case/case.hpp"
-#include "driver/gathers.hpp"
 #include "driver/methods.hpp"
 #include "driver/set_up.hpp"
 #include "driver/shot_runner.hpp"
-#include "driver/time_loop.hpp"
 #include "kernels/device/device.hpp"
 #include "planning/error_budget.hpp"
-#include "survey/resampler.hpp"
 #include "undula/shots.hpp"
 
 namespace undula {
@@ -81,49 +75,6 @@ Result run(const Case& the_case, const Observer& observer) {
   run_shots(
       the_case, [&](std::size_t, Result result) { only = std::move(result); }, observer);
   return only;
-}
-
-std::string check(const Case& the_case, const Observer& observer) {
-  const Stopwatch stopwatch;
-  CaseDescription description = first_attempt(description_of(the_case));
-  description.options.wakes_all = true;
-  const Gathers gathers(description);
-  const std::unique_ptr<Method> method = set_up_case(description, observer);
-  const double setup_seconds = stopwatch.seconds();
-
-  const Plan& plan = method->plan();
-  warn_if_inaccurate(plan.expected_error, description, observer);
-  gathers.check_geometry(plan.resolved);
-  const double shot_seconds = expected_stepping_seconds(*method);
-  const std::size_t shots = shots_of(description).size();
-  Report survey;
-  if (description.survey.separate_shots) {
-    survey = {{"shots", fmt::format("{} on one set-up, of at most {} each", shots, duration_text(shot_seconds))}};
-  }
-  const std::string stability = std::isinf(plan.stable_dt)
-                                    ? "with no CFL limit"
-                                    : fmt::format("{:.0f}% of the CFL limit", 100 * plan.scheme.dt() / plan.stable_dt);
-  const Report common{
-      {"unknowns", fmt::format("{}", plan.unknowns)},
-      {"time step", fmt::format("{:.4g} s at order {}, {}; {} steps", plan.scheme.dt(), plan.scheme.order(), stability,
-                                steps_needed(description.survey.time, plan.scheme.dt()))},
-      {"expected error",
-       fmt::format("{} {:.1e}, for a tolerance of {}", description.options.refinement ? "about" : "below",
-                   plan.expected_error, description.options.tolerance_or_default())},
-      {"", description.options.is_measured
-               ? "this is a prediction; the run measures its error with a companion, which adds up to a half to the "
-                 "memory and time below, and refines if need be"
-               : "this is a prediction, and the run will not measure its error; `undula verify` does"},
-      {"memory", "about " + bytes_to_text(plan.bytes)},
-      {"expected time", fmt::format("{} to set up and at most {} to step", duration_text(setup_seconds),
-                                    duration_text(shots * shot_seconds))},
-      {"back end", plan.backend}};
-  std::string text;
-  const Report rocks = describe_rocks(description);
-  for (const Report* report : {&rocks, &plan.report, &std::as_const(survey), &common}) {
-    for (const auto& [label, line] : *report) text += fmt::format("{:<16}{}\n", label, line);
-  }
-  return text;
 }
 
 void use_threads(int count) {

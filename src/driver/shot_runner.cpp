@@ -6,6 +6,7 @@
 
 #include "base/stopwatch.hpp"
 #include "driver/distance.hpp"
+#include "driver/method_choice.hpp"
 #include "driver/set_up.hpp"
 #include "driver/time_loop.hpp"
 
@@ -53,6 +54,10 @@ CaseDescription first_attempt(CaseDescription description) {
 ShotRunner::ShotRunner(const CaseDescription& description, std::vector<Shot> measured, Observer observer,
                        const Observer& set_up_observer, double calibrated, const std::optional<Resumption>& resumed)
     : description_(description), observer_(std::move(observer)), measured_(std::move(measured)) {
+  const double gain = description.options.chooses_method ? gain_of_differences(description) : 0;
+  const bool tries_differences = resumed ? resumed->state.tries_differences : gain > least_gain_of_differences;
+  if (description.options.chooses_method)
+    description_ = with_method(description, tries_differences ? MethodName::fdm : MethodName::fem);
   if (is_refinable(description)) calibrated_ = calibrated;
   if (resumed && calibrated_ && !resumed->state.refinement) {
     note(set_up_observer, "the checkpoint is from a version without the error check, so the error is not measured");
@@ -65,6 +70,10 @@ ShotRunner::ShotRunner(const CaseDescription& description, std::vector<Shot> mea
   const Bytes none;
   const Method& method = method_in(main_, has_main_plan ? resumed->state.refinement : calibrated_,
                                    has_main_plan ? resumed->saved_plan : none, set_up_observer);
+  if (tries_differences) {
+    const JobEstimate first = estimate_job(description_).value();
+    work_of_elements_ = gain * first.unknowns * first.steps;
+  }
   if (checks_error(description) && calibrated_) return;
   warn_if_inaccurate(method.plan().expected_error, description, set_up_observer);
   if (const auto& wanted = description.options.error_check; wanted && wanted->value && !is_refinable(description)) {
@@ -81,6 +90,7 @@ Method& ShotRunner::method_in(SetUp& slot, std::optional<double> refinement, con
                         (saved_plan.empty() || saved_plan == slot.method->plan().saved_plan);
   if (holds_it) return *slot.method;
   slot.method.reset();
+  if (on_set_up_) on_set_up_();
   const Stopwatch stopwatch;
   CaseDescription description = description_;
   description.options.resumes_without_plan = resumes_without_plan_;
@@ -97,6 +107,7 @@ Result ShotRunner::run(Shot shot, Record record, std::optional<Resumption> resum
   Resumption start =
       resumed ? std::move(*resumed) : Resumption{{}, {measures ? Stage::companion : Stage::unmeasured, calibrated_}};
   CheckState& state = start.state;
+  state.tries_differences = work_of_elements_.has_value();
   if (state.first_work == 0) state.first_work = first_work_;
   if (state.stage == Stage::companion) {
     run_companion(state, record, start.saved_plan);
@@ -105,10 +116,18 @@ Result ShotRunner::run(Shot shot, Record record, std::optional<Resumption> resum
   }
   if (measured_.empty()) companion_ = {};
   if (state.stage == Stage::unmeasured) return run_main(state, record);
-  Result result = refine_until_accurate(shot, state, record);
+  std::optional<Result> result = refine_until_accurate(shot, state, record);
+  if (!result) {
+    description_ = with_method(description_, MethodName::fem);
+    work_of_elements_.reset();
+    main_ = {};
+    companion_ = {};
+    calibrated_ = first_work_ = 0;
+    return run(shot, record, Resumption{{}, {Stage::companion, calibrated_, state.finished_runs}});
+  }
   calibrated_ = std::max(calibrated_, main_.refinement);
   first_work_ = state.first_work;
-  return result;
+  return std::move(*result);
 }
 
 Result ShotRunner::run_main(const CheckState& state, const Record& record) {
@@ -135,7 +154,7 @@ void ShotRunner::run_companion(CheckState& state, const Record& record, const By
   }
 }
 
-Result ShotRunner::refine_until_accurate(Shot shot, CheckState& state, const Record& record) {
+std::optional<Result> ShotRunner::refine_until_accurate(Shot shot, CheckState& state, const Record& record) {
   const std::string name =
       shot ? fmt::format("{}, {}", description_.place, shot_name(shot, description_)) : description_.place;
   const double tolerance = description_.options.tolerance_or_default();
@@ -160,7 +179,14 @@ Result ShotRunner::refine_until_accurate(Shot shot, CheckState& state, const Rec
     const double growth = std::pow(work_of(result) / state.coarser_work, 1 / (refinement - state.coarser_refinement));
     record_run(state, refinement, result, estimate);
     NextRun next = next_run(state, *estimate, std::max(growth, least_growth), description_);
-    if (next.obstacle.empty()) next.obstacle = set_up_finer(state, next.refinement);
+    const bool is_outrun =
+        work_of(result) * std::pow(growth, next.refinement - refinement) > work_of_elements_.value_or(HUGE_VAL);
+    if (next.obstacle.empty() && !is_outrun) next.obstacle = set_up_finer(state, next.refinement);
+    if (work_of_elements_ && (is_outrun || !next.obstacle.empty())) {
+      note(observer_, "{}: the finite differences err by about {:.2g}, so the elements take over", name,
+           estimate->error);
+      return std::nullopt;
+    }
     if (!next.obstacle.empty()) {
       warn(observer_, "{}: the estimated error is {:.2g}, above the tolerance of {}{}. {}. {}", name, estimate->error,
            tolerance, shot ? ", and the shots that are not measured may be as far off" : "",

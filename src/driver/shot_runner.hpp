@@ -29,8 +29,8 @@ class ShotRunner {
   /// Steps a method through the shot. The state is what a checkpoint of that run needs.
   using Record = std::function<Result(Method&, const CheckState&)>;
 
-  /// Keeps the reference to the case, and sets up the first run; only that speaks to `set_up_observer`. `calibrated` is
-  /// the refinement that earlier shots have needed. Throws InputError.
+  /// Sets up the first run; only that speaks to `set_up_observer`. `calibrated` is the
+  /// refinement that earlier shots have needed. Throws InputError.
   ShotRunner(const CaseDescription& description, std::vector<Shot> measured, Observer observer,
              const Observer& set_up_observer, double calibrated = 0, const std::optional<Resumption>& resumed = {});
 
@@ -39,6 +39,12 @@ class ShotRunner {
 
   /// Without `record`, the runs take no checkpoints. Throws RunError.
   Result run(Shot shot, Record record = {}, std::optional<Resumption> resumed = {});
+
+  /// With the method that is in use.
+  [[nodiscard]] const CaseDescription& description() const { return description_; }
+
+  /// Is called before each later set-up.
+  void on_set_up(std::function<void()> call) { on_set_up_ = std::move(call); }
 
   /// Of the last result.
   [[nodiscard]] std::optional<double> refinement() const { return main_.refinement; }
@@ -55,11 +61,15 @@ class ShotRunner {
                     const Observer& observer = {});
   Result run_main(const CheckState& state, const Record& record);
   void run_companion(CheckState& state, const Record& record, const Bytes& saved_plan);
-  Result refine_until_accurate(Shot shot, CheckState& state, const Record& record);
+  /// None if the finite differences have given way to the elements.
+  std::optional<Result> refine_until_accurate(Shot shot, CheckState& state, const Record& record);
   /// Returns what stands in the way, as NextRun::obstacle.
   std::string set_up_finer(const CheckState& state, double refinement);
 
-  const CaseDescription& description_;
+  CaseDescription description_;
+  /// While the method "auto" tries the finite differences: the work at which the elements would be quicker.
+  std::optional<double> work_of_elements_;
+  std::function<void()> on_set_up_;
   Observer observer_;
   std::vector<Shot> measured_;        ///< the shots that are still to be measured
   std::optional<double> calibrated_;  ///< the refinement of the next shot

@@ -19,6 +19,7 @@ CaseDescription simulated_case(Model model, Survey survey, Options options) {
   if (description.options.method.value != MethodName::fem) {
     refuse(description.options.method.place, R"(only finite elements keep a plan for other models; use "fem")");
   }
+  description.options.chooses_method = false;
   visit_materials(description.model, [](const Material& material) {
     if (material.rock) refuse(material.place, "a plan cannot be kept for porous rock; run each model on its own");
   });

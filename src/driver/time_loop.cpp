@@ -73,9 +73,9 @@ std::vector<bool> rates_of(const Plan& plan) {
   return rates;
 }
 
-/// Short enough for a large job to show progress every few seconds.
+/// Short enough for a large job to show progress, and to stop, within a few seconds.
 int batch_length(const Plan& plan) {
-  return static_cast<int>(std::clamp<std::int64_t>(1'000'000'000 / plan.unknowns, 8, Method::batch_steps));
+  return static_cast<int>(std::clamp<std::int64_t>(100'000'000 / plan.unknowns, 1, Method::batch_steps));
 }
 
 /// The steps nearest to the times of the snapshots.

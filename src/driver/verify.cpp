@@ -86,6 +86,7 @@ Verdict verify(CaseDescription description, Shot shot, const Observer& observer,
 
   // Only the error check can still change the first plan. Without it, a refusal of the finer run comes before any step.
   std::optional<Result> measured = checks_error(description) ? std::optional(run_first()) : std::nullopt;
+  description = runner->description();
   const FinerRun finer_run = set_up_finer_run(description, runner->plan());
   note_blind_spots(description, runner->plan(), finer_run.method->plan(), comparison.rounding(), observer);
   const double share = remaining_share(description, runner->plan(), finer_run);

@@ -7,6 +7,7 @@
 #include "model/layers.hpp"
 #include "planning/job_size.hpp"
 #include "planning/time_choice.hpp"
+#include "survey/resampler.hpp"
 #include "survey/stations.hpp"
 
 namespace undula {
@@ -151,6 +152,40 @@ void tell_limits(const CaseDescription& description, const GridDomain<Dim>& box,
 }
 
 template <int Dim>
+GridSettings settings_for(const CaseDescription& description, const GridDomain<Dim>& box, const ErrorBudget& budget,
+                          const Observer& observer) {
+  const auto [sources, receivers] = Stations<Dim>(description.survey);
+  const std::vector<double> distances =
+      nearest_distances(sources, receivers, description.options.uncovered_offset(box.rounding()));
+  return choose_settings(description, budget, std::ranges::min(distances),
+                         free_boundary_gap<Dim>(description.model, description.survey), observer);
+}
+
+template <int Dim>
+std::optional<JobEstimate> estimate_grid(const CaseDescription& given) {
+  constexpr double point_cost = 0.09;  // ns, for each weight of the stencil along each axis, and for the update
+  constexpr double setup_cost = 150;
+  const CaseDescription description = with_model(given, extended_by({}, given.model));
+  const auto& domain = std::get<Domain>(description.model.geometry);
+  const GridDomain<Dim> box(description);
+  if (box.has_topography()) return std::nullopt;
+  const ErrorBudget budget(description);
+  const auto [choice, pml, precision, no_scheme] = settings_for(description, box, budget, {});
+  const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, pml);
+  const TimeScheme scheme = choose_time_scheme(description, budget, {0, choice.highest_omega});
+  const double steps = steps_needed(description.survey.time, scheme.dt());
+  const double seconds = 1e-9 * point_cost * Dim * (4 + choice.space_order) * bytes_of(precision) / 4 *
+                         (scheme.stages() * (density_varies(domain) ? 2 : 1) + counts.strip_points / counts.dofs) *
+                         counts.points;
+  return JobEstimate{.parts = fmt::format("{:.2g} grid points at order {}", counts.points, choice.space_order),
+                     .unknowns = counts.points,
+                     .steps = steps,
+                     .bytes = grid_bytes(description, precision, counts),
+                     .setup_seconds = 1e-9 * setup_cost * counts.points + 30 * seconds / scheme.stages(),
+                     .stepping_seconds = steps * seconds};
+}
+
+template <int Dim>
 std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, const Observer& observer,
                                     const Bytes& saved_plan) {
   const CaseDescription description =
@@ -160,13 +195,10 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
   tell_limits(description, box, observer);
 
   const ErrorBudget budget(description);
-  const auto [sources, receivers] = Stations<Dim>(description.survey);
-  const std::vector<double> distances =
-      nearest_distances(sources, receivers, description.options.uncovered_offset(box.rounding()));
+  const std::vector<Point<Dim>> sources = Stations<Dim>(description.survey).sources;
   const double boundary_gap = free_boundary_gap<Dim>(description.model, description.survey);
   GridSettings settings =
-      saved_plan.empty() ? choose_settings(description, budget, std::ranges::min(distances), boundary_gap, observer)
-                         : restore_settings(saved_plan);
+      saved_plan.empty() ? settings_for(description, box, budget, observer) : restore_settings(saved_plan);
   const auto& [choice, pml, precision, stored_scheme] = settings;
   const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, pml);
   const double bytes = grid_bytes(description, precision, counts);
@@ -213,6 +245,10 @@ std::unique_ptr<Method> set_up_finite_differences(const CaseDescription& descrip
                                                   const Observer& observer, const Bytes& saved_plan) {
   return (description.model.dimension == 2 ? set_up_grid<2> : set_up_grid<3>)(description, threads, observer,
                                                                               saved_plan);
+}
+
+std::optional<JobEstimate> estimate_finite_differences(const CaseDescription& description) {
+  return (description.model.dimension == 2 ? estimate_grid<2> : estimate_grid<3>)(description);
 }
 
 }  // namespace undula

@@ -57,13 +57,15 @@ GridCounts grid_counts(const Position& min, const Position& max, double size, in
   double strip_share = 0;
   for (std::size_t a = 0; a < min.size(); ++a) {
     const double spacing = grid_spacing(max[a] - min[a], size, radius);
-    double points = intervals(max[a] - min[a], size, radius) + 2 * radius + (a == 0 ? 2 * Grid::alignment : 2);
+    const double ghosts = 2 * radius + (a == 0 ? 2 * Grid::alignment : 2) - 1;
+    double points = intervals(max[a] - min[a], size, radius) + 1 + ghosts;
     double in_strips = 0;
     for (const int end : {0, 1}) {
       const PmlSide& side = pml.sides[a][end];
       points += margin(side, (end == 0 ? min : max)[a], spacing);
       if (side.thickness > 0) in_strips += side.thickness / spacing + radius + (a == 0 ? Grid::alignment : 0);
     }
+    counts.points *= points - ghosts;
     counts.dofs *= points;
     strip_share += in_strips / points;
   }

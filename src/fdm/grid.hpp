@@ -78,6 +78,7 @@ double grid_spacing(double length, double size, int radius);
 
 /// Doubles, because they may be absurdly large.
 struct GridCounts {
+  double points = 1;
   double dofs = 1;          ///< points and ghosts
   double strip_points = 0;  ///< those that the PML reaches, counted once for each side
 };

@@ -3,6 +3,7 @@
 #include "fem/distributed/distributed_fields.hpp"
 #include "fem/pictures.hpp"
 #include "fem/plan/diagnosis.hpp"
+#include "fem/plan/local_steps.hpp"
 #include "fem/plan/open_boundaries.hpp"
 #include "fem/plan/reachable_cells.hpp"
 #include "fem/plan/saved_plan.hpp"
@@ -53,7 +54,7 @@ Plan make_plan(const CaseDescription& description, const FemPlan<Dim>& meshed, c
   if (meshed.size) solver.size = {*meshed.size, {}};
   plan.resolved.survey = with_located_positions(plan.resolved.survey, meshed.survey, meshed.mesh);
 
-  plan.bytes = memory_needed(description, element, meshed.precision, meshed.mesh.cells.size(), pml_cells(meshed.kinds));
+  plan.bytes = memory_needed(description, element, meshed.precision, count_cells(meshed));
   plan.backend = device_description() +
                  (communicator().size() > 1 ? fmt::format(" on each of {} ranks", communicator().size()) : "");
   plan.report = {
@@ -68,7 +69,13 @@ Plan make_plan(const CaseDescription& description, const FemPlan<Dim>& meshed, c
     plan.report.emplace_back("PML",
                              fmt::format("{}, {}in {:.0f}% of the cells", meshed.pml.description(Dim),
                                          meshed.pml.has_sponge() ? "a sponge where a PML would be unstable, " : "",
-                                         100.0 * pml_cells(meshed.kinds) / meshed.mesh.cells.size()));
+                                         100.0 * absorbing_cells(meshed.mesh, meshed.pml) / meshed.mesh.cells.size()));
+  }
+  for (int level = 1; level <= meshed.levels.finest; ++level) {
+    plan.report.emplace_back(
+        level == 1 ? "local steps" : "",
+        fmt::format("{} cells are updated {} times in each stage", std::ranges::count(meshed.levels.of_cells, level),
+                    applications_in(level, meshed.substeps)));
   }
   return plan;
 }
@@ -85,11 +92,13 @@ void check_conformity(const CaseDescription& description, const FemPlan<Dim>& me
        description.options.element->place, meshed.element->name);
 }
 
-void report_step_limit(const StepLimit& limit, const Grading& grading, const CaseDescription& description, Plan& plan,
-                       const Observer& observer) {
+void report_step_limit(const StepLimit& limit, bool has_substeps, const Grading& grading,
+                       const CaseDescription& description, Plan& plan, const Observer& observer) {
   for (const std::string& cell : limit.cells)
     plan.report.emplace_back(&cell == limit.cells.data() ? "limiting cells" : "", cell);
-  const std::string cost = fmt::format("make the CFL limit {:.1f} times shorter than a typical cell's", limit.cost);
+  const std::string cost =
+      has_substeps ? fmt::format("make the run {:.1f} times as costly as on typical cells", limit.cost)
+                   : fmt::format("make the CFL limit {:.1f} times shorter than a typical cell's", limit.cost);
   plan.report.emplace_back("their cost", "they " + cost);
   const bool is_graded = grading.factor >= 2 && 3 * grading.factor > limit.cost;
   if (is_graded && grading.offset > 0) {
@@ -100,6 +109,31 @@ void report_step_limit(const StepLimit& limit, const Grading& grading, const Cas
   } else if (limit.cost >= 3) {
     warn(observer, "{}: a few thin or small cells {}; the worst is {}", description.place, cost, limit.cells.front());
   }
+}
+
+/// With the substeps that the plan has if it is `stored`, and otherwise with those that pay. A step that the case gives
+/// gets none unless it needs them.
+template <int Dim>
+std::pair<DistributedFields, HighestOmega> make_fields(FemPlan<Dim>& meshed, const ErrorBudget& budget, bool stored) {
+  const Options& options = meshed.description.options;
+  DistributedFields made;
+  HighestOmega omega;
+  const auto make = [&] {
+    made = {};
+    made = make_distributed_fields(meshed, budget.tolerance());
+    if (!stored) measure_substeps(meshed.substeps, *made.fields, made.search);
+    for (int level = 1; level <= meshed.levels.finest; ++level)
+      give_substeps(*made.fields, level, meshed.substeps[level - 1], made.units.time);
+    omega = find_highest_omega(*made.fields, made.search, meshed.description);
+  };
+  if (!stored && !options.dt) choose_levels(meshed, budget);
+  make();
+  if (!stored && options.dt &&
+      options.dt->value > stable_time_step(options.time_order ? options.time_order->value : 4, omega.estimate)) {
+    choose_levels(meshed, budget);
+    if (meshed.levels.finest > 0) make();
+  }
+  return {std::move(made), omega};
 }
 
 template <int Dim>
@@ -119,17 +153,18 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   cut_to_reachable(meshed);
 
   const ReferenceElement element(*meshed.element);
-  DistributedFields made = make_distributed_fields(meshed, budget.tolerance());
-  HighestOmega omega = find_highest_omega(*made.fields, made.search, description);
+  auto [made, omega] = make_fields(meshed, budget, stored_scheme.has_value());
+  whole.levels = meshed.levels;
+  whole.substeps = meshed.substeps;
   made.end_search();
   if (omega.estimate == 0) {
     refuse(description.place,
            "every node of the mesh is on a boundary that holds it at rest; use smaller cells or a higher degree");
   }
   const double free_omega = omega.estimate;
-  omega = with_pml_margin(omega, meshed.kinds, meshed.sharpness);
+  omega = with_pml_margin(omega, meshed.kinds, slowed_sharpness(meshed.sharpness, meshed.levels));
   warn_about_pml(meshed.pml, description, observer);
-  const double surcharge = pml_surcharge(meshed.kinds);
+  const double surcharge = pml_surcharge(meshed.mesh, meshed.pml);
   const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, surcharge);
 
   Plan plan = make_plan(description, meshed, element, whole.mesh.cells.size(), scheme);
@@ -141,9 +176,12 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   plan.certain_dt = stable_time_step(scheme.order(), omega.bound);
   plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
                         budget.stepping_error(scheme, meshed.precision, meshed.resolution.boundary_gap);
-  report_step_limit(find_step_limit(meshed, element, scheme, free_omega), meshed.grading, description, plan, observer);
+  const StepLimit limit = find_step_limit(meshed, element, scheme, free_omega);
+  report_step_limit(limit, !meshed.substeps.empty(), meshed.grading, description, plan, observer);
   if (description.options.skips_quiet() && !description.options.wakes_all) {
-    made.fields->skip_quiet_parts(quiet_threshold(description, meshed, budget));
+    // A quiet node is put back to rest after each step, so a wave must lift it above the threshold within one.
+    const double shortness = std::min(3 * scheme.dt() / limit.typical_step, 1.0);
+    made.fields->skip_quiet_parts(shortness * shortness * quiet_threshold(description, meshed, budget));
   }
 
   if (keeps_mesh(description, whole.mesh.cells.size())) plan.mesh = model_mesh(whole.mesh);

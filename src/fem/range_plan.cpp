@@ -49,7 +49,7 @@ RangePlan plan_range(const CaseDescription& description, const ModelRange& range
       std::max(omega_bound(plan_of(range.fastest()), budget), omega_bound(plan_of(range.start()), budget));
   warn_about_pml(plan.pml, description, observer);
   const TimeScheme scheme = choose_time_scheme(description, budget, {.estimate = omega, .bound = step_headroom * omega},
-                                               pml_surcharge(plan.kinds));
+                                               pml_surcharge(plan.mesh, plan.pml));
   double error = 0;
   for (const Resolution& resolution : resolutions) {
     error = std::max(error, model_of(*plan.element).error(budget, resolution) +

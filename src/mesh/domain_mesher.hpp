@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <vector>
 
 #include "mesh/mesh.hpp"
@@ -13,9 +14,10 @@ template <int Dim>
 struct FineSpot {
   Point<Dim> centre;  ///< in the user's coordinates
   double size = 0;
+  bool is_for_relief = false;  ///< rather than for a station or a corner
 };
 
-/// A fine spot shrinks the cells by no more than this factor, since the time step shrinks with them.
+/// A fine spot shrinks the cells by no more than this factor, since they need that many substeps.
 inline constexpr double most_grading = 40;
 
 template <int Dim>
@@ -33,13 +35,16 @@ struct Sizing {
   double evanescent_stretch = HUGE_VAL;
   /// Whether the edges along 2D surfaces keep to the size, as surface waves need, whatever the time step would gain.
   bool keeps_surface_edges = false;
-  /// Whether Gmsh makes the triangles too. A step that a case gives, or a checkpoint without a mesh, needs those again.
-  bool triangles_from_gmsh = true;
-  /// Whether cells may grow well beyond their size where that lengthens the time step. One such cell can make most of
-  /// the error, and a coarser mesh may have the same one.
-  bool stretches_cells = true;
+  /// Whether Gmsh fills the box. A step that a case gives, or a checkpoint without a mesh, needs its cells again.
+  bool from_gmsh = true;
+  /// Cells that absorb may be larger. Without Gmsh, this is the factor along an axis at the user's coordinate, where
+  /// the slowest wave has that speed. A triangle takes the larger of its two. May be empty.
+  std::function<double(int axis, double coordinate, double speed)> growth{};
   /// Points that get the middle of a regular cell where there is room, in 2D and without Gmsh.
   std::vector<Point<Dim>> cell_centres{};
+  /// A sliver may go if a wave takes no longer than this to cross the material that changes, times its contrast.
+  double sliver_seconds = 0;
+  Box<Dim> unpadded{};  ///< the model without its PML
 
   [[nodiscard]] double share_of(std::size_t layer) const { return layer_shares.empty() ? 1 : layer_shares[layer]; }
 };
@@ -47,6 +52,17 @@ struct Sizing {
 /// m: the size at a point without the fine spots, as its own layer and the slower ones above and below set it.
 template <int Dim>
 double graded_size(const Domain& domain, const Layers<Dim>& layers, const Sizing<Dim>& sizing, const Point<Dim>& point);
+
+/// Doubles, because a job may be absurdly large.
+struct CellCounts {
+  double all = 0;
+  double in_pml = 0;
+  double solid = 0;
+};
+
+/// Roughly those that mesh_domain would make. It is quick.
+template <int Dim>
+CellCounts expected_cells(const Domain& domain, const Sizing<Dim>& sizing);
 
 /// Meshes the layered box. Cells follow the interfaces, and material i is that of layer i.
 template <int Dim>

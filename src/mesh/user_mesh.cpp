@@ -15,8 +15,7 @@ constexpr std::string_view size_limit =
     "Mesh.MeshSizeMax = Min(Mesh.MeshSizeMax, {} / (Mesh.MeshSizeFactor * Mesh.ScalingFactor));\nMesh 1;";
 
 MshFile read_or_mesh(const MeshFile& description, int dimension, std::optional<double> geo_size) {
-  const std::filesystem::path extension = description.file.extension();
-  if (extension != ".geo" && extension != ".GEO") return read_msh(description.file);
+  if (!is_geometry(description)) return read_msh(description.file);
   GmshJob job;
   job.dimension = dimension;
   job.place = description.file.string();

@@ -96,6 +96,16 @@ bool have_same_samples(const PropertyGrid& a, const PropertyGrid& b) {
   return a.origin == b.origin && a.spacing == b.spacing && a.shape == b.shape;
 }
 
+/// Where only one key of an isotropic medium varies, its stable values are an interval.
+bool is_stable_at_both_ends(const Material& material) {
+  if (!material.medium().is_isotropic || std::ranges::count_if(material.values(), &Property::varies) != 1) return false;
+  KeyValues least{};
+  KeyValues most{};
+  std::ranges::transform(material.values(), least.begin(), &Property::least);
+  std::ranges::transform(material.values(), most.begin(), &Property::most);
+  return is_stable(material.medium(), least) && is_stable(material.medium(), most);
+}
+
 void check_samples(const Material& material, const PropertyGrid& grid, const Domain* domain, const Place& place) {
   const std::span<const Property> properties = material.values();
   const bool aligned = std::ranges::all_of(
@@ -130,6 +140,7 @@ const PropertyGrid* grid_with_water(const Material& material) {
 }  // namespace
 
 void check_material(const Material& material, const Domain* domain, const Place& place) {
+  if (is_stable_at_both_ends(material)) return;
   std::vector<const PropertyGrid*> checked;
   for (const Property& value : material.values()) {
     const auto is_alike = [&](const PropertyGrid* other) { return have_same_samples(*other, *value.grid()); };

@@ -35,6 +35,10 @@ const Membership& membership();
 /// All ranks call it once, and get the roles that rank 0 gives. Afterwards communicator() is this rank's.
 Roles form_groups(Roles roles);
 
+/// Whether this rank has been asked to stop, or has heard that another has. If it is the first to know, it tells the
+/// roots of all communicators. It never waits.
+bool share_stop_request(bool own);
+
 /// Waits for all ranks and returns the worst status. Of those that failed, the first prints its error. If others still
 /// work two seconds after a failure, it ends them all at once.
 int finish(const Ending& ending);

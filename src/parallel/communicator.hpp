@@ -18,11 +18,6 @@ struct RankCommand {
   Bytes body{};
 };
 
-struct Neighbour {
-  int rank = 0;
-  std::size_t entries = 0;
-};
-
 /// By compressed rows. Each vertex has a weight for each of the constraints, all of which are to be balanced.
 struct Graph {
   std::vector<std::int32_t> starts;

@@ -6,6 +6,11 @@ namespace undula {
 
 enum class Memory { host, cuda, hip };
 
+struct Neighbour {
+  int rank = 0;
+  std::size_t entries = 0;
+};
+
 /// A fixed pattern of messages between neighbouring ranks. Each sends another as many entries as it receives from it.
 class Exchange {
  public:

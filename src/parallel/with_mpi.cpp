@@ -7,11 +7,12 @@
 namespace undula::cluster {
 namespace {
 
-enum WorldTag { roles_tag, failure_tag };
+enum WorldTag { roles_tag, failure_tag, stop_tag };
 
 struct World {
   bool started = false;
   bool has_roles = false;
+  bool is_stopping = false;
   Membership membership;
   MPI_Comm group = MPI_COMM_NULL;
   MPI_Comm closing = MPI_COMM_NULL;  ///< its one collective call cannot be mistaken for another
@@ -83,6 +84,17 @@ Roles form_groups(Roles roles) {
   MPI_Comm_split(MPI_COMM_WORLD, own.group, own.rank, &world().group);
   own_communicator() = make_mpi_communicator(world().group, own.ranks_on_machine);
   return roles;
+}
+
+bool share_stop_request(bool own) {
+  if (!world().started || world().is_stopping) return own || world().is_stopping;
+  const bool has_heard = has_message(MPI_ANY_SOURCE, stop_tag, world().closing);
+  const Membership& all = membership();
+  for (std::int64_t group = 0; own && !has_heard && group < all.groups; ++group) {
+    const auto root = static_cast<int>((group * all.ranks + all.groups - 1) / all.groups);
+    if (root != all.rank) MPI_Send(nullptr, 0, MPI_BYTE, root, stop_tag, world().closing);
+  }
+  return world().is_stopping = own || has_heard;
 }
 
 int finish(const Ending& ending) {

@@ -30,6 +30,8 @@ const Membership& membership() {
 
 Roles form_groups(Roles roles) { return roles; }
 
+bool share_stop_request(bool own) { return own; }
+
 int finish(const Ending& ending) {
   if (!ending.error.empty()) std::fprintf(stderr, "error: %s\n", ending.error.c_str());
   return ending.status;

@@ -26,11 +26,12 @@ struct CaseDescription {
 }
 
 inline std::vector<Wavelet> wavelets_of(const CaseDescription& description) {
-  return wavelets_of(description.survey.sources, description.options.planned_tolerance());
+  return wavelets_of(description.survey.sources, description.options.planned_tolerance(), description.survey.time.end);
 }
 
 inline Excitation excitation_of(const CaseDescription& description) {
-  return {description.survey.sources, description.model.dimension, description.options.planned_tolerance()};
+  return {description.survey.sources, description.model.dimension, description.options.planned_tolerance(),
+          description.survey.time.end};
 }
 
 /// Whether receivers in a fluid can record its motion.

@@ -25,14 +25,17 @@ int derivatives_of(const Source& source, bool differentiates) {
 }
 
 /// What the multiples of `step` add to the peak of a wave far from its source.
-std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, int dimension, int derivatives) {
+std::vector<double> weights_of(const Wavelet& wavelet, int count, double step, int dimension, int derivatives,
+                               bool has_ghost) {
   std::vector<double> weights(count);
   for (int i = 0; i < count; ++i) weights[i] = wavelet.spectrum((i + 1) * step, step);
   // Frequencies that do not peak together may still err together.
   const double spread = step * std::accumulate(weights.begin(), weights.end(), 0.0);
-  // Far from a line source the spectrum falls by a square root of the frequency. The reflection of a free boundary
-  // cancels the lowest frequencies, so a wavelet that is strongest there, as the Gaussian is, counts as its derivative.
-  const double tilt = std::min(1.0, wavelet.spectrum(0) / std::ranges::max(weights)) - (dimension == 2 ? 0.5 : 0);
+  // Far from a line source the spectrum falls by a square root of the frequency. The reflection of a fluid's
+  // surface cancels the lowest frequencies, so a wavelet that is strongest there, as the Gaussian is, counts as its
+  // derivative.
+  const double tilt =
+      (has_ghost ? std::min(1.0, wavelet.spectrum(0) / std::ranges::max(weights)) : 0) - (dimension == 2 ? 0.5 : 0);
   for (int i = 0; i < count; ++i) weights[i] *= std::pow(i + 1, tilt + derivatives);
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (double& weight : weights) weight *= std::max(spread, 1.0) / sum;
@@ -46,6 +49,8 @@ ErrorBudget::ErrorBudget(const CaseDescription& description)
       refinement_(description.options.refinement ? std::optional(description.options.refinement->value) : std::nullopt),
       dimension_(description.model.dimension),
       differentiates_(records_derivatives(description)) {
+  // See weights_of. A plan in 2D, or one that is not measured, allows for a ghost in solids too.
+  const bool has_ghost = has_phase(description.model, Phase::fluid) || dimension_ < 3 || !refinement_;
   std::map<std::vector<double>, std::size_t> known;
   const std::vector<Wavelet> wavelets = wavelets_of(description);
   std::size_t index = 0;
@@ -59,7 +64,7 @@ ErrorBudget::ErrorBudget(const CaseDescription& description)
       Pulse pulse{.seconds = 0,
                   .omega_step = step,
                   .weights = weights_of(wavelet, frequencies, step, description.model.dimension,
-                                        derivatives_of(given, differentiates_))};
+                                        derivatives_of(given, differentiates_), has_ghost)};
       std::vector<double> key = pulse.weights;
       key.push_back(step);
       index = known.try_emplace(std::move(key), pulses_.size()).first->second;

@@ -8,7 +8,7 @@ namespace undula {
 
 double output_bytes(const CaseDescription& description, double snapshot_points) {
   constexpr double copies = 3;  // the result, and two of the file's image
-  double bytes = 4e7;
+  double bytes = 2.2e7;         // the program and its libraries
   const int components = has_phase(description.model, Phase::solid) ? description.model.dimension : 0;
   for (const Receivers& group : description.survey.receivers) {
     int traces = group.record.empty() ? 1 + components : 0;

@@ -68,7 +68,22 @@ void forbid_beside_error_check(const Options& options) {
   forbid(options.work_budget, "work_budget", methods);
 }
 
+void forbid_beside_auto(const Options& options) {
+  constexpr std::string_view why = R"(with the method "auto", which leaves the resolution to the error check)";
+  forbid(options.degree, "degree", why);
+  forbid(options.element, "element", why);
+  forbid(options.skip_quiet, "skip_quiet", why);
+  forbid(options.space_order, "space_order", why);
+  forbid(options.sampling, "sampling", why);
+  forbid(options.size, "size", why);
+  forbid(options.dt, "dt", why);
+  forbid(options.refinement, "refinement", why);
+  if (options.error_check && !options.error_check->value)
+    refuse(options.error_check->place, R"(the method "auto" needs the error check; name a method, or leave this out)");
+}
+
 void forbid_idle_keys(const Options& options) {
+  if (options.chooses_method) forbid_beside_auto(options);
   forbid_beside_error_check(options);
   const MethodName method = options.method.value;
   if (method == MethodName::trefftz) return forbid_beside_trefftz(options);

@@ -56,6 +56,7 @@ struct Options {
   std::optional<Given<double>> refinement{};
   std::optional<Given<double>> work_budget{};  ///< the most work of a refined run, as a multiple of the first run's
   std::optional<Given<double>> min_offset{};   ///< m: the tolerance does not cover receivers nearer to the source
+  bool chooses_method = false;                 ///< method = "auto": `method` is only the one that serves every model
   bool resumes_without_plan = false;  ///< no key: version 1 of the checkpoints has no plan of the finite differences
   bool is_measured = false;           ///< no key: the plan is for a run whose error is checked
   bool wakes_all = false;             ///< no key: makes the first steps as slow as the later ones, to time them

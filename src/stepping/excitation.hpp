@@ -11,6 +11,7 @@ struct Excitation {
   std::vector<Source> sources;
   int dimension = 0;
   double tolerance = 0;  ///< of the run; see wavelets_of
+  double end = 0;        ///< s, of its record
 };
 
 }  // namespace undula

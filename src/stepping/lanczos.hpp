@@ -19,11 +19,15 @@ struct SpectrumSearch {
   std::function<void(WaveFields&)> prepare;
   double time_unit = 1;  ///< s
   double guess = 0;      ///< of the highest angular frequency if fluids and solids touch, and otherwise zero
+  std::optional<int> finest_level{};  ///< see Update; without it the operator has its substeps
 };
 
-enum class Effort { quick, thorough };
+enum class Effort { rough, quick, thorough };
 
 /// Lanczos's method on the very operator that is stepped. It leaves the fields at zero.
 HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search, Effort effort);
+
+/// A rough estimate that leaves out the coupling of fluids and solids. The fields must be cleared afterwards.
+double find_uncoupled_omega(WaveFields& fields, const SpectrumSearch& search);
 
 }  // namespace undula

@@ -9,7 +9,7 @@ namespace undula {
 
 Stepper::Stepper(std::unique_ptr<WaveFields> fields, Units units, const Excitation& excitation, TimeScheme scheme)
     : fields_(std::move(fields)),
-      wavelets_(wavelets_of(excitation.sources, excitation.tolerance)),
+      wavelets_(wavelets_of(excitation.sources, excitation.tolerance, excitation.end)),
       scheme_(scheme),
       time_unit_(units.time) {
   double loudest = 0;

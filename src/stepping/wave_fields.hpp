@@ -59,6 +59,12 @@ struct Units {
   [[nodiscard]] double displacement() const { return time * time / (density * length); }
 };
 
+/// How the cells of one level of local time stepping take part in an update; see substeps.hpp.
+struct Substeps {
+  double highest_omega = 0;  ///< of their operator, with the substeps of the finer levels
+  std::int64_t count = 0;    ///< applications of that operator
+};
+
 /// out = out_factor out + base_factor base + operator_factor (A in + M^-1 f), on fields given by their numbers.
 struct Update {
   int out = 0;
@@ -75,6 +81,9 @@ struct Update {
 
   /// If positive, fluids and solids are coupled as in a motion of this angular frequency, which makes A symmetric.
   double assumed_omega = 0;
+
+  /// If set, the cells of finer levels have no stiffness, and no level takes substeps.
+  std::optional<int> finest_level = std::nullopt;
 };
 
 /// Three fields, all zero at first, and the operator between them. Calls only queue work, unless they return data.
@@ -89,6 +98,12 @@ class WaveFields {
   [[nodiscard]] virtual DofIndex dofs() const = 0;
 
   virtual void update(const Update& update) = 0;
+
+  /// For the levels from 1 on, in the fields' units. A level takes none until this call.
+  virtual void set_substeps(int /*level*/, Substeps /*substeps*/) {}
+  /// Gives a further field what the substeps make of an acceleration in that one, and returns its number. The further
+  /// field holds until the next substeps.
+  virtual int after_substeps(int field) { return field; }
 
   /// Allows later updates to leave out those parts of the model where no value has yet been above `threshold`.
   /// The fields must be zero.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "base/fourier.hpp"
 
@@ -104,6 +105,28 @@ WaveletSamples with_fading_ends(const WaveletSamples& samples) {
   std::ranges::reverse(longer.values);
   fade_out(longer.values, width);
   return longer;
+}
+
+// The taper is three times as slow as the signal's rate of change, which unlike the signal has no steady part.
+WaveletSamples tapered_after(const WaveletSamples& samples, double time) {
+  const double heard = std::max((time - samples.start) / samples.interval, 4.0);
+  const std::vector<double>& values = samples.values;
+  if (heard + 1 >= static_cast<double>(values.size())) return samples;
+  const auto unheard = values.begin() + static_cast<std::ptrdiff_t>(heard) + 1;
+  const double peak = std::abs(std::ranges::max(values, {}, [](double value) { return std::abs(value); }));
+  if (std::all_of(unheard, values.end(), [&](double value) { return std::abs(value) < 1e-9 * peak; })) return samples;
+  std::vector<double> rates(unheard - values.begin());
+  std::adjacent_difference(values.begin(), unheard, rates.begin());
+  rates.front() = rates[1];
+  if (std::ranges::count(rates, 0) == std::ssize(rates)) return samples;
+  const double width = 3 * typical_radian(rates);
+
+  constexpr double reach = 4;  // widths from the taper's middle to where it is within 1e-8 of 1 or 0
+  WaveletSamples tapered = samples;
+  tapered.values.resize(static_cast<std::size_t>(heard + 2 * reach * width), values.back());
+  for (auto i = rates.size(); i < tapered.values.size(); ++i)
+    tapered.values[i] *= std::erfc((i - heard) / width - reach) / 2;
+  return tapered;
 }
 
 WaveletSamples band_limited(const WaveletSamples& samples, double tolerance) {

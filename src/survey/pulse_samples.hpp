@@ -14,6 +14,10 @@ WaveletSamples ormsby_samples(const std::array<double, 4>& corners, double lengt
 /// Samples that stop short of 0 go on falling as they did, and fade out within about half a period.
 WaveletSamples with_fading_ends(const WaveletSamples& samples);
 
+/// No receiver hears what follows that time. It is tapered gently, so that neither its detail nor an abrupt end of the
+/// table widens the band.
+WaveletSamples tapered_after(const WaveletSamples& samples, double time);
+
 /// Without the highest frequencies, which changes no value by more than a fifth of `tolerance` times the peak.
 WaveletSamples band_limited(const WaveletSamples& samples, double tolerance);
 

@@ -21,40 +21,43 @@ namespace {
 constexpr std::array<double, 3> gaussian_scales = {1, 1.165821990798562, -0.5};
 
 /// The last few are remembered, since a line of sources asks for the same one again and again.
-std::shared_ptr<const SplinePulse> spline_of(const Source& source, double tolerance) {
+std::shared_ptr<const SplinePulse> spline_of(const Source& source, double tolerance, double last_heard) {
   struct Known {
     std::array<double, 4> corners;
     std::shared_ptr<const WaveletSamples> samples;
     double tolerance;
+    double last_heard;
     std::shared_ptr<const SplinePulse> spline;
   };
   constexpr std::size_t remembered = 8;
   thread_local std::deque<Known> recent;
   for (const Known& known : recent) {
-    if (known.corners == source.corners && known.samples == source.samples && known.tolerance == tolerance) {
+    if (known.corners == source.corners && known.samples == source.samples && known.tolerance == tolerance &&
+        known.last_heard == last_heard) {
       return known.spline;
     }
   }
-  auto spline = std::make_shared<const SplinePulse>(source.wavelet == WaveletShape::ormsby
-                                                        ? ormsby_samples(source.corners, lead_time(source))
-                                                        : band_limited(with_fading_ends(*source.samples), tolerance));
+  auto spline = std::make_shared<const SplinePulse>(
+      source.wavelet == WaveletShape::ormsby
+          ? ormsby_samples(source.corners, lead_time(source))
+          : band_limited(with_fading_ends(tapered_after(*source.samples, last_heard)), tolerance));
   if (recent.size() == remembered) recent.pop_back();
-  recent.push_front({source.corners, source.samples, tolerance, spline});
+  recent.push_front({source.corners, source.samples, tolerance, last_heard, spline});
   return spline;
 }
 
 }  // namespace
 
-Wavelet::Wavelet(const Source& source, double tolerance)
+Wavelet::Wavelet(const Source& source, double tolerance, double last_heard)
     : frequency_(source.frequency),
       delay_(source.delay),
       amplitude_(source.amplitude),
       sufficient_delay_(lead_time(source)) {
   if (source.wavelet == WaveletShape::ricker) gaussian_order_ = 2;
   if (source.wavelet == WaveletShape::gaussian_derivative) gaussian_order_ = 1;
-  if (source.wavelet == WaveletShape::ormsby) spline_ = spline_of(source, 0);
+  if (source.wavelet == WaveletShape::ormsby) spline_ = spline_of(source, 0, HUGE_VAL);
   if (source.wavelet == WaveletShape::samples) {
-    spline_ = spline_of(source, tolerance);
+    spline_ = spline_of(source, tolerance, last_heard);
     sufficient_delay_ = std::max(0.0, -spline_->first_time_above(1e-7));
   }
 }
@@ -117,10 +120,12 @@ double Wavelet::cut_off() const {
   return largest / std::abs(peak());
 }
 
-std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources, double tolerance) {
+std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources, double tolerance, double end) {
+  double earliest = HUGE_VAL;  // one taper for all, so that those of one table share a spline
+  for (const Source& source : sources) earliest = std::min(earliest, source.delay);
   std::vector<Wavelet> wavelets;
   wavelets.reserve(sources.size());
-  for (const Source& source : sources) wavelets.emplace_back(source, tolerance);
+  for (const Source& source : sources) wavelets.emplace_back(source, tolerance, end - earliest);
   return wavelets;
 }
 

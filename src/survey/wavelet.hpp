@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -15,7 +16,8 @@ class SplinePulse;
 class Wavelet {
  public:
   /// Given a tolerance, samples lose the highest frequencies, as far as that stays well within it.
-  explicit Wavelet(const Source& source, double tolerance = 0);
+  /// They are tapered after `last_heard`, which is a time of their own, without the delay.
+  explicit Wavelet(const Source& source, double tolerance = 0, double last_heard = HUGE_VAL);
 
   /// The time derivative of that order, up to 4; order 0 is the wavelet itself. Exactly 0 far from the peak.
   [[nodiscard]] double derivative(int order, double time) const;
@@ -65,7 +67,7 @@ class Wavelet {
 
 inline std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources) { return {sources.begin(), sources.end()}; }
 
-/// As a run fires them. Noise far above the band that its time step resolves would swamp their derivatives.
-std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources, double tolerance);
+/// As a run until `end` fires them. Noise far above the band that its time step resolves would swamp their derivatives.
+std::vector<Wavelet> wavelets_of(const std::vector<Source>& sources, double tolerance, double end);
 
 }  // namespace undula

@@ -106,8 +106,10 @@ TEST(Run, ReflectsAndTransmitsWithSourcesOnEitherSideOfAnInterfaceAndOnIt) {
 }
 
 TEST(Run, LosesNothingBySkippingQuietPatches) {
-  const Result all = run(two_fluids({"solver.skip_quiet=false", "solver.precision=double"}));
-  const double difference = relative_error(run(two_fluids({"solver.precision=double"})), all);
+  // With one step for both, since fewer cells may be planned with other substeps.
+  const std::string solver = "solver={tolerance=1e-3, precision='double', refinement=0, dt=1.3e-3}";
+  const Result all = run(two_fluids({solver, "solver.skip_quiet=false"}));
+  const double difference = relative_error(run(two_fluids({solver})), all);
   EXPECT_GT(difference, 0);
   EXPECT_LT(difference, 1e-5);
 }

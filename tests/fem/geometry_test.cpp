@@ -5,11 +5,14 @@
 #include <random>
 
 #include "case/case.hpp"
+#include "driver/methods.hpp"
+#include "exact/exact_result.hpp"
 #include "fem/plan/corner_grading.hpp"
 #include "fem/plan/domain_sizing.hpp"
 #include "fem/plan/fem_plan.hpp"
 #include "planning/guided_waves.hpp"
 #include "tests/support/compare.hpp"
+#include "tests/support/scratch.hpp"
 #include "undula/run.hpp"
 
 namespace undula {
@@ -48,6 +51,83 @@ TEST(SingularExponent, IsThatOfTheClassicalWedges) {
               2 / std::numbers::pi * std::acos(0.25), 1e-3);
   const double smooth = exponent_in("[{vp = 1500}, {vp = 3000, " + notch + "}]");
   EXPECT_LT(std::abs(std::sin(std::numbers::pi * smooth)), 0.01);
+}
+
+TEST(Slivers, GoWhereTheWavesCannotNoticeAndStayWhereTheyWould) {
+  const auto sharpest_with = [](const std::string& material) {
+    const Case the_case =
+        ground_with("[{vp = 1500}, {" + material + ", top = [[300, -200], [300.1, -198], [300.2, -200]]}]",
+                    {"solver.refinement=0"});
+    const CaseDescription& description = description_of(the_case);
+    const FemPlan<2> meshed = mesh_case<2>(description, ErrorBudget(description), {});
+    std::vector<float> sharpness = meshed.sharpness;
+    std::ranges::sort(sharpness);
+    return sharpness.back() / sharpness[sharpness.size() / 2];
+  };
+  EXPECT_LT(sharpest_with("vp = 1800"), 5);
+  EXPECT_GT(sharpest_with("vp = 1800, rho = 1e6"), 50);
+  EXPECT_GT(sharpest_with("vp = 1800, vs = 900"), 50);
+}
+
+TEST(Relief, GetsSmallerCellsWhereATopIsRoughAndMostAtAStation) {
+  const auto spots_with = [](double height) {
+    std::string table;
+    for (int x = 0; x <= 1200; x += 40) {
+      for (int y = 0; y <= 600; y += 40)
+        table += fmt::format("[{}, {}, {}],", x, y, x < 400 ? 0 : height * std::sin(x / 70.0));
+    }
+    const Case the_case = Case::from_text("layer = [{ vp = 2000, top = [" + table + R"(] }]
+      domain = { min = [0, 0, -400], max = [1200, 600, 100] }
+      source = [{ position = [100, 300, -200], frequency = 4 }]
+      receivers = [{ name = "r", positions = [[1000, 300]], depth = 20 }]
+      time = { end = 1, sample_interval = 0.004 }
+      solver.refinement = 0)");
+    const CaseDescription description = prepared_for_method(description_of(the_case));
+    std::vector<FineSpot<3>> spots = plan_domain<3>(description, ErrorBudget(description), {}).sizing.fine_spots;
+    std::erase_if(spots, [](const FineSpot<3>& spot) { return !spot.is_for_relief; });
+    return spots;
+  };
+  EXPECT_TRUE(spots_with(0).empty());
+  const std::vector<FineSpot<3>> spots = spots_with(30);
+  ASSERT_GT(spots.size(), 50);
+  EXPECT_GT(std::ranges::min(spots, {}, [](const FineSpot<3>& spot) { return spot.centre.x(); }).centre.x(), 300);
+  const FineSpot<3> finest = std::ranges::min(spots, {}, &FineSpot<3>::size);
+  EXPECT_LT((finest.centre.head<2>() - Point<2>(1000, 300)).norm(), 150);
+}
+
+// The direct wave nearly cancels with its ghost there, and the error of the cells around the source does not.
+TEST(SlowNearField, JustUnderAFreeSurfaceMeetsTheToleranceAtOnce) {
+  for (const double x : {200, 213, 231, 244, 262, 277}) {
+    const Case the_case = Case::from_text(fmt::format(R"(
+      domain = {{ min = [0, 0, -300], max = [600, 400, 0] }}
+      layer = [{{ vp = 1500 }}]
+      source = [{{ position = [{}, 200, -10], frequency = 3 }}]
+      receivers = [{{ name = "r", positions = [[{}, 200, -15]] }}]
+      time = {{ end = 1, sample_interval = 0.004 }}
+      solver.refinement = 0)",
+                                                      x, x + 150));
+    EXPECT_LT(test::finite_or_nan(relative_error(run(the_case), exact_result(description_of(the_case)))), 1e-2) << x;
+  }
+}
+
+TEST(Geometry, WithoutSizesIsMeshedAgainRatherThanDivided) {
+  test::Scratch scratch;
+  scratch.write("lens.geo", R"(SetFactory("OpenCASCADE");
+    Rectangle(1) = {0, -1000, 0, 2000, 1000};
+    Disk(2) = {1000, -500, 0, 10};
+    BooleanFragments{ Surface{1}; Delete; }{ Surface{2}; Delete; })");
+  const std::string survey = R"(
+    source = [{ position = [500, -300], frequency = 25 }]
+    receivers = [{ name = "r", positions = [[1500, -600]] }]
+    time = { end = 0.8, sample_interval = 0.002 }
+    boundary.default = "rigid")";
+  const Case plain =
+      Case::from_text("domain = { min = [0, -1000], max = [2000, 0] }\nlayer = [{ vp = 2000 }]" + survey);
+  const Result lens =
+      run(Case::from_text("mesh.file = 'lens.geo'\nmaterial = [{ vp = 2000 }]" + survey, scratch.path()));
+  const Result box = run(plain);
+  EXPECT_LT(lens.unknowns * lens.steps, 5 * box.unknowns * box.steps);
+  EXPECT_LT(test::finite_or_nan(relative_error(lens, exact_result(description_of(plain)))), 1e-2);
 }
 
 TEST(GuidedWaves, HaveTheSpeedsOfThinPlatesAndThinCracks) {

@@ -137,6 +137,21 @@ TEST(SampledWavelet, FadesOutWhereItsSamplesAreCut) {
   EXPECT_GT(step_for(cut, 1e-2), 0.8 * step_for(clean, 1e-2));
 }
 
+TEST(SampledWavelet, CostsNothingForWhatFollowsTheRecord) {
+  const auto ramp_until = [](double last, double spike) {
+    WaveletSamples samples{0, 0.01, {}};
+    for (int i = 0; i <= 100 * last; ++i) samples.values.push_back(std::erfc((0.8 - 0.01 * i) / 0.2) / 2);
+    samples.values[samples.values.size() - 10] += spike;
+    return sampled_source(samples);
+  };
+  const double step = step_for(ramp_until(30, 0), 1e-3);
+  for (const Source& source : {ramp_until(3.2, 0), ramp_until(9, 0.5)}) {
+    EXPECT_NEAR(step_for(source, 1e-3) / step, 1, 0.05);
+    const Wavelet fired = wavelets_of(case_of(source, 1e-3)).front();
+    for (int i = 0; i <= 30; ++i) EXPECT_NEAR(fired(0.1 * i), std::erfc((0.8 - 0.1 * i) / 0.2) / 2, 2e-4);
+  }
+}
+
 TEST(ErrorBudget, DoesNotCountOnTheGaussiansLowestFrequencies) {
   const double ricker_step = step_for(source_of(WaveletShape::ricker), 1e-3);
   EXPECT_GT(step_for(source_of(WaveletShape::gaussian), 1e-3), ricker_step);

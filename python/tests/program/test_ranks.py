@@ -113,11 +113,18 @@ solver.size = 45
 solver.absorbing_thickness = 120
 """
 
+# A spike on the sea bed and one in the PML's reach make tiny cells in both phases, which take substeps.
+SPIKES = (
+    SEA_BED.replace("[150, -130]", "[150, -130], [150.4, -129], [150.8, -130], [398.9, -110], [399.4, -109]")
+    .replace("solver.size = 45", "solver.refinement = -1")
+    .replace("solver.absorbing_thickness = 120", "")
+)
+
 # Too few cells for every rank to get one.
 TINY = LAYERS.replace("absorbing", "rigid") + "solver.size = 400\nsolver.degree = 2\n"
 
 CASES = {"layers": LAYERS, "disc": DISC, "space": SPACE, "tiny": TINY}
-CASES |= {"sea_bed": SEA_BED, "rock_disc": ROCK_DISC, "sea_in_space": SEA_IN_SPACE, "pores": PORES}
+CASES |= {"sea_bed": SEA_BED, "rock_disc": ROCK_DISC, "sea_in_space": SEA_IN_SPACE, "pores": PORES, "spikes": SPIKES}
 
 
 @pytest.fixture
@@ -191,7 +198,23 @@ def children_of(process):
     return [int(child) for task in tasks for child in (task / "children").read_text().split()]
 
 
-@pytest.mark.parametrize("name", ["layers", "sea_bed"])
+def test_tiny_cells_take_substeps_on_ranks_too(mpirun):
+    Path("a.toml").write_text(COMMON + SPIKES)
+    assert "local steps" in mpirun(2)(command="check")
+
+
+def test_a_signal_to_any_one_rank_stops_the_run(mpirun):
+    for rank in range(3):
+        process = mpirun(3).start(settings=["solver.dt=1e-7", "output.checkpoint_interval=1e-3"])
+        while not Path("a.checkpoint").exists():
+            assert process.poll() is None, process.communicate()
+            time.sleep(0.002)
+        os.kill(children_of(process)[rank], signal.SIGTERM)
+        assert process.communicate(timeout=60)[1].count("add --resume") == 1
+        Path("a.checkpoint").unlink()
+
+
+@pytest.mark.parametrize("name", ["layers", "sea_bed", "spikes"])
 def test_a_checkpoint_resumes_on_other_ranks_without_a_mesher(undula, mpirun, monkeypatch, name):
     Path("a.toml").write_text(COMMON + CASES[name])
     settings = ["solver.dt=1e-4", "output.checkpoint_interval=1e-3"]

@@ -13,8 +13,8 @@ Precision read_precision(const Node& node) {
 }
 
 MethodName read_method(const Node& node) {
-  const std::string& name = as_keyword(node, {"fem", "fdm", "trefftz", "nonconforming"});
-  if (name == "fem") return MethodName::fem;
+  const std::string& name = as_keyword(node, {"fem", "fdm", "trefftz", "nonconforming", "auto"});
+  if (name == "fem" || name == "auto") return MethodName::fem;
   if (name == "fdm") return MethodName::fdm;
   return name == "trefftz" ? MethodName::trefftz : MethodName::nonconforming;
 }
@@ -41,7 +41,10 @@ Options read_solver(const Section& root) {
                        "time_order", "size", "precision", "dt", "absorbing_thickness", "flux_alpha", "flux_beta",
                        "mode", "error_check", "refinement", "work_budget", "min_offset"});
   Options solver;
-  if (const Node* method = table.find("method")) solver.method = {read_method(*method), method->place};
+  if (const Node* method = table.find("method")) {
+    solver.method = {read_method(*method), method->place};
+    solver.chooses_method = as_string(*method) == "auto";
+  }
   if (solver.method.value != MethodName::nonconforming)
     table.forbid({"mode"}, R"(except with method = "nonconforming")");
 

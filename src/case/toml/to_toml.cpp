@@ -226,7 +226,7 @@ void write(Writer& out, const Options& solver) {
   out.table("[solver]");
   out.entry("tolerance", solver.tolerance ? solver.tolerance->value : Options::default_tolerance);
   if (solver.method.value == MethodName::fem) {
-    out.entry("method", "fem");
+    out.entry("method", std::string(solver.chooses_method ? "auto" : "fem"));
     out.entry("degree", solver.degree);
     out.entry("element", solver.element);
     out.entry("skip_quiet", solver.skip_quiet);

@@ -4,6 +4,7 @@
 
 #include "fem/assembly/assembly.hpp"
 #include "fem/assembly/cell_coefficients.hpp"
+#include "kernels/device/device.hpp"
 #include "model/biot.hpp"
 
 namespace undula {
@@ -29,17 +30,18 @@ Eigen::Matrix<double, Dim, Dim> fluid_metric(const Medium& medium, const Coeffic
   return axes * fluxes;
 }
 
+/// Patches have no dof in common, so each thread may have one of these.
 template <int Dim>
 class MaterialAssembly {
  public:
-  MaterialAssembly(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation)
+  MaterialAssembly(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation, std::vector<double>& mass)
       : mesh_(mesh),
         element_(discretisation.element),
         dof_map_(discretisation.dof_map),
         operator_(discretisation.wave_operator),
         averages_(mesh, element_, tolerance),
-        nodal_(std::ranges::any_of(mesh.materials, &Material::varies)),
-        mass_(nodal_ ? dof_map_.layout.dofs : dof_map_.layout.skeleton_dofs),
+        nodal_(std::ssize(mass) > dof_map_.layout.skeleton_dofs),
+        mass_(mass),
         dofs_(element_.size()) {
     const Units& units = discretisation.units;
     const bool solid = discretisation.phase == Phase::solid;
@@ -48,10 +50,9 @@ class MaterialAssembly {
     axes_unit_ = std::sqrt(std::pow(units.length, Dim - 2));
     for (const Material& material : mesh.materials)
       uniform_.push_back(uniform_coefficients(material, discretisation.porous));
-    operator_.cell_inverse_mass.resize(dof_map_.cell_at.size());
   }
 
-  void add(CellGroup& group) {
+  void make_room(CellGroup& group) const {
     const Medium& medium = medium_named(group.medium);
     const std::size_t end =
         dof_map_.layout.patches[group.end_patch - 1].first_cell + dof_map_.layout.patches[group.end_patch - 1].cells;
@@ -60,24 +61,19 @@ class MaterialAssembly {
     group.metrics.resize(has_metrics ? (end - group.first_cell) * metric_entries : 0);
     group.axes.resize((end - group.first_axes_cell) * Dim * Dim);
     group.moduli.resize((end - group.first_axes_cell) * points * medium.moduli);
-    for (Index position = group.first_cell; position < static_cast<Index>(end); ++position) {
+  }
+
+  void add(const Patch& patch, CellGroup& group) {
+    const Medium& medium = medium_named(group.medium);
+    for (Index position = patch.first_cell; position < patch.first_cell + patch.cells; ++position) {
       const Index cell = dof_map_.cell_at[position];
       if (cell < 0) continue;
       if (material_of(mesh_, cell).varies()) averages_.move_to(cell);
       add_mass(cell, position);
       const Eigen::Matrix<double, Dim, Dim> axes = cell_axes(mesh_, cell) / axes_unit_;
-      if (has_metrics) store_metric(fluid_metric(medium, uniform_of(cell), axes), position, group);
+      if (!group.metrics.empty()) store_metric(fluid_metric(medium, uniform_of(cell), axes), position, group);
       if (position >= group.first_axes_cell) store_law(medium, axes, cell, position - group.first_axes_cell, group);
     }
-  }
-
-  /// All ranks must call it together.
-  void invert_masses() {
-    // A boundary holds its nodes at rest, as if they were infinitely heavy.
-    for (const DofIndex dof : dof_map_.held_dofs) mass_[dof] = std::numeric_limits<double>::infinity();
-    sum_copies(dof_map_.layout, mass_);
-    for (double& value : mass_) value = value > 0 ? 1 / value : 0;
-    operator_.inverse_mass = std::move(mass_);
   }
 
  private:
@@ -131,7 +127,7 @@ class MaterialAssembly {
   CellCoefficients<Dim> averages_;
   std::vector<CoefficientValues> uniform_;  ///< by material; of one that varies, only those that do not
   bool nodal_;                              ///< whether interior nodes have masses of their own
-  std::vector<double> mass_;
+  std::vector<double>& mass_;
   std::vector<DofIndex> dofs_;
   Eigen::VectorXd inertias_;
   double mass_unit_ = 0;
@@ -143,9 +139,28 @@ class MaterialAssembly {
 
 template <int Dim>
 void assemble_materials(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation) {
-  MaterialAssembly<Dim> assembly(mesh, tolerance, discretisation);
-  for (CellGroup& group : discretisation.wave_operator.groups) assembly.add(group);
-  assembly.invert_masses();
+  const DofMap& dof_map = discretisation.dof_map;
+  WaveOperator& wave_operator = discretisation.wave_operator;
+  const bool varies = std::ranges::any_of(mesh.materials, &Material::varies);
+  std::vector<double> mass(varies ? dof_map.layout.dofs : dof_map.layout.skeleton_dofs);
+  wave_operator.cell_inverse_mass.resize(dof_map.cell_at.size());
+  const MaterialAssembly<Dim> first(mesh, tolerance, discretisation, mass);
+  for (CellGroup& group : wave_operator.groups) first.make_room(group);
+#pragma omp parallel num_threads(start_threads())
+  {
+    MaterialAssembly<Dim> own = first;
+    for (CellGroup& group : wave_operator.groups) {
+#pragma omp for schedule(dynamic) nowait
+      for (int patch = group.first_patch; patch < group.end_patch; ++patch)
+        own.add(dof_map.layout.patches[patch], group);
+    }
+  }
+
+  // A boundary holds its nodes at rest, as if they were infinitely heavy.
+  for (const DofIndex dof : dof_map.held_dofs) mass[dof] = std::numeric_limits<double>::infinity();
+  sum_copies(dof_map.layout, mass);
+  for (double& value : mass) value = value > 0 ? 1 / value : 0;
+  wave_operator.inverse_mass = std::move(mass);
 }
 
 template decltype(assemble_materials<2>) assemble_materials<2>;

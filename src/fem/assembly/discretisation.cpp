@@ -1,6 +1,7 @@
 #include "fem/assembly/discretisation.hpp"
 
 #include "fem/assembly/assembly.hpp"
+#include "fem/dofs/level_layout.hpp"
 #include "mesh/boundaries.hpp"
 #include "mesh/cell_material.hpp"
 
@@ -62,8 +63,11 @@ Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& elemen
   const Phase phase = surroundings.phase ? *surroundings.phase : phase_of(mesh, 0);
   Discretisation result{phase, ReferenceElement(element),          precision,      {}, units,
                         {},    cell_kinds(mesh, surroundings.pml), is_porous(mesh)};
+  for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) result.kinds[cell].level = surroundings.levels.of(cell);
   result.dof_map =
       number_nodes(mesh, result.element, result.kinds, shape, surroundings.halo, dirichlet_condition(phase));
+  for (int level = 1; level <= surroundings.levels.finest; ++level)
+    result.dof_map.layout.levels.push_back(lay_out_level(result.dof_map, result.kinds, level));
   lay_out_operator(!result.porous && result.element.size() <= shape.most_fused_nodes, result);
   assemble_materials(mesh, surroundings.tolerance, result);
   if (result.porous) assemble_biot_mass(mesh, result);

@@ -11,6 +11,14 @@
 
 namespace undula {
 
+/// Of local time stepping.
+struct CellLevels {
+  int finest = 0;                        ///< of the whole mesh
+  std::vector<std::uint8_t> of_cells{};  ///< empty if that is 0
+
+  [[nodiscard]] int of(Index cell) const { return finest == 0 ? 0 : of_cells[cell]; }
+};
+
 /// What the operator depends on beyond the mesh and the element.
 struct Surroundings {
   Pml pml{};
@@ -18,6 +26,7 @@ struct Surroundings {
   std::optional<Units> units{};  ///< those of the whole mesh, if this is a rank's part
   Halo halo{};
   std::optional<Phase> phase{};  ///< of all cells; needed only if there may be none
+  CellLevels levels{};
 };
 
 template <int Dim>

@@ -111,7 +111,12 @@ System discretise_phases(const Mesh<Dim>& mesh, const ElementDefinition& element
     const int part = phase_of(mesh, cell) == phases.front().phase ? 0 : 1;
     system.cells.push_back({part, counts[part]++});
   }
+  const std::vector<std::uint8_t> all_levels = surroundings.levels.of_cells;
   const auto add = [&](const Mesh<Dim>& own, PhaseHalo& one) {
+    surroundings.levels.of_cells.clear();
+    for (Index cell = 0; cell < std::ssize(all_levels); ++cell) {
+      if (phase_of(mesh, cell) == one.phase) surroundings.levels.of_cells.push_back(all_levels[cell]);
+    }
     for (Halo::Entity& entity : one.halo.entities) entity.cell = system.cells[entity.cell].number;
     surroundings.phase = one.phase;
     surroundings.halo = std::move(one.halo);

@@ -13,6 +13,8 @@ namespace {
 
 enum class Task {
   update,
+  set_substeps,
+  after_substeps,
   skip_quiet_parts,
   restart,
   visit_state,
@@ -84,6 +86,11 @@ class RankFields {
     switch (call.task) {
       case Task::update:
         return fields_->update(call.update);
+      case Task::set_substeps:
+        return fields_->set_substeps(a, {call.number, static_cast<std::int64_t>(call.count.value_or(0))});
+      case Task::after_substeps:
+        std::ranges::fill(data.results, fields_->after_substeps(a));
+        return;
       case Task::skip_quiet_parts:
         return fields_->skip_quiet_parts(call.number);
       case Task::restart:
@@ -187,6 +194,10 @@ class RootFields final : public WaveFields {
   [[nodiscard]] double guess() const { return own_->guess(); }
 
   void update(const Update& update) override { queue({.task = Task::update, .update = update}); }
+  void set_substeps(int level, Substeps substeps) override {
+    queue({Task::set_substeps, {level}, substeps.highest_omega, substeps.count});
+  }
+  int after_substeps(int field) override { return static_cast<int>(sum_of({Task::after_substeps, {field}})); }
   void skip_quiet_parts(double threshold) override { queue({Task::skip_quiet_parts, {}, threshold}); }
   void restart(std::optional<std::size_t> only_source) override { perform({Task::restart, {}, 0, only_source}); }
   void visit_state(const StateVisitor& visit) override { perform({Task::visit_state}, {.visit = visit}); }
@@ -268,7 +279,7 @@ DistributedFields make_distributed_fields(const FemPlan<Dim>& meshed, double tol
   return made;
 }
 
-void serve_root() {
+void serve_root(const std::function<void()>& after_each) {
   std::map<std::int64_t, std::unique_ptr<RankFields>> subjects;
   while (std::optional<RankCommand> command = communicator().listen()) {
     std::unique_ptr<RankFields>& fields = subjects[command->subject];
@@ -281,6 +292,7 @@ void serve_root() {
       Archive(std::move(command->body)).lists(batch.calls, batch.amplitudes);
       fields->perform(batch, {});
     }
+    after_each();
   }
 }
 

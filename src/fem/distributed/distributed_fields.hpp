@@ -22,7 +22,7 @@ struct DistributedFields {
 template <int Dim>
 DistributedFields make_distributed_fields(const FemPlan<Dim>& meshed, double tolerance);
 
-/// Carries out the root's commands until it ends.
-void serve_root();
+/// Carries out the root's commands until it ends, and calls `after_each` of them.
+void serve_root(const std::function<void()>& after_each);
 
 }  // namespace undula

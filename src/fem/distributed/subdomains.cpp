@@ -6,6 +6,7 @@
 
 #include "fem/assembly/assembly.hpp"
 #include "fem/dofs/skeleton.hpp"
+#include "fem/plan/local_steps.hpp"
 #include "fem/plan/saved_plan.hpp"
 #include "mesh/cell_material.hpp"
 #include "mesh/topology.hpp"
@@ -52,12 +53,18 @@ void weigh_cells(const FemPlan<Dim>& meshed, Graph& graph) {
     for (std::int64_t i = 0; const Index cell : order_of_arrival(meshed, graph))
       band_of[cell] = static_cast<int>(i++ * bands / cells);
   }
-  graph.constraints = bands;
-  graph.weights.resize(band_of.size() * bands);
-  for (std::size_t cell = 0; cell < band_of.size(); ++cell) {
+  // All ranks wait for each substep, so many cells with substeps are divided apart. A few had better stay together.
+  const auto with_substeps = std::ranges::count_if(meshed.levels.of_cells, [](int level) { return level > 0; });
+  graph.constraints = bands + (with_substeps > std::ptrdiff_t{200} * communicator().size() ? 1 : 0);
+  graph.weights.resize(band_of.size() * graph.constraints);
+  for (Index cell = 0; cell < cells; ++cell) {
     const CellKind kind = meshed.kinds[cell];
-    const int cost = 2 + (kind.moduli_vary ? 1 : 0) + (kind.is_in_pml() ? 2 : 0);  // after perf/cell_kinds
-    graph.weights[cell * bands + band_of[cell]] = components_of(phase_of(meshed.mesh, cell), Dim) * cost;
+    const int components = components_of(phase_of(meshed.mesh, cell), Dim);
+    const int plain = 2 + (kind.moduli_vary ? 1 : 0);  // after perf/cell_kinds
+    const double substeps = std::min(applications_in(meshed.levels.of(cell), meshed.substeps) - 1, 1e3);
+    const auto weights = graph.weights.begin() + std::ptrdiff_t{cell} * graph.constraints;
+    weights[band_of[cell]] = components * (plain + (kind.is_in_pml() ? 2 : 0));
+    weights[graph.constraints > bands ? bands : band_of[cell]] += components * plain * static_cast<int>(substeps);
   }
 }
 
@@ -210,9 +217,11 @@ class Division {
 
 template <int Dim>
 void transfer(Archive& archive, Subdomain<Dim>& subdomain) {
-  auto& [pml, tolerance, units, unused_halo, unused_phase] = subdomain.surroundings;
+  auto& [pml, tolerance, units, unused_halo, unused_phase, levels] = subdomain.surroundings;
   transfer(archive, subdomain.mesh);
   transfer(archive, pml);
+  archive.values(levels.finest);
+  archive.lists(levels.of_cells);
   archive.length(subdomain.mesh.materials);
   for (Material& material : subdomain.mesh.materials) material.transfer(archive);
   SurveyTerms& stations = subdomain.stations;
@@ -240,6 +249,10 @@ DivisionFigures divide_case(const FemPlan<Dim>& meshed, double tolerance,
     subdomain.precision = meshed.precision;
     subdomain.surroundings = {meshed.pml, tolerance, units_of(meshed.mesh)};
     division.fill(rank, stations, subdomain);
+    CellLevels& levels = subdomain.surroundings.levels;
+    levels.finest = meshed.levels.finest;
+    for (std::size_t i = 0; levels.finest > 0 && i < subdomain.numbers.size(); ++i)
+      levels.of_cells.push_back(meshed.levels.of(subdomain.numbers[i]));
     take(rank, std::move(subdomain));
   }
   return division.figures();

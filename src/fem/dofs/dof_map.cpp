@@ -139,7 +139,7 @@ void add_cells(const Skeleton& skeleton, const Partition& partition, const Shari
 void add_halo(const Skeleton& skeleton, const Sharing& sharing, const Halo& halo, PatchLayout& layout) {
   const auto entity_of = [&](const Halo::Entity& one) { return skeleton.of_cell(one.cell)[one.local]; };
   std::vector<std::vector<std::size_t>> first_entries(halo.entities.size());
-  std::vector<Neighbour> neighbours;
+  std::vector<Neighbour>& neighbours = layout.halo.neighbours;
   std::size_t entries = 0;
   for (const auto& [rank, shared] : halo.links) {
     if (neighbours.empty() || neighbours.back().rank != rank) neighbours.push_back({rank, 0});
@@ -227,7 +227,7 @@ DofMap number_nodes(const Mesh<Dim>& mesh, const ReferenceElement& element, cons
 }
 
 void sum_copies(const PatchLayout& layout, std::span<double> field) {
-  if (const auto& [copies, entries, exchange] = layout.halo; exchange) {
+  if (const auto& [copies, entries, neighbours, exchange] = layout.halo; exchange) {
     std::vector<double> outgoing(entries.columns.size());
     std::vector<double> incoming(outgoing.size());
     for (std::size_t node = 0; node < copies.rows(); ++node) {

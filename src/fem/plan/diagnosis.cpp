@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/text.hpp"
+#include "fem/plan/local_steps.hpp"
 #include "fem/plan/spectrum.hpp"
 #include "mesh/geometry.hpp"
 
@@ -37,8 +38,11 @@ StepLimit find_step_limit(const FemPlan<Dim>& meshed, const ReferenceElement& el
 
   StepLimit limit;
   std::nth_element(cells.begin(), cells.begin() + cells.size() / 2, cells.end(), sharper);
-  const double typical_step = step_of(cells[cells.size() / 2]);
-  limit.cost = std::max(typical_step / stable_time_step(scheme.order(), highest_omega), 1.0);
+  limit.typical_step = step_of(cells[cells.size() / 2]);
+  double applications = 0;
+  for (const Index cell : cells)
+    applications += applications_in(meshed.levels.of(cell), meshed.substeps) / cells.size();
+  limit.cost = std::max(applications * limit.typical_step / stable_time_step(scheme.order(), highest_omega), 1.0);
   const auto listed = cells.begin() + std::min<std::size_t>(3, cells.size());
   std::partial_sort(cells.begin(), listed, cells.end(), sharper);
   for (auto cell = cells.begin(); cell != listed; ++cell) {

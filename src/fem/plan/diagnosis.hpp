@@ -11,7 +11,8 @@ namespace undula {
 
 struct StepLimit {
   std::vector<std::string> cells;  ///< the sharpest, each with its place and the step that it would allow alone
-  double cost = 1;                 ///< how many times longer a step the median cell would allow
+  double typical_step = 0;         ///< s: what the median cell would allow
+  double cost = 1;                 ///< how many times more work a second takes than with that step and no substeps
 };
 
 template <int Dim>

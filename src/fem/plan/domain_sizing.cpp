@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "fem/plan/corner_grading.hpp"
 #include "fem/plan/open_boundaries.hpp"
+#include "fem/plan/relief_grading.hpp"
 #include "fem/plan/resolution.hpp"
 #include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
 #include "model/materials.hpp"
 #include "planning/guided_waves.hpp"
+#include "planning/pml/cell_growth.hpp"
 #include "planning/surface_waves.hpp"
 
 namespace undula {
@@ -22,6 +25,9 @@ constexpr double critical_frequency = 0.8;
 /// time step. Worse cells set that step where they are larger, so they would gain nothing.
 constexpr double least_station_size = 0.4;
 constexpr double most_station_size = 0.65;
+
+/// A further factor at a moment tensor in 3D, whose error is six times as large at a vertex as elsewhere.
+constexpr double moment_size = 0.55;
 
 /// The cells between a source and a receiver are larger than those at their fine spots.
 constexpr double spot_margin = 0.66;
@@ -51,6 +57,7 @@ class DomainPlanner {
     const auto [sources, receivers] = Stations<Dim>(description.survey);
     add_stations(sources, receivers);
     add_stations(receivers, sources);
+    survey_.has_deep_sources = Dim == 3 && std::ranges::all_of(sources, [&](const auto& one) { return is_deep(one); });
     include_materials(description_.model);
     for (const Model& other : others) include_other(extended_by({}, other));
     open_box_.boundary_gap = std::min(open_box_.boundary_gap, interface_gap(description_, budget.typical_omega()));
@@ -79,8 +86,9 @@ class DomainPlanner {
     plan.sizing.geometric_tolerance = std::min(0.05 * budget.tolerance() / (budget.typical_omega() * crossing), 0.01);
     const bool for_geometry = !description_.options.has_fixed_resolution();
     plan.sizing.keeps_surface_edges = for_geometry && survey_.speed_ratio > 0;
-    plan.sizing.triangles_from_gmsh = !for_geometry;
-    plan.sizing.stretches_cells = Dim == 3 || !for_geometry;
+    plan.sizing.from_gmsh = !for_geometry;
+    plan.sizing.unpadded = layers_.box();
+    if (for_geometry) plan.sizing.sliver_seconds = budget.tolerance() / budget.typical_omega();
     if (for_geometry) plan.sizing.evanescent_stretch = evanescent_stretch(model);
     if (for_geometry && !size && std::ranges::min(layer_shares_) < 1) plan.sizing.layer_shares = layer_shares_;
 
@@ -88,6 +96,8 @@ class DomainPlanner {
         pml_for(model, crossing, open_box_, description_, budget, unrefined != nullptr ? &unrefined->pml : nullptr);
     keep_clear_of_sources(plan.pml, crossing, open_box_, description_);
     if (for_geometry) keep_clear_of_planes(plan.pml, description_.model);
+    if (for_geometry)
+      plan.sizing.growth = cell_growth(plan.pml, open_box_, description_.survey.time.end, model.local_order);
     count_cells(plan, crossing);
     if (!size) grade_at_stations(plan, budget);
     if (for_geometry && !size) grade_at_corners(plan, budget);
@@ -97,6 +107,18 @@ class DomainPlanner {
     plan.cost = (plan.cells + (pml_cost - 1) * plan.pml_cells) *
                 cost_per_cell(element, description_.options, budget, plan.fastest_crossing);
     return plan;
+  }
+
+  void grade_at_relief(DomainPlan<Dim>& plan) const {
+    if constexpr (Dim == 3) {
+      if (description_.options.has_fixed_resolution() || description_.options.size) return;
+      const Model extended = extended_by(plan.pml, description_.model);
+      for (const FineSpot<3>& spot : relief_spots(description_, std::get<Domain>(extended.geometry), plan.sizing,
+                                                  budget_.typical_omega(), budget_.corner_share())) {
+        plan.sizing.fine_spots.push_back(spot);
+        plan.follows_size = false;
+      }
+    }
   }
 
   [[nodiscard]] double wave_error(const ErrorModel& model, double crossing) const {
@@ -120,6 +142,12 @@ class DomainPlanner {
     return {at(0), at(reach), at(-reach)};
   }
 
+  [[nodiscard]] bool is_deep(const Point<Dim>& point) const {
+    const double radian = material(layers_.layer_at(point)).slowest().at(point) / budget_.typical_omega();
+    return std::ranges::count(materials_near(point, radian), Phase::fluid, &Material::phase) == 0 &&
+           distance_to_boundary(layers_, description_.model.boundary, point, BoundaryCondition::free) > radian;
+  }
+
   void include_materials(const Model& model) {
     const std::vector<Material>& materials = materials_.emplace_back(materials_of(model));
     for (const auto& [layer, point, volume] : parts_) {
@@ -139,8 +167,21 @@ class DomainPlanner {
     }
   }
 
-  /// Of the roughest model, in the cells of the case's own.
+  /// The searches for a size ask very often, so it is measured twice in each octave, and interpolated.
   [[nodiscard]] Roughness roughness(double crossing) const {
+    if (description_.options.has_fixed_resolution()) return measured_roughness(crossing);
+    const auto at = [&](int step) {
+      if (!roughnesses_.contains(step)) roughnesses_[step] = measured_roughness(std::exp2(step / 2.0));
+      return roughnesses_[step];
+    };
+    const double place = 2 * std::log2(crossing);
+    const auto below = static_cast<int>(std::floor(place));
+    return {std::lerp(at(below).speed, at(below + 1).speed, place - below),
+            std::lerp(at(below).density, at(below + 1).density, place - below)};
+  }
+
+  /// Of the roughest model, in the cells of the case's own.
+  [[nodiscard]] Roughness measured_roughness(double crossing) const {
     Roughness most;
     for (const std::vector<Material>& materials : materials_) {
       if (std::ranges::none_of(materials, &Material::varies)) continue;
@@ -197,6 +238,12 @@ class DomainPlanner {
     for (const Station<Dim>& station : stations_) {
       plan.sizing.fine_spots.push_back(
           {station.point, share * graded_size(domain_, layers_, plan.sizing, station.point)});
+    }
+    for (const Source& source : description_.survey.sources) {
+      const Point<Dim> point = to_point<Dim>(source.position);
+      if (Dim == 3 && source.type == SourceType::moment && layers_.holds(point, relative_rounding * diameter_))
+        plan.sizing.fine_spots.push_back(
+            {point, moment_size * share * graded_size(domain_, layers_, plan.sizing, point)});
     }
     // A source's error is in all traces. Near a vertex, that of a moment tensor is several times the usual one.
     plan.sizing.cell_centres = Stations<Dim>(description_.survey).sources;
@@ -274,6 +321,7 @@ class DomainPlanner {
   std::vector<std::vector<Material>> materials_;  ///< of the case's model, and then of the others
   double speed_range_ = 0;  ///< the largest speed of another model, over that for which its cell is sized
   std::vector<Station<Dim>> stations_;
+  mutable std::map<int, Roughness> roughnesses_;
   /// All that does not depend on the cells. Ends on surfaces count as on vertices, which round numbers are likely to
   /// meet.
   Resolution survey_;
@@ -296,9 +344,20 @@ DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudge
     return std::pair(std::max(error, 1.001 * first.space_share()), plan.cost);
   };
   const DomainPlan<Dim> best = std::ranges::min(plans, {}, rank);
-  return description.options.refinement_or_zero() == 0 ? best : planner.plan_for(*best.element, budget, &best);
+  DomainPlan<Dim> plan =
+      description.options.refinement_or_zero() == 0 ? best : planner.plan_for(*best.element, budget, &best);
+  planner.grade_at_relief(plan);
+  return plan;
 }
 
+template <int Dim>
+CellCounts expected_cells(const CaseDescription& description, const DomainPlan<Dim>& plan) {
+  const Model extended = extended_by(plan.pml, description.model);
+  return expected_cells<Dim>(std::get<Domain>(extended.geometry), plan.sizing);
+}
+
+template CellCounts expected_cells(const CaseDescription&, const DomainPlan<2>&);
+template CellCounts expected_cells(const CaseDescription&, const DomainPlan<3>&);
 template decltype(plan_domain<2>) plan_domain<2>;
 template decltype(plan_domain<3>) plan_domain<3>;
 

@@ -35,4 +35,8 @@ template <int Dim>
 DomainPlan<Dim> plan_domain(const CaseDescription& description, const ErrorBudget& budget,
                             std::span<const Model> others);
 
+/// They are counted more closely than for the choice between plans.
+template <int Dim>
+CellCounts expected_cells(const CaseDescription& description, const DomainPlan<Dim>& plan);
+
 }  // namespace undula

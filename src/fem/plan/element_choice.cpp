@@ -20,13 +20,12 @@ namespace {
 /// For each cell.
 double meshing_bytes(int dimension) { return dimension == 2 ? 250 : 600; }
 
-/// Cells are counted as if all were of the medium that has the most.
+}  // namespace
+
 int most_components(const CaseDescription& description) {
   return components_of(has_phase(description.model, Phase::solid) ? Phase::solid : Phase::fluid,
                        description.model.dimension, is_porous(description.model));
 }
-
-}  // namespace
 
 Elements candidate_elements(const CaseDescription& description) {
   const Options& solver = description.options;
@@ -58,12 +57,28 @@ double cost_per_cell(const ElementDefinition& element, const Options& solver, co
   return model.cell_cost * applications_per_second(solver, budget, model.highest_omega / shortest_crossing);
 }
 
+const ElementDefinition* best_element(const CaseDescription& description, const ErrorBudget& budget,
+                                      const Resolution& resolution, double crossing, const ElementDefinition* planned) {
+  const auto rank = [&](const ElementDefinition* element) {
+    const double error = element == planned ? 0 : model_of(*element).error(budget, resolution);
+    return std::pair(std::max(error, budget.space_share()),
+                     cost_per_cell(*element, description.options, budget, crossing));
+  };
+  const Elements elements = candidate_elements(description);
+  return *std::min_element(elements.begin(), elements.end(), [&](auto* a, auto* b) { return rank(a) < rank(b); });
+}
+
+double mean_components(const CaseDescription& description, const CellCounts& cells) {
+  return 1 + (most_components(description) - 1) * cells.solid / std::max(cells.all, 1.0);
+}
+
 double memory_needed(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                     double cells, double pml_cells) {
+                     const CellCounts& counts) {
+  const double cells = counts.all;
   const bool plane = description.model.dimension == 2;
   const auto value = static_cast<double>(bytes_of(precision));
   // Three fields and the inverse mass on the device; on the host the inverse mass and one field, in double precision.
-  const int components = most_components(description);
+  const double components = mean_components(description, counts);
   const double per_node = (plane ? 1.03 : 1.15) * (value + 6 + components * (3 * value + 8) +
                                                    (is_porous(description.model) ? 3 * (value + 8) : 0));
   const double per_cell = (plane ? 118 + 4 * value : 218 + 7 * value) + (components > 1 ? 5 * (8 + value) : 0);
@@ -77,20 +92,20 @@ double memory_needed(const CaseDescription& description, const ElementDefinition
     const bool solid = material.phase() == Phase::solid;
     if (material.moduli_vary()) varying = std::max(varying, axes + (solid ? 2 : 1) * points * (8 + value));
   });
-  return output_bytes(description, 1.5 * nodes * cells) + pml_cells * damped +
+  return output_bytes(description, 1.5 * nodes * cells) + counts.in_pml * damped +
          cells * std::max(meshing_bytes(description.model.dimension), per_cell + varying + per_node * nodes);
 }
 
 void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,
-                  double cells, double pml_cells) {
+                  const CellCounts& counts) {
+  const double cells = counts.all;
   const std::string job = fmt::format("about {:.2g} cells of {} with {:.2g} unknowns", cells, element.name,
-                                      cells * nodes_per_cell(element) * most_components(description));
+                                      cells * nodes_per_cell(element) * mean_components(description, counts));
   // The root holds the mesh and the result, and this machine as many shares of the fields as it has ranks.
   const double shares = 1.0 * communicator().ranks_on_machine() / communicator().size();
   const double root = output_bytes(description, 1.5 * nodes_per_cell(element) * cells) +
                       cells * meshing_bytes(description.model.dimension);
-  check_job_size(description, job,
-                 std::max(root, shares * memory_needed(description, element, precision, cells, pml_cells)));
+  check_job_size(description, job, std::max(root, shares * memory_needed(description, element, precision, counts)));
   const double on_device = ((has_phase(description.model, Phase::fluid) ? 4 : 1 + 3 * most_components(description)) *
                                 nodes_per_cell(element) +
                             8) *

@@ -31,9 +31,10 @@ double incompressibility(const Resolution& resolution) {
   return std::max(resolution.speed_ratio / std::numbers::sqrt3, 1.0);
 }
 
-/// Most of a tensor can be silent on a surface, while its error is not. Receivers on a surface make this true as well.
+/// Most of a tensor can be silent on a surface, while its error is not. In 2D, receivers on a surface count as well.
 bool has_moment_on_surface(const Resolution& resolution) {
-  return resolution.gradient_ends.moment && resolution.surface_lag > 1 && resolution.ends_on_vertices > 0;
+  return resolution.gradient_ends.moment && resolution.surface_lag > 1 && resolution.ends_on_vertices > 0 &&
+         !resolution.has_deep_sources;
 }
 
 /// The constants above bound the largest errors that were seen in their fit. These are the factors by which they exceed
@@ -58,9 +59,10 @@ Caution caution_of(const ErrorBudget& budget, const Resolution& resolution) {
   const bool is_silent = has_moment_on_surface(resolution);
   Caution caution{.scattering = 1.7, .kinks = 0.75, .near = is_silent ? 0.25 : 1};
   if (budget.dimension() == 3) {
-    caution.drift = 1.5;
-    caution.point = 3;
-    caution.passing = resolution.speed_ratio > 0 ? 5.5 : 6.5;
+    caution.drift = 5;
+    caution.near *= is_silent ? 1 : 10;
+    caution.point = 6;
+    caution.passing = 12;
     caution.gradient = 4;
   } else if (resolution.speed_ratio == 0) {
     caution.drift = 1.15;
@@ -99,6 +101,11 @@ double gradient_factor(const ErrorModel& model, const Resolution& resolution) {
 /// The error of the field around a source, as a factor and a power of the nearness over its scale.
 std::pair<double, double> near_law(const ErrorModel& model, const ErrorBudget& budget, const Resolution& resolution) {
   const auto [moment, compression] = resolution.gradient_ends;
+  // Just under a free surface a source and its ghost are a dipole, and a receiver takes a slope. The cells at stations
+  // cover that in 2D.
+  if (budget.dimension() == 3 && budget.refinement() && budget.typical_omega() * resolution.boundary_gap < 0.5 &&
+      resolution.speed_ratio == 0)
+    return {3, model.local_order - 1};
   return {
       local_factor(model, resolution) * (moment ? 3 : 1) * (compression ? 3 : 1) / caution_of(budget, resolution).near,
       model.local_order - (moment || compression ? 1 : 0)};

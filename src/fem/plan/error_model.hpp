@@ -27,8 +27,9 @@ struct Resolution {
   double speed_ratio = 0;  ///< the largest vp / vs on the way; zero without solids
   double surface_lag = 1;  ///< see surface_wave_lag
   GradientEnds gradient_ends{};
-  bool ends_in_solids = true;  ///< whether both a source and a receiver lie in solids, or next to them
-  double end_speed = 1;        ///< the geometric mean of the slowest speeds at the two ends, over that of the model
+  bool ends_in_solids = true;     ///< whether both a source and a receiver lie in solids, or next to them
+  double end_speed = 1;           ///< the geometric mean of the slowest speeds at the two ends, over that of the model
+  bool has_deep_sources = false;  ///< whether all are known to lie over a radian from free boundaries and fluids
 
   [[nodiscard]] Resolution refined(double factor) const {
     Resolution finer = *this;

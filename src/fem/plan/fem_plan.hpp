@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "fem/dofs/cell_kind.hpp"
+#include "fem/assembly/discretisation.hpp"
 #include "fem/plan/domain_sizing.hpp"
 #include "mesh/located_points.hpp"
 #include "planning/pml/pml.hpp"
@@ -25,6 +25,8 @@ struct FemPlan {
   std::optional<double> size;    ///< the key that would give the same mesh again, if there is one
   std::vector<Index> reachable;  ///< see reachable_cells
   Grading grading;
+  CellLevels levels;               ///< of the cells that are stepped
+  std::vector<Substeps> substeps;  ///< in 1/s, of the levels from 1 on
 };
 
 /// Places the sources and receivers, and measures the mesh. The PML, the element and the precision are left open.
@@ -40,6 +42,13 @@ FemPlan<Dim> fill_mesh(const CaseDescription& description, Mesh<Dim> mesh, const
 template <int Dim>
 FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& budget, const Observer& observer,
                        std::span<const Model> others = {});
+
+/// The crossing of the well-shaped cell that would need the same time step as the sharpest one.
+template <int Dim>
+double shortest_crossing(const FemPlan<Dim>& meshed);
+
+template <int Dim>
+CellCounts count_cells(const FemPlan<Dim>& meshed);
 
 /// See choose_precision. The element is chosen.
 template <int Dim>

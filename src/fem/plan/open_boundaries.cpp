@@ -68,9 +68,13 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
 
 Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const CaseDescription& description,
             const ErrorBudget& budget, const Pml* unrefined) {
+  // A lattice scatters less in a PML than the cells from Gmsh on which the entry was fitted.
+  const bool on_lattice = description.model.dimension == 3 && budget.refinement() &&
+                          std::holds_alternative<Domain>(description.model.geometry);
+  const double cell = (on_lattice ? 0.85 : 1) * crossing;
   return pml_around(
       box, description, budget,
-      [&](const OpenBox::Side& side, double error) { return model.entry_cells(error) * crossing * side.coarsest; },
+      [&](const OpenBox::Side& side, double error) { return model.entry_cells(error) * cell * side.coarsest; },
       profile_power, unrefined);
 }
 
@@ -97,8 +101,18 @@ void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml) {
   }
 }
 
-std::int64_t pml_cells(const std::vector<CellKind>& kinds) {
-  return std::ranges::count_if(kinds, &CellKind::is_in_pml);
+template <int Dim>
+std::int64_t absorbing_cells(const Mesh<Dim>& mesh, const Pml& pml) {
+  std::vector<bool> absorbs(mesh.vertices.size());
+  for (std::size_t vertex = 0; vertex < absorbs.size(); ++vertex) {
+    const Point<Dim> point = mesh.origin + mesh.vertices[vertex];
+    for (int axis = 0; axis < Dim; ++axis) {
+      if (pml.damping(axis, point[axis]) + pml.drag(axis, point[axis]) > 0) absorbs[vertex] = true;
+    }
+  }
+  return std::ranges::count_if(mesh.cells, [&](const auto& corners) {
+    return std::ranges::any_of(corners, [&](Index vertex) -> bool { return absorbs[vertex]; });
+  });
 }
 
 // At orders 2 and 6 the friction needs room. At order 4, modes near the limit hardly feel it, and would grow.
@@ -114,8 +128,6 @@ HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& ki
   omega.bound = std::max(omega.bound, omega.estimate);
   return omega;
 }
-
-double pml_surcharge(const std::vector<CellKind>& kinds) { return (pml_cost - 1) * pml_cells(kinds) / kinds.size(); }
 
 template <int Dim>
 Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resolution,
@@ -173,6 +185,8 @@ void keep_stations_out(const Pml& pml, const CaseDescription& description, const
   });
 }
 
+template decltype(absorbing_cells<2>) absorbing_cells<2>;
+template decltype(absorbing_cells<3>) absorbing_cells<3>;
 template decltype(hold_far_sides<2>) hold_far_sides<2>;
 template decltype(hold_far_sides<3>) hold_far_sides<3>;
 template decltype(pml_inside<2>) pml_inside<2>;

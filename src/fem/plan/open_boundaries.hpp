@@ -29,8 +29,9 @@ Pml pml_inside(Mesh<Dim>& mesh, const ErrorModel& model, const Resolution& resol
 template <int Dim>
 void hold_far_sides(Mesh<Dim>& mesh, const Pml& pml);
 
-/// How many of the cells, by their kinds, the PML damps.
-std::int64_t pml_cells(const std::vector<CellKind>& kinds);
+/// How many cells a PML or a sponge damps.
+template <int Dim>
+std::int64_t absorbing_cells(const Mesh<Dim>& mesh, const Pml& pml);
 
 /// Raised by the factor by which the PML shortens the stable step.
 HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& kinds,
@@ -40,7 +41,11 @@ HighestOmega with_pml_margin(HighestOmega omega, const std::vector<CellKind>& ki
 inline constexpr double pml_cost = 2.5;
 
 /// What the PML adds to a step, in applications of the operator. It slows only the last stage, which favours few steps.
-double pml_surcharge(const std::vector<CellKind>& kinds);
+/// A cell of a sponge adds about as much as one of a PML.
+template <int Dim>
+double pml_surcharge(const Mesh<Dim>& mesh, const Pml& pml) {
+  return (pml_cost - 1) * absorbing_cells(mesh, pml) / mesh.cells.size();
+}
 
 /// Refuses sources and receivers that lie in the PML, or beyond it. `model` is the part that is left for them.
 template <int Dim>

@@ -69,7 +69,7 @@ double slowest_in(const Mesh<Dim>& mesh, Index cell, const std::vector<float>& o
 /// reaches into both sides.
 template <int Dim>
 Resolution measure_paths(const Mesh<Dim>& mesh, const LocatedPoints<Dim>& survey,
-                         const std::vector<float>& on_interfaces, double seconds) {
+                         const std::vector<float>& on_interfaces, double seconds, const Box<Dim>& model) {
   struct Mean {
     double sum = 0;
     double volume = 0;
@@ -87,6 +87,7 @@ Resolution measure_paths(const Mesh<Dim>& mesh, const LocatedPoints<Dim>& survey
     const Point<Dim> centre = centroid(mesh, cell);
     const double size = extent(mesh, cell);
     if (sources.distance_to(centre) + receivers.distance_to(centre) > fastest * seconds + 2 * size) continue;
+    if (model.distance_to(centre) > size) continue;
     const double speed = cell_slowest(mesh, cell);
     if (phase_of(mesh, cell) == Phase::solid) ratio = std::max(ratio, cell_speed(mesh, cell) / speed);
     const double wave_speed = slowest_in(mesh, cell, on_interfaces);
@@ -157,7 +158,12 @@ template <int Dim>
 Resolution measure_resolution(const CaseDescription& description, const Mesh<Dim>& mesh,
                               const LocatedPoints<Dim>& survey) {
   const std::vector<float> speeds = interface_speeds(mesh);
-  Resolution resolution = measure_paths(mesh, survey, speeds, description.survey.time.end);
+  // The cells of a sponge may be larger on purpose.
+  Box<Dim> model = box_around(mesh.vertices);
+  const auto* domain = std::get_if<Domain>(&description.model.geometry);
+  if (domain != nullptr && !description.options.has_fixed_resolution())
+    model = {to_point<Dim>(domain->min) - mesh.origin, to_point<Dim>(domain->max) - mesh.origin};
+  Resolution resolution = measure_paths(mesh, survey, speeds, description.survey.time.end, model);
   const double uncovered = description.options.uncovered_offset(survey.rounding);
   const auto source_gaps =
       include_points(mesh, survey.sources, survey.receivers, speeds, survey.rounding, uncovered, resolution);

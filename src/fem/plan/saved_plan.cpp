@@ -20,6 +20,14 @@ struct StoredChoices {
   }
 };
 
+/// A plan without local time stepping ends before these.
+template <int Dim>
+void transfer_levels(Archive& archive, FemPlan<Dim>& meshed) {
+  if (archive.unpacking() ? archive.is_at_end() : meshed.substeps.empty()) return;
+  archive.lists(meshed.substeps, meshed.levels.of_cells);
+  meshed.levels.finest = static_cast<int>(meshed.substeps.size());
+}
+
 }  // namespace
 
 template <int Dim>
@@ -37,6 +45,7 @@ Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme) {
   std::int32_t order = scheme.order();
   double dt = scheme.dt();
   archive.values(order, dt);
+  transfer_levels(archive, meshed);
   Bytes bytes = archive.take_bytes();
   bytes.shrink_to_fit();
   return bytes;
@@ -54,11 +63,12 @@ std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const 
   archive.values(order, dt);
 
   FemPlan<Dim> meshed = fill_mesh(description, std::move(mesh), pml);
+  transfer_levels(archive, meshed);
   meshed.reachable = std::move(choices.reachable);
   meshed.element = &element_named(choices.element);
   meshed.precision = choices.bytes_per_value == sizeof(float) ? Precision::single : Precision::double_;
   if (choices.size > 0) meshed.size = choices.size;
-  check_memory(description, *meshed.element, meshed.precision, meshed.mesh.cells.size(), pml_cells(meshed.kinds));
+  check_memory(description, *meshed.element, meshed.precision, count_cells(meshed));
   return {std::move(meshed), TimeScheme(order, dt)};
 }
 

@@ -9,8 +9,10 @@
 #include "mesh/domain/fill.hpp"
 #include "mesh/domain/frontal.hpp"
 #include "mesh/domain/improve.hpp"
+#include "mesh/domain/lattice.hpp"
 #include "mesh/domain/seams.hpp"
 #include "mesh/domain/size_grid.hpp"
+#include "mesh/domain/slivers.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/topology.hpp"
 
@@ -42,38 +44,18 @@ int possible_halvings(const std::vector<Outline>& outlines, const LayerStack<2>&
   return room < 2 ? 0 : std::min(most_halvings, std::ilogb(room));
 }
 
-Mesh<2> mesh_layers(const LayerStack<2>& stack, double cells, bool by_gmsh) {
-  const std::vector<Outline> outlines = outline_layers(stack);
-  if (outlines.empty()) return {};
-  const int halvings = possible_halvings(outlines, stack, cells);
-  const LayerStack<2> coarse = stack.coarsened(1 << halvings);
-  // The gradient halves with the cells. Beyond twice the usual one, Gmsh's triangles lose their shape.
-  const SizeGrid<2> sizes(coarse, halvings == 0 ? size_gradient : 2 * size_gradient);
-  std::optional<EditableMesh<2>> own = by_gmsh ? std::nullopt : advance_fronts(outlines, coarse, sizes);
-  EditableMesh<2> editable = own ? std::move(*own) : fill_outlines(outlines, coarse, sizes);
-  improve(editable, coarse, sizes);
-  Mesh<2> mesh = editable.to_mesh(stack.unit);
-  for (int i = 0; i < halvings; ++i) mesh = subdivide(mesh);
-  return mesh;
-}
-
-Mesh<3> mesh_layers(const LayerStack<3>& stack, double /*cells*/, bool /*by_gmsh*/) {
-  const SizeGrid<3> sizes(stack, size_gradient);
-  EditableMesh<3> editable = fill_box(stack, sizes);
-  cut_into_layers(editable, stack);
-  improve(editable, stack, sizes);
-  return editable.to_mesh(stack.unit);
-}
-
-void check_layers(const Domain& domain, const std::vector<Index>& cell_layers, const Observer& observer) {
+template <int Dim>
+void check_layers(const Domain& domain, const EditableMesh<Dim>& mesh, const Observer& observer) {
   const auto place_of = [](const Layer& layer) { return layer.top ? layer.top->place : layer.material.place; };
-  if (cell_layers.empty()) {
+  std::vector<bool> present(domain.layers.size());
+  for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+    if (mesh.cell(cell).layer >= 0) present[mesh.cell(cell).layer] = true;
+  }
+  if (std::ranges::count(present, true) == 0) {
     refuse(place_of(domain.layers.front()),
            "the model is empty: the first layer's top is nowhere above the bottom of the box, at {:.9g} m; {}",
            domain.min.back(), axis_hint);
   }
-  std::vector<bool> present(domain.layers.size());
-  for (const Index layer : cell_layers) present[layer] = true;
   for (std::size_t layer = 0; layer < present.size(); ++layer) {
     if (present[layer]) continue;
     warn(observer,
@@ -81,6 +63,56 @@ void check_layers(const Domain& domain, const std::vector<Index>& cell_layers, c
          place_of(domain.layers[layer]), layer + 1,
          layer + 1 < present.size() ? "both the next layer's top and the bottom" : "the bottom", axis_hint);
   }
+}
+
+/// What both meshers are asked for.
+template <int Dim>
+struct MeshOrder {
+  const Domain& domain;
+  const Sizing<Dim>& sizing;
+  const Observer& observer;
+};
+
+/// Improves the cells, and again wherever slivers have gone.
+template <int Dim>
+Mesh<Dim> finished(EditableMesh<Dim>& mesh, const MeshOrder<Dim>& order, const LayerStack<Dim>& stack,
+                   const SizeGrid<Dim>& sizes, const SizesAlongAxes<Dim>& own_sizes = {}) {
+  check_layers(order.domain, mesh, order.observer);
+  improve(mesh, stack, sizes, own_sizes);
+  SliverRemover<Dim> slivers(mesh, stack, order.domain, order.sizing);
+  for (int round = 0; round < 3 && slivers.sweep(); ++round) {
+    while (slivers.sweep()) continue;
+    improve(mesh, stack, sizes, own_sizes);
+  }
+  return mesh.to_mesh(stack.unit);
+}
+
+Mesh<2> mesh_layers(const MeshOrder<2>& order, const LayerStack<2>& stack, double cells) {
+  const std::vector<Outline> outlines = outline_layers(stack);
+  if (outlines.empty()) check_layers(order.domain, EditableMesh<2>(), order.observer);
+  const int halvings = possible_halvings(outlines, stack, cells);
+  const LayerStack<2> coarse = stack.coarsened(1 << halvings);
+  // The gradient halves with the cells. Beyond twice the usual one, Gmsh's triangles lose their shape.
+  const SizeGrid<2> sizes(coarse, halvings == 0 ? size_gradient : 2 * size_gradient);
+  std::optional<EditableMesh<2>> own = stack.from_gmsh ? std::nullopt : advance_fronts(outlines, coarse, sizes);
+  EditableMesh<2> editable = own ? std::move(*own) : fill_outlines(outlines, coarse, sizes);
+  Mesh<2> mesh = finished(editable, order, coarse, sizes);
+  for (int i = 0; i < halvings; ++i) mesh = subdivide(mesh);
+  return mesh;
+}
+
+/// Empty without a lattice.
+SizesAlongAxes<3> sizes_of(const std::optional<Lattice>& lattice) {
+  if (!lattice) return {};
+  return [own = *lattice](const Point<3>& point) { return own.sizes_at(point); };
+}
+
+Mesh<3> mesh_layers(const MeshOrder<3>& order, const LayerStack<3>& stack, double /*cells*/) {
+  const std::optional<Lattice> lattice = Lattice::where_it_pays(stack);
+  const SizeGrid<3> sizes(stack, size_gradient, lattice ? 1 : 4e6);  // a lattice has its own
+  EditableMesh<3> editable = lattice ? lattice->fill() : fill_box(stack, sizes);
+  cut_into_layers(editable, stack);
+  return finished(editable, order, stack, sizes, sizes_of(lattice));
 }
 
 /// What lies on no side of the box is topography, and has the top's condition.
@@ -103,19 +135,44 @@ std::vector<BoundaryFacet<Dim>> boundary_of(const Mesh<Dim>& mesh, const LayerSt
 }  // namespace
 
 template <int Dim>
+CellCounts expected_cells(const Domain& domain, const Sizing<Dim>& sizing) {
+  const LayerStack<Dim> stack = stack_layers(domain, sizing);
+  const SizeGrid<Dim> grid(stack, size_gradient, Dim == 2 ? 1e4 : 3e4);
+  SizesAlongAxes<Dim> on_lattice;
+  if constexpr (Dim == 3) on_lattice = sizes_of(Lattice::where_it_pays(stack));
+  CellCounts cells;
+  for_each_sample<Dim>(stack, [&](int layer, const Point<Dim>& point, double regular_cells) {
+    const Point<Dim> sizes =
+        (on_lattice ? on_lattice(point) : Point<Dim>::Constant(grid.at(point)))
+            .cwiseMin(std::min(stack.spot_size(point), on_lattice ? HUGE_VAL : stack.size_at(layer, point)));
+    const auto lies_beyond = [&](const Point<Dim>& edge, const Point<Dim>& side, double sign) {
+      const Point<Dim> local = (edge - stack.origin) / stack.unit;
+      return ((sign * (side - local)).array() > stack.snap && (sign * (point - local) + sizes / 2).array() > 0).any();
+    };
+    const double count = regular_cells / sizes.prod();
+    cells.all += count;
+    if (lies_beyond(sizing.unpadded.low, stack.low, -1) || lies_beyond(sizing.unpadded.high, stack.high, 1))
+      cells.in_pml += count;
+    if (domain.layers[layer].material.phase() == Phase::solid) cells.solid += count;
+  });
+  return cells;
+}
+
+template <int Dim>
 Mesh<Dim> mesh_domain(const Domain& domain, const Boundaries& boundary, const Sizing<Dim>& sizing,
                       const Observer& observer) {
   const LayerStack<Dim> stack = stack_layers(domain, sizing);
   const double cells = estimate_cells(stack);
   check_room(stack, cells);
-  Mesh<Dim> mesh = mesh_layers(stack, cells, sizing.triangles_from_gmsh);
-  check_layers(domain, mesh.cell_material, observer);
+  Mesh<Dim> mesh = mesh_layers(MeshOrder<Dim>{domain, sizing, observer}, stack, cells);
   mesh.origin = stack.origin;
   for (const Layer& layer : domain.layers) mesh.materials.push_back(layer.material);
   mesh.boundary = boundary_of(mesh, stack, boundary);
   return mesh;
 }
 
+template decltype(expected_cells<2>) expected_cells<2>;
+template decltype(expected_cells<3>) expected_cells<3>;
 template Mesh<2> mesh_domain(const Domain&, const Boundaries&, const Sizing<2>&, const Observer&);
 template Mesh<3> mesh_domain(const Domain&, const Boundaries&, const Sizing<3>&, const Observer&);
 

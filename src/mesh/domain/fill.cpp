@@ -54,7 +54,7 @@ std::string size_commands(const LayerStack<Dim>& stack) {
   constexpr double size_ratio = 1.1;
   std::string text(common_options);
   std::map<int, std::vector<int>> by_size;
-  for (int number = first_spot; const auto& [centre, size] : stack.fine_spots) {
+  for (int number = first_spot; const auto& [centre, size, is_for_relief] : stack.fine_spots) {
     text += fmt::format("Point({}) = {{{}, {}, {}}};\n", number, centre[0], centre[1], Dim == 3 ? centre[Dim - 1] : 0);
     by_size[static_cast<int>(std::lround(std::log(size) / std::log(size_ratio)))].push_back(number++);
   }

@@ -27,15 +27,16 @@ constexpr double always_poor = 2.2;
 /// They are also worked on above this stretch.
 constexpr double poor_stretch = 1.6;
 
-/// No change stretches a cell beyond this, however much a thin one would gain, unless one was longer before. Without
-/// Sizing::stretches_cells the limit is 1.
+/// No change stretches a cell beyond this, however much a thin one would gain, unless one was longer before. For our
+/// own triangles the limit is 1: one long cell can make most of the error, and a coarser mesh may have the same one.
 constexpr double most_stretch = 2.2;
 
 template <int Dim>
 class Improver {
  public:
-  Improver(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes)
-      : mesh_(mesh), stack_(stack), sizes_(sizes), notes_(mesh.vertex_count()) {
+  Improver(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes,
+           const SizesAlongAxes<Dim>& own_sizes)
+      : mesh_(mesh), stack_(stack), sizes_(sizes), own_sizes_(own_sizes), notes_(mesh.vertex_count()) {
     for (Index vertex = 0; vertex < mesh.vertex_count(); ++vertex) note_sizes(vertex);
     costs_.resize(mesh.cell_count());
     for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
@@ -64,6 +65,7 @@ class Improver {
   struct VertexNotes {
     double spot_size = 0;
     double graded_size = 0;  ///< for layers whose speed varies, and beside slower ones
+    Point<Dim> own_sizes{};  ///< with the fine spots
     bool inside = false;     ///< known to be on no seam
     bool settled = false;    ///< nothing has changed around it since its last visit
   };
@@ -139,6 +141,11 @@ class Improver {
     for (const Index number : mesh_.star(vertex)) {
       const Cell& cell = mesh_.cell(number);
       shape(cell).add_derivatives(std::ranges::find(cell.corners, vertex) - cell.corners.begin(), gradient, hessian);
+    }
+    if (own_sizes_) {
+      const Matrix to_sizes = notes_[vertex].own_sizes.cwiseInverse().asDiagonal();
+      gradient = to_sizes * gradient;
+      hessian = to_sizes * hessian * to_sizes;
     }
     const double scale = hessian.trace();
     const Matrix reduced = tangents * (hessian / scale) * tangents + (Matrix::Identity() - tangents);
@@ -229,6 +236,12 @@ class Improver {
 
   [[nodiscard]] CellShape<Dim> shape(const Cell& cell) const {
     std::array<Point<Dim>, Dim + 1> corners;
+    if (own_sizes_) {
+      Point<Dim> sizes = Point<Dim>::Zero();
+      for (const Index vertex : cell.corners) sizes += notes_[vertex].own_sizes / (Dim + 1);
+      for (int i = 0; i <= Dim; ++i) corners[i] = mesh_.point(cell.corners[i]).cwiseQuotient(sizes);
+      return {corners, 1};
+    }
     double spot_size = 0;
     double graded_size = 0;
     for (int i = 0; i <= Dim; ++i) {
@@ -237,7 +250,7 @@ class Improver {
       graded_size += notes_[cell.corners[i]].graded_size;
     }
     double size = stack_.sizes[cell.layer];
-    if (stack_.evanescent_stretch == 1 || stack_.speeds[cell.layer].varies()) {
+    if (stack_.evanescent_stretch == 1 || stack_.is_graded(cell.layer)) {
       size = graded_size / (Dim + 1);
     } else if (limits_stretch()) {
       size = std::min(size, stack_.evanescent_stretch * graded_size / (Dim + 1));
@@ -255,7 +268,7 @@ class Improver {
   [[nodiscard]] bool limits_stretch() const { return std::isfinite(stack_.evanescent_stretch); }
 
   [[nodiscard]] Budget budget_for(const std::vector<Index>& cells) const {
-    Budget budget{.stretch = stack_.stretches_cells ? most_stretch : 1};
+    Budget budget{.stretch = Dim == 3 || stack_.from_gmsh ? most_stretch : 1};
     for (const Index cell : cells) {
       budget.cost += costs_[cell].cost;
       budget.stretch = std::max(budget.stretch, costs_[cell].stretch);
@@ -290,7 +303,11 @@ class Improver {
 
   void note_sizes(Index vertex) {
     notes_[vertex].spot_size = stack_.spot_size(mesh_.point(vertex));
-    if (limits_stretch() || stack_.is_graded()) notes_[vertex].graded_size = sizes_.at(mesh_.point(vertex));
+    if (own_sizes_) {
+      notes_[vertex].own_sizes = own_sizes_(mesh_.point(vertex)).cwiseMin(notes_[vertex].spot_size);
+    } else if (limits_stretch() || stack_.is_graded()) {
+      notes_[vertex].graded_size = sizes_.at(mesh_.point(vertex));
+    }
   }
 
   void unsettle(Index cell) {
@@ -300,6 +317,7 @@ class Improver {
   EditableMesh<Dim>& mesh_;
   const LayerStack<Dim>& stack_;
   const SizeGrid<Dim>& sizes_;
+  const SizesAlongAxes<Dim>& own_sizes_;
   std::vector<VertexNotes> notes_;
   std::vector<CellCost> costs_;
   std::optional<Index> spare_;  ///< a vertex without cells, for trying splits
@@ -309,8 +327,9 @@ class Improver {
 }  // namespace
 
 template <int Dim>
-void improve(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes) {
-  Improver<Dim> improver(mesh, stack, sizes);
+void improve(EditableMesh<Dim>& mesh, const LayerStack<Dim>& stack, const SizeGrid<Dim>& sizes,
+             const std::type_identity_t<SizesAlongAxes<Dim>>& own_sizes) {
+  Improver<Dim> improver(mesh, stack, sizes, own_sizes);
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     if (!improver.sweep()) return;
   }

@@ -67,7 +67,7 @@ std::vector<double> LayerStack<Dim>::column(const Point<Dim - 1>& where) const {
 
 template <int Dim>
 double LayerStack<Dim>::spot_size(const Point<Dim>& point) const {
-  double size = 0;
+  double size = growth ? (high - low).norm() : 0;
   for (int layer = 0; layer < layers(); ++layer) {
     size = std::max(size, 3 * sizes[layer] * speeds[layer].most() / speeds[layer].least());
   }
@@ -85,6 +85,11 @@ template <int Dim>
 LayerStack<Dim> LayerStack<Dim>::coarsened(double factor) const {
   LayerStack coarse = *this;
   for (double& size : coarse.sizes) size *= factor;
+  if (growth) {
+    coarse.growth = [fine = growth, factor](int axis, double coordinate, double size) {
+      return fine(axis, coordinate, size / factor);
+    };
+  }
   for (auto& spot : coarse.fine_spots) spot.size *= factor;
   return coarse;
 }
@@ -103,7 +108,13 @@ LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
   // No cell can be larger than the box, so sizes beyond it would only make all cells look bad.
   const double diagonal = (stack.high - stack.low).norm();
   stack.keeps_surface_edges = Dim == 2 && sizing.keeps_surface_edges;
-  stack.stretches_cells = sizing.stretches_cells;
+  stack.from_gmsh = sizing.from_gmsh;
+  if (sizing.growth && !sizing.from_gmsh) {
+    stack.growth = [growth = sizing.growth, crossing = sizing.crossing_seconds, origin = stack.origin,
+                    unit = stack.unit](int axis, double coordinate, double size) {
+      return growth(axis, origin[axis] + unit * coordinate, unit * size / crossing);
+    };
+  }
   if (domain.layers.size() > 1) stack.evanescent_stretch = sizing.evanescent_stretch;
   for (const Layer& layer : domain.layers) {
     const double share = sizing.share_of(stack.sizes.size());
@@ -113,8 +124,8 @@ LayerStack<Dim> stack_layers(const Domain& domain, const Sizing<Dim>& sizing) {
     // A solid's interfaces carry waves as short as those of the slower side.
     if (layer.material.phase() == Phase::solid && domain.layers.size() > 1) stack.evanescent_stretch = 1;
   }
-  for (const auto& [centre, size] : sizing.fine_spots) {
-    stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit});
+  for (const auto& [centre, size, is_for_relief] : sizing.fine_spots) {
+    stack.fine_spots.push_back({(centre - stack.origin) / stack.unit, size / stack.unit, is_for_relief});
   }
   for (const Point<Dim>& centre : sizing.cell_centres)
     stack.cell_centres.push_back((centre - stack.origin) / stack.unit);

@@ -29,7 +29,9 @@ struct LayerStack {
   double snap = 0;                        ///< surfaces that are closer than this coincide
   double evanescent_stretch = HUGE_VAL;   ///< see Sizing
   bool keeps_surface_edges = false;
-  bool stretches_cells = true;
+  bool from_gmsh = true;
+  /// As in Sizing, but of a local coordinate and of the size that the slowest wave asks for.
+  std::function<double(int axis, double coordinate, double size)> growth;
   std::vector<Point<Dim>> cell_centres;
   Place place;
 
@@ -38,11 +40,14 @@ struct LayerStack {
   /// The clipped tops over a place, and last the bottom of the box.
   [[nodiscard]] std::vector<double> column(const Point<Dim - 1>& where) const;
 
-  [[nodiscard]] bool is_graded() const { return std::ranges::any_of(speeds, &Property::varies); }
+  /// Whether a layer's size depends on the place.
+  [[nodiscard]] bool is_graded(int layer) const { return speeds[layer].varies() || (Dim == 2 && growth); }
+  [[nodiscard]] bool is_graded() const { return std::ranges::any_of(speeds, &Property::varies) || is_graded(0); }
 
-  /// The size that a layer's own speed asks for.
+  /// The size that a layer's own speed asks for, with a triangle's growth.
   [[nodiscard]] double size_at(int layer, const Point<Dim>& point) const {
-    return sizes[layer] * (speeds[layer].at(Point<Dim>(origin + unit * point)) / speeds[layer].least());
+    const double size = sizes[layer] * (speeds[layer].at(Point<Dim>(origin + unit * point)) / speeds[layer].least());
+    return Dim == 2 && growth ? size * std::max(growth(0, point[0], size), growth(1, point[1], size)) : size;
   }
 
   /// The largest size that the fine spots allow; far from them, a few times any layer's.

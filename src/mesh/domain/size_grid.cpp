@@ -10,8 +10,6 @@
 namespace undula {
 namespace {
 
-constexpr double most_nodes = 4e6;
-
 template <typename T>
 void append_bytes(std::string& bytes, const T& values) {
   const auto view = std::as_bytes(std::span(values));
@@ -21,7 +19,7 @@ void append_bytes(std::string& bytes, const T& values) {
 }  // namespace
 
 template <int Dim>
-SizeGrid<Dim>::SizeGrid(const LayerStack<Dim>& stack, double gradient) {
+SizeGrid<Dim>::SizeGrid(const LayerStack<Dim>& stack, double gradient, double most_nodes) {
   const Point<Dim> extent = stack.high - stack.low;
   const double step = std::max(std::ranges::min(stack.sizes) / 2, std::pow(extent.prod() / most_nodes, 1.0 / Dim));
   const Eigen::Array<double, Dim, 1> intervals = (extent.array() / step).ceil();
@@ -64,7 +62,8 @@ void SizeGrid<Dim>::sample_layers(const LayerStack<Dim>& stack, double gradient)
 /// Around a node, since waves do not notice detail that is much finer than they are.
 template <int Dim>
 double SizeGrid<Dim>::mean_size(const LayerStack<Dim>& stack, int layer, const Point<Dim>& point) const {
-  if (!stack.speeds[layer].varies()) return stack.sizes[layer];
+  if (!stack.is_graded(layer)) return stack.sizes[layer];
+  if (!stack.speeds[layer].varies()) return stack.size_at(layer, point);
   const double reach = stack.size_at(layer, point) / 4;
   double sum = 0;
   for (const double share : {-1.0, -1.0 / 3, 1.0 / 3, 1.0}) {
@@ -90,6 +89,14 @@ double SizeGrid<Dim>::at(const Point<Dim>& point) const {
     size += weight * sizes_[node];
   }
   return size;
+}
+
+template <int Dim>
+std::vector<double> SizeGrid<Dim>::least_in_rows() const {
+  std::vector<double> least(shape_[Dim - 1], HUGE_VAL);
+  for (std::size_t node = 0; node < sizes_.size(); ++node)
+    least[node % least.size()] = std::min(least[node % least.size()], sizes_[node]);
+  return least;
 }
 
 template <int Dim>
@@ -122,11 +129,10 @@ std::string SizeGrid<Dim>::to_gmsh() const {
 }
 
 template <int Dim>
-double estimate_cells(const LayerStack<Dim>& stack) {
+void for_each_sample(const LayerStack<Dim>& stack, const SampleVisitor<Dim>& visit) {
   constexpr int samples = 1024;
   constexpr double regular_volume = Dim == 2 ? std::numbers::sqrt3 / 4 : std::numbers::sqrt2 / 12;
   const Point<Dim - 1> extent = (stack.high - stack.low).template head<Dim - 1>();
-  double cells = 0;
   for (int i = 0; i < samples; ++i) {
     // Fibonacci's lattice covers the footprint evenly.
     const Point<2> share((i + 0.5) / samples, std::fmod(i * std::numbers::phi, 1.0));
@@ -135,12 +141,22 @@ double estimate_cells(const LayerStack<Dim>& stack) {
     const auto tops = stack.column(point.template head<Dim - 1>());
     for (int layer = 0; layer < stack.layers(); ++layer) {
       point[Dim - 1] = std::lerp(tops[layer], tops[layer + 1], std::fmod(i * std::numbers::sqrt2, 1.0));
-      cells += (tops[layer] - tops[layer + 1]) / std::pow(stack.size_at(layer, point), Dim);
+      visit(layer, point, (tops[layer] - tops[layer + 1]) * extent.prod() / (samples * regular_volume));
     }
   }
-  return cells * extent.prod() / (samples * regular_volume);
 }
 
+template <int Dim>
+double estimate_cells(const LayerStack<Dim>& stack) {
+  double cells = 0;
+  for_each_sample<Dim>(stack, [&](int layer, const Point<Dim>& point, double regular_cells) {
+    cells += regular_cells / std::pow(stack.size_at(layer, point), Dim);
+  });
+  return cells;
+}
+
+template decltype(for_each_sample<2>) for_each_sample<2>;
+template decltype(for_each_sample<3>) for_each_sample<3>;
 template class SizeGrid<2>;
 template class SizeGrid<3>;
 template double estimate_cells(const LayerStack<2>&);

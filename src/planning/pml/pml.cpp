@@ -132,6 +132,13 @@ double omega_for_slant(const CaseDescription& description, const ErrorBudget& bu
   return has_tail ? share_with_mean * omega : omega;
 }
 
+/// A wave that is too slow for the shift is not damped but delayed, as if the outer three quarters of the PML were
+/// 1 / shift_slope times as thick. Only 3D relies on that, where the PML takes most of the work.
+bool delays_past_end(const Pml& pml, double thickness, double speed, const CaseDescription& description) {
+  return description.model.dimension == 3 && !description.options.has_fixed_resolution() &&
+         1.5 * thickness / (pml.shift_slope * speed) > description.survey.time.end;
+}
+
 /// With each unit of refinement a PML grows by a factor within these, whatever the prediction says. Otherwise two runs
 /// would share the errors that it does not foresee, such as those of evanescent waves.
 constexpr double least_thickening = 1.3;
@@ -240,7 +247,7 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
         thickness = gentle * std::pow(needed(thickness), 1.0 / (power + 1));
       }
       const auto peak_for = [&](double integral) { return (power + 1) * integral * side.fastest / thickness; };
-      while (pml.shift_slope > 0 &&
+      while (pml.shift_slope > 0 && !delays_past_end(pml, thickness, side.fastest, description) &&
              reflection_of_slope(pml, budget, peak_for(needed(thickness)), -std::log(error) / 2) > 3 * error)
         thickness *= 1.05;
       thickness = refined(thickness);

@@ -29,12 +29,10 @@ inline Domain box(Position min, Position max, std::vector<Layer> layers) {
 template <int Dim>
 Mesh<Dim> mesh_of(const Domain& domain, double crossing_seconds, const Observer& observer = {}, bool by_gmsh = false) {
   const Boundaries boundary{std::nullopt, {{"bottom", BoundaryCondition::rigid, ""}}, ""};
-  return mesh_domain<Dim>(domain, boundary,
-                          {.crossing_seconds = crossing_seconds,
-                           .fine_spots = {},
-                           .geometric_tolerance = 0,
-                           .triangles_from_gmsh = by_gmsh},
-                          observer);
+  return mesh_domain<Dim>(
+      domain, boundary,
+      {.crossing_seconds = crossing_seconds, .fine_spots = {}, .geometric_tolerance = 0, .from_gmsh = by_gmsh},
+      observer);
 }
 
 /// By how much the worst cell shortens the time step, compared with regular cells of the sizes asked for.

@@ -30,8 +30,8 @@ Domain dipping(double below) {
 }
 
 template <int Dim>
-void expect_sizes_and_step(double below, double size, double penalty) {
-  const Mesh<Dim> mesh = mesh_of<Dim>(dipping<Dim>(below), size);
+void expect_sizes_and_step(double below, double size, double penalty, bool by_gmsh = true) {
+  const Mesh<Dim> mesh = mesh_of<Dim>(dipping<Dim>(below), size, {}, by_gmsh);
   EXPECT_NEAR(mean_size_ratio(mesh, [&](const Point<Dim>& p) { return p[Dim - 1] > 0.6 ? size : 0; }), 1, 0.05);
   EXPECT_NEAR(mean_size_ratio(mesh, [&](const Point<Dim>& p) { return p[Dim - 1] < 0.3 ? below * size : 0; }), 1, 0.05);
   EXPECT_LT(step_penalty(mesh, size), penalty);
@@ -42,6 +42,16 @@ TEST(Triangles, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<2>(2
 TEST(Triangles, DoSoWhenSubdividedToo) { expect_sizes_and_step<2>(2, 0.005, 1.65); }
 TEST(Tetrahedra, OfOneSpeedAreNearlyRegular) { expect_sizes_and_step<3>(1, 0.09, 1.45); }
 TEST(Tetrahedra, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<3>(1.67, 0.07, 1.65); }
+
+// These are not stretched for the time step, since their sharpest cells can take substeps.
+TEST(Triangles, OfOurOwnFollowTheWavelength) {
+  expect_sizes_and_step<2>(1, 0.03, 1.25, false);
+  for (const double size : {0.02, 0.005}) expect_sizes_and_step<2>(2, size, 1.75, false);
+}
+TEST(Tetrahedra, OfALatticeFollowTheWavelength) {
+  expect_sizes_and_step<3>(1, 0.09, 1.45, false);
+  expect_sizes_and_step<3>(1.67, 0.07, 2.2, false);
+}
 
 template <int Dim>
 void expect_sizes_to_follow_a_grid(double size) {
@@ -62,7 +72,8 @@ TEST(Tetrahedra, FollowASpeedThatVaries) { expect_sizes_to_follow_a_grid<3>(0.06
 TEST(ThinLayer, IsNotSubdividedIntoThinnerCells) {
   const auto domain =
       box({0, 0}, {1, 1}, {layer(1), layer(1, Plane{{0, 0.51}, {0, 1}}), layer(1, Plane{{0, 0.5}, {0, 1}})});
-  EXPECT_LT(step_penalty(mesh_of<2>(domain, 0.011), 0.011), 1.3);
+  EXPECT_LT(step_penalty(mesh_of<2>(domain, 0.011, {}, true), 0.011), 1.3);
+  EXPECT_LT(step_penalty(mesh_of<2>(domain, 0.011), 0.011), 1.75);
 }
 
 template <int Dim>
