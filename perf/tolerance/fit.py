@@ -88,6 +88,8 @@ def largest_safe_ratio(pairs: Sequence[Pair]) -> float:
 def convergence_of(model: Model) -> str:
     if model.method == "fdm":
         return "of_layered_grids"
+    if model.family == "grid":
+        return "of_gridded_materials"
     if model.dimension == 3:
         return "of_planes_in_3d"
     return "of_solids_or_relief" if "\nvs = " in model.text or model.family == "topography" else "of_planes"

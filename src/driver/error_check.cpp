@@ -25,6 +25,8 @@ constexpr Convergence of_planes{3.1, 6, 18, 0.25};
 constexpr Convergence of_planes_in_3d{2.6, 6, 18, 0.25};
 /// Corners, and surface waves without a lattice, make the error depend more on the chance layout of the cells.
 constexpr Convergence of_solids_or_relief{2.2, 6, 18, 0.25};
+/// What the cells miss of a grid falls only with about the square of their size.
+constexpr Convergence of_gridded_materials{1.7, 6, 18, 0.25};
 constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
 constexpr Convergence of_uniform_grids{1.65, 3, 4.5, 0.5};
 /// The error of finite differences depends erratically on where the interfaces cut the grid.
@@ -51,6 +53,8 @@ Convergence convergence_of(const CaseDescription& description) {
   if (domain == nullptr) return of_degrees;
   if (description.options.method.value == MethodName::fdm)
     return is_uniform(*domain) ? of_uniform_grids : of_layered_grids;
+  if (std::ranges::any_of(domain->layers, [](const Layer& layer) { return layer.material.varies(); }))
+    return of_gridded_materials;
   const auto has_table = [](const Layer& layer) {
     return layer.top && !std::holds_alternative<Plane>(layer.top->value);
   };

@@ -29,6 +29,9 @@ constexpr double most_station_size = 0.65;
 /// A further factor at a moment tensor in 3D, whose error is six times as large at a vertex as elsewhere.
 constexpr double moment_size = 0.55;
 
+/// Likewise at a receiver of a solid's pressure, which is a slope too. A companion may by chance err alike there.
+constexpr double compression_size = 0.7;
+
 /// The cells between a source and a receiver are larger than those at their fine spots.
 constexpr double spot_margin = 0.66;
 
@@ -62,10 +65,8 @@ class DomainPlanner {
     for (const Model& other : others) include_other(extended_by({}, other));
     open_box_.boundary_gap = std::min(open_box_.boundary_gap, interface_gap(description_, budget.typical_omega()));
     survey_.boundary_gap = open_box_.boundary_gap;
-    survey_.gradient_ends = find_gradient_ends(description_, [&, &points = receivers](std::size_t i) {
-      return std::ranges::count(materials_near(points[i], relative_rounding * diameter_), Phase::fluid,
-                                &Material::phase) > 0;
-    });
+    survey_.gradient_ends =
+        find_gradient_ends(description_, [&, &points = receivers](std::size_t i) { return !is_in_solid(points[i]); });
   }
 
   [[nodiscard]] DomainPlan<Dim> plan_for(const ElementDefinition& element, const ErrorBudget& budget,
@@ -140,6 +141,11 @@ class DomainPlanner {
       return &material(layers_.layer_at(point + height * Point<Dim>::Unit(Dim - 1)));
     };
     return {at(0), at(reach), at(-reach)};
+  }
+
+  [[nodiscard]] bool is_in_solid(const Point<Dim>& point) const {
+    return std::ranges::count(materials_near(point, relative_rounding * diameter_), Phase::fluid, &Material::phase) ==
+           0;
   }
 
   [[nodiscard]] bool is_deep(const Point<Dim>& point) const {
@@ -239,11 +245,17 @@ class DomainPlanner {
       plan.sizing.fine_spots.push_back(
           {station.point, share * graded_size(domain_, layers_, plan.sizing, station.point)});
     }
+    const auto shrink_in_solid = [&](const Position& position, double factor) {
+      const Point<Dim> point = to_point<Dim>(position);
+      if (!layers_.holds(point, relative_rounding * diameter_) || !is_in_solid(point)) return;
+      plan.sizing.fine_spots.push_back({point, factor * share * graded_size(domain_, layers_, plan.sizing, point)});
+    };
     for (const Source& source : description_.survey.sources) {
-      const Point<Dim> point = to_point<Dim>(source.position);
-      if (Dim == 3 && source.type == SourceType::moment && layers_.holds(point, relative_rounding * diameter_))
-        plan.sizing.fine_spots.push_back(
-            {point, moment_size * share * graded_size(domain_, layers_, plan.sizing, point)});
+      if (Dim == 3 && source.type == SourceType::moment) shrink_in_solid(source.position, moment_size);
+    }
+    for (const Receivers& group : description_.survey.receivers) {
+      if (std::ranges::count(group.record, Quantity::pressure) == 0) continue;
+      for (const Position& position : group.positions) shrink_in_solid(position, compression_size);
     }
     // A source's error is in all traces. Near a vertex, that of a moment tensor is several times the usual one.
     plan.sizing.cell_centres = Stations<Dim>(description_.survey).sources;
