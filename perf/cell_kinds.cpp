@@ -1,4 +1,5 @@
-// The rate of each kind of cell over whole steps of order 2, and its share of the uniform rate.
+// The rate of each kind of cell over whole steps of order 2, and its share of the uniform rate. A fluid has
+// neither two Q nor a tilt, and repeats other kinds there.
 //
 //   cell_kinds [UNKNOWNS [ELEMENT...]]      by default 4e6 of tri4n18 and tet3n32; OMP_NUM_THREADS sets the threads
 #include <algorithm>
@@ -8,6 +9,7 @@
 #include "base/stopwatch.hpp"
 #include "bench/throughput.hpp"
 #include "fem/assembly/discretisation.hpp"
+#include "media/thomsen.hpp"
 #include "stepping/stepper.hpp"
 
 namespace undula {
@@ -17,10 +19,13 @@ struct Kind {
   const char* name;
   bool varies;
   int damped_axes;
+  int terms = 0;  ///< of a Relaxation with three mechanisms
+  bool is_tilted = false;
 };
 
-constexpr std::array kinds{Kind{"uniform", false, 0}, Kind{"varying", true, 0}, Kind{"PML", false, 1},
-                           Kind{"PML, varying", true, 1}, Kind{"PML, two axes", false, 2}};
+constexpr std::array kinds{Kind{"uniform", false, 0},     Kind{"varying", true, 0},         Kind{"PML", false, 1},
+                           Kind{"PML, varying", true, 1}, Kind{"PML, two axes", false, 2},  Kind{"one Q", false, 0, 1},
+                           Kind{"two Q", false, 0, 2},    Kind{"tilted", false, 0, 0, true}};
 
 /// Grows by a third from the top of the box to its bottom.
 Property ramp(int dimension, float top) {
@@ -41,7 +46,17 @@ template <int Dim>
 Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const Kind& kind) {
   const auto property = [&](float value) { return kind.varies ? ramp(Dim, value) : Property(value); };
   mesh.materials = {isotropic_material(property(3000), property(2000), phase == Phase::solid ? property(1700) : 0)};
+  if (kind.is_tilted && phase == Phase::solid)
+    mesh.materials = {Material(medium_named(Thomsen::name), {3000, 2000, 1700, 0.2, 0.1, 0, 30, 0}, Dim)};
   Surroundings surroundings;
+  if (kind.terms > 0) {
+    mesh.materials.front().attenuate(50, phase == Phase::solid && kind.terms > 1 ? 25 : 50);
+    Relaxation& relaxation = surroundings.attenuation.of_phases[static_cast<int>(phase)] = {60, 60, {10, 60, 360}};
+    for (int term = 0; term < kind.terms; ++term)
+      relaxation.exponents.push_back(exponent_of_quality(50.0 / (1 + term)));
+    relaxation.unrelaxed.assign(kind.terms, 1.05);
+    relaxation.weights.assign(std::size_t{3} * kind.terms, 0.03);
+  }
   for (int axis = 0; axis < kind.damped_axes; ++axis)
     surroundings.pml.sides[axis][1] = {.start = -1, .thickness = 1001, .peak_damping = 100};
   const Discretisation discretisation = discretise(mesh, element, Precision::single, surroundings);

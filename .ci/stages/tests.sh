@@ -8,6 +8,8 @@ readonly reference_cases=(dip-2d dip-2d-large box-2d slope-2d dip-3d open-2d ope
 # Thin layers, grazing waves and corners, whose references come from elsewhere.
 readonly awkward_cases=(weathered-layer thin-slow-layer floating-ice air-over-water slope-45 gaussian-grazing
   source-under-interface fdm-near hills fluid-pocket loh1)
+# With attenuation or anisotropy.
+readonly rock_cases=(lossy-2d lossy-solid-2d lossy-moment-3d loh3 tilted-2d tilted-3d)
 
 stage_tests() { scripts/test --werror; }
 
@@ -23,7 +25,7 @@ stage_examples() {
 
 stage_cases() {
   local name file tolerance
-  for name in "${reference_cases[@]}" "${awkward_cases[@]}"; do
+  for name in "${reference_cases[@]}" "${awkward_cases[@]}" "${rock_cases[@]}"; do
     for file in "$cases_folder/$name".{toml,h5}; do [[ -f $file ]] || fail "$file is missing"; done
     tolerance=$(sed -n 's/^ *tolerance *= *\([-+.0-9eE]*\).*/\1/p' "$cases_folder/$name.toml")
     say "$name, to a tolerance of ${tolerance:=1e-2}"
@@ -43,6 +45,7 @@ readonly awkward_seeds=(5256 6124 6328 8064 8101 8214)
 stage_tolerance() {
   local seed sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)
   "${sweep[@]}" 0 40 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
+  "${sweep[@]}" 1000001 9 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
   for seed in "${awkward_seeds[@]}"; do "${sweep[@]}" "$seed" 1 --folder "$scratch/tolerance" --require; done
 }
 

@@ -20,7 +20,7 @@ struct Extents {
 
   void add(const PhaseNumbers& phase) {
     dofs += phase.dofs();
-    memories += phase.wave_operator.pml.memories;
+    memories += phase.wave_operator.pml.all_memories();
     patches += phase.layout.patches.size();
   }
 };
@@ -68,7 +68,7 @@ class KokkosFields final : public WaveFields {
     for (const PhaseNumbers& phase : phases) {
       PhaseState<Real> state{before.dofs,
                              {},
-                             memory_.slice(before.memories, phase.wave_operator.pml.memories),
+                             memory_.slice(before.memories, phase.wave_operator.pml.all_memories()),
                              active_.wakes.slice(before.patches, phase.layout.patches.size())};
       for (std::size_t field = 0; field < fields_.size(); ++field)
         state.fields[field] = fields_[field].slice(before.dofs, phase.dofs());
@@ -119,7 +119,7 @@ class KokkosFields final : public WaveFields {
 
   void restart(std::optional<std::size_t> only_source) override {
     for (const Array<Real>& field : fields_) field.clear();
-    for (const DevicePhase<Real>& phase : phases_) phase.clear_levels();
+    for (const DevicePhase<Real>& phase : phases_) phase.clear();
     memory_.clear();
     std::vector<double> awake(active_.wakes.size());
     for (std::size_t source = 0; source < source_patches_.size(); ++source) {
@@ -144,6 +144,13 @@ class KokkosFields final : public WaveFields {
     for (double& value : awake) value = value <= active_.now ? 1 : 0;
     visit(device_state::awake, std::as_writable_bytes(std::span(awake)));
     set_awake(awake);
+    for (const DevicePhase<Real>& phase : phases_) {
+      if (phase.relaxation().lists() == 0) continue;
+      std::vector<double> field(fields_[0].size());
+      phase.relaxation().visit_as_fields(std::span(field).subspan(phase.first_dof()), [&](int list) {
+        visit(device_state::relaxation + std::to_string(list), std::as_writable_bytes(std::span(field)));
+      });
+    }
   }
 
   [[nodiscard]] DofIndex dofs() const override { return fields_[0].size(); }

@@ -13,11 +13,19 @@ namespace device_state {
 inline constexpr const char* fields[] = {"field 0", "field 1"};
 inline constexpr const char* pml = "layer";    ///< the memories of each PmlOperator, and then of the FluidSolidCoupling
 inline constexpr const char* awake = "awake";  ///< one or zero for each patch
+inline constexpr const char* relaxation = "relaxation ";  ///< and a number: a list of one phase's memories, as a field
 }  // namespace device_state
+
+/// A drag on all motion, which adds  rate u'  to u''. It has a rate for each place of the runs.
+struct Drag {
+  std::vector<DofRun> runs;
+  std::vector<float> rates;
+};
 
 struct PhaseNumbers {
   const PatchLayout& layout;
   const WaveOperator& wave_operator;
+  const Drag& drag;
 
   [[nodiscard]] DofIndex dofs() const { return wave_operator.shape.components * layout.dofs; }
 };

@@ -20,14 +20,24 @@ class DeviceGroup {
         kernels_(find_kernels<Real>(group.medium, wave_operator.shape.dimension, element)),
         first_patch_(group.first_patch),
         first_pml_patch_(group.first_pml_patch),
-        end_patch_(group.end_patch) {
+        end_patch_(group.end_patch),
+        is_lossy_(group.is_lossy) {
+    for (const std::vector<double>& moduli : group.relaxing_moduli) {
+      DeviceCells<Real>& cells = relaxing_.emplace_back(cells_);
+      cells.moduli = to_device<Real>("cells::relaxing_moduli", moduli);
+      cells.frictions =
+          relaxing_.size() > 1 ? relaxing_.front().frictions : Array<Real>("pml::frictions", group.frictions.size());
+    }
     if (!wave_operator.is_fused) kernels_ = Kernels<Real>{.pointwise = kernels_.pointwise};
   }
 
+  [[nodiscard]] bool is_lossy() const { return is_lossy_; }
+
   /// Does the task in those of its patches that are in the group. `numbers` is its list of them, on the host.
-  void update(PatchTask<Real>& task, const std::vector<std::int32_t>& numbers,
-              const DevicePointwise<Real>& pointwise) const {
-    task.cells = cells_;
+  /// `term` is that of a solid's Relaxation.
+  void update(PatchTask<Real>& task, const std::vector<std::int32_t>& numbers, const DevicePointwise<Real>& pointwise,
+              int term = 0) const {
+    task.cells = term == 0 ? cells_ : relaxing_[term - 1];
     const auto launch = [&](typename Kernels<Real>::Fused fused, int first_patch, int end_patch) {
       const auto place = [&](int patch) {
         return static_cast<int>(std::ranges::lower_bound(numbers, patch) - numbers.begin());
@@ -46,10 +56,12 @@ class DeviceGroup {
 
  private:
   DeviceCells<Real> cells_;
+  std::vector<DeviceCells<Real>> relaxing_;
   Kernels<Real> kernels_;
   int first_patch_;
   int first_pml_patch_;
   int end_patch_;
+  bool is_lossy_;
 };
 
 }  // namespace undula::kernels

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "kernels/fem/halo.hpp"
+#include "kernels/fem/over_runs.hpp"
 #include "kernels/fem/shared_nodes.hpp"
 #include "stepping/substeps.hpp"
 
@@ -16,33 +17,6 @@ template <typename Real>
 struct SubstepFields {
   Array<Real> motion;
   Array<Real> forces;
-};
-
-/// A team does the operation on one run of dofs, unless its patch sleeps.
-template <typename Real, typename Operation>
-struct OverRuns {
-  Array<DofRun> runs;
-  int components = 1;
-  DofIndex dofs = 0;  ///< of one component, and likewise its places
-  DofIndex places = 0;
-  ActivePatches active;
-  Operation operation;
-
-  KOKKOS_FUNCTION void operator()(Device device, const Team& team) const {
-    const DofRun run = device[runs][team.league_rank()];
-    if (!active.is_awake(device, run.patch)) return;
-    [[maybe_unused]] const FlushDenormals flush_denormals;
-    constexpr int width = simd_width(sizeof(Real));
-    const auto bound = operation.on(device);
-    for (int c = 0; c < components; ++c) {
-      const DofIndex dof = c * dofs + run.first_dof;
-      const DofIndex place = c * places + run.first_place;
-      int i = team.team_rank() * width;
-      for (; i + width <= run.dofs; i += team.team_size() * width)
-        bound.template at<Lanes<Real, width>>(dof + i, place + i);
-      for (; i < run.dofs; ++i) bound.template at<Lanes<Real, 1>>(dof + i, place + i);
-    }
-  }
 };
 
 /// What a kernel does to the lists of a level.

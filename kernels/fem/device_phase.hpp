@@ -6,9 +6,11 @@
 #include <iterator>
 
 #include "kernels/fem/coupling.hpp"
+#include "kernels/fem/device_drag.hpp"
 #include "kernels/fem/device_fields.hpp"
 #include "kernels/fem/device_group.hpp"
 #include "kernels/fem/device_level.hpp"
+#include "kernels/fem/device_relaxation.hpp"
 #include "kernels/fem/small_kernels.hpp"
 
 namespace undula::kernels {
@@ -32,6 +34,12 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOpe
           .dofs = layout.dofs,
           .largest_patch = largest_patch,
           .has_nodal_masses = std::ssize(wave_operator.inverse_mass) > layout.skeleton_dofs};
+}
+
+/// The patches for a pass that adds to an update, in which every copy of a node keeps what it has.
+inline Array<Patch> adding_patches(std::vector<Patch> patches) {
+  for (Patch& patch : patches) patch.primary_dofs = patch.dofs;
+  return to_device<Patch>("layout::patches", patches);
 }
 
 /// With local time stepping, the SubstepFields follow the others.
@@ -114,7 +122,10 @@ class DevicePhase {
                       pointwise_.shape.components, operator_.dofs},
         halo_(phase.layout, phase.layout.halo, pointwise_.shape.components),
         outer_(make_patch_set<Real>(phase, state.first_dof, points, coupling, true)),
-        inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)) {
+        inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)),
+        relaxation_(phase.layout, phase.wave_operator),
+        drag_(phase) {
+    if (relaxation_.terms() > 1) adding_patches_ = adding_patches(phase.layout.patches);
     for (const CellGroup& group : phase.wave_operator.groups) groups_.emplace_back(element, phase.wave_operator, group);
     const SubstepFields<Real> scratch{state.fields[motion_field], state.fields[forces_field]};
     levels_.reserve(phase.layout.levels.size());
@@ -123,6 +134,16 @@ class DevicePhase {
   }
 
   void set_substeps(int level, Substeps substeps) { levels_.at(level - 1).set_substeps(substeps); }
+
+  [[nodiscard]] const DeviceRelaxation<Real>& relaxation() const { return relaxation_; }
+  [[nodiscard]] DofIndex first_dof() const { return state_.first_dof; }
+
+  /// Forgets all but the fields and the PML's memories.
+  void clear() const {
+    clear_levels();
+    relaxation_.clear();
+    drag_.clear();
+  }
 
   /// Forgets what the last update kept.
   void clear_levels() const {
@@ -156,8 +177,10 @@ class DevicePhase {
     const Real half_step = half_step_of<Real>(update);
     if (update.ends_step) {
       keep_previous(damping_, terms.out);
+      drag_.template launch<true>(terms, half_step, false, active);
       drag_flow(drag_rates_, terms.out, half_step, true);
     }
+    relaxation_.before_stage(update, terms, state_.fields[update.previous], active);
     const bool has_substeps = !levels_.empty() && !update.finest_level;
     if (has_substeps) levels_.front().keep(terms, active);
     update_patches(outer_, update, active, loads);
@@ -167,9 +190,11 @@ class DevicePhase {
     sum_copies(shared_nodes_, active, terms.out);
     ++active.now;
     if (has_substeps) take_substeps(0, terms.out, active);
+    relaxation_.after_stage(update, terms, active);
     if (update.ends_step) {
       drag_flow(drag_rates_, terms.out, half_step, false);
       damp_boundaries(damping_, terms.base, terms.out, half_step, update.in != update.base);
+      drag_.template launch<false>(terms, half_step, update.in != update.base, active);
     }
   }
 
@@ -194,6 +219,18 @@ class DevicePhase {
     }
   }
 
+  /// Of a solid with attenuation. The PML's filters are linear, so each term has memories of its own.
+  void update_terms(const DeviceGroup<Real>& group, const PatchSet<Real>& set, PatchTask<Real> task) const {
+    const std::size_t memories = pml_.memory.size() / relaxation_.terms();
+    for (int term = 0; term < relaxation_.terms(); ++term) {
+      task.update.in = relaxation_.field_of(term);
+      task.pml.memory = pml_.memory.slice(term * memories, memories);
+      group.update(task, set.patches, pointwise_, term);
+      task.wave_operator.patches = adding_patches_;
+      task.update = {task.update.out, task.update.out, {}, 1, 0, task.update.operator_factor};
+    }
+  }
+
   void update_patches(const PatchSet<Real>& set, const Update& update, const ActivePatches& active,
                       const Loads<Real>& loads) {
     if (set.patches.empty()) return;
@@ -203,7 +240,10 @@ class DevicePhase {
     if (update.finest_level && *update.finest_level < std::ssize(levels_)) {
       update_up_to(*update.finest_level, set, task);
     } else {
-      for (const DeviceGroup<Real>& group : groups_) group.update(task, set.patches, pointwise_);
+      for (const DeviceGroup<Real>& group : groups_) {
+        const bool relaxes = update.step > 0 && group.is_lossy() && relaxation_.terms() > 0;
+        relaxes ? update_terms(group, set, task) : group.update(task, set.patches, pointwise_);
+      }
     }
     if (update.source_row) {
       inject(set.source_dofs, set.injection, loads.amplitudes, loads.first_amplitude, update.operator_factor,
@@ -225,6 +265,9 @@ class DevicePhase {
   DeviceHalo<Real> halo_;
   PatchSet<Real> outer_;
   PatchSet<Real> inner_;
+  DeviceRelaxation<Real> relaxation_;
+  DeviceDrag<Real> drag_;
+  Array<Patch> adding_patches_;
   std::vector<DeviceLevel<Real>> levels_;
 };
 

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "kernels/fem/dense_element.hpp"
+#include "media/definition.hpp"
 
 namespace undula::kernels {
 
@@ -34,7 +35,8 @@ std::vector<MediumKernels<Real>>& kernel_table();
 
 template <typename Medium, typename Real>
 MediumKernels<Real> medium_kernels() {
-  return {Medium::name, kernels_of<Medium, 2, Real>, kernels_of<Medium, 3, Real>};
+  using Law = typename LawOf<Medium>::Type;
+  return {Medium::name, kernels_of<Law, 2, Real>, kernels_of<Law, 3, Real>};
 }
 
 template <typename Real>

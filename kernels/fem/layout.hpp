@@ -74,6 +74,7 @@ struct PatchLayout {
   std::vector<DofIndex> copies;  ///< where each copy of some shared nodes begins, the primary first
   std::vector<std::int32_t> copy_patches;
   HaloNodes halo;
+  std::vector<DofRun> lossy_runs;   ///< all copies of the nodes of the cells with attenuation
   std::vector<LevelLayout> levels;  ///< from level 1 on; all ranks have equally many
 
   /// By lane_position: where in its patch the nodes of each vertex, edge and face of a cell begin.

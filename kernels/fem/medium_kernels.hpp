@@ -29,10 +29,13 @@ void add_fused_kernels(elements::List<Element...> /*elements*/, std::string_view
 }
 
 template <typename Medium, int Dim, typename Real>
-Kernels<Real> kernels_of(std::string_view element) {
-  Kernels<Real> kernels{.pointwise = &PointwiseUpdate<Medium, Dim, Real>::launch};
-  add_fused_kernels<Medium>(std::conditional_t<Dim == 2, elements::Triangles, elements::Tetrahedra>{}, element,
-                            kernels);
+Kernels<Real> kernels_of([[maybe_unused]] std::string_view element) {
+  Kernels<Real> kernels;
+  if constexpr (std::is_same_v<typename LawOf<Medium>::Type, Medium>) {
+    kernels.pointwise = &PointwiseUpdate<Medium, Dim, Real>::launch;
+    add_fused_kernels<Medium>(std::conditional_t<Dim == 2, elements::Triangles, elements::Tetrahedra>{}, element,
+                              kernels);
+  }
   return kernels;
 }
 

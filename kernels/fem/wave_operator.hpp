@@ -57,6 +57,10 @@ struct CellGroup {
   /// From `first_pml_cell`: the rate at which a cell's unresolved modes lose their speed, and then a mass that is at
   /// most a node's over its weight.
   std::vector<double> frictions{};
+
+  bool is_lossy = false;
+  /// In a solid with attenuation, `moduli` are those at infinite frequency. These are the shares of all further terms.
+  std::vector<std::vector<double>> relaxing_moduli{};
 };
 
 struct DampedPatch {
@@ -135,6 +139,9 @@ struct PmlOperator {
   std::vector<DampedPatch> patches;  ///< one for every patch
   std::vector<float> damping;
   std::size_t memories = 0;
+  int copies = 1;  ///< of all the memories: one for each term of a solid's Relaxation
+
+  [[nodiscard]] std::size_t all_memories() const { return copies * memories; }
 };
 
 /// The element as the pointwise kernel takes it.
@@ -161,6 +168,14 @@ struct BiotMass {
   std::vector<double> rates;   ///< empty without viscosity
 };
 
+/// See Relaxation. It is empty without attenuation.
+struct RelaxationOperator {
+  std::vector<double> rates;
+  /// In a solid, term by term, and less those of the first for all others. In a fluid, mechanism by mechanism, at each
+  /// place of the lossy runs.
+  std::vector<double> weights;
+};
+
 /// The operator A = -M^-1 K, and what absorbs. A field holds all dofs of one component after the other.
 struct WaveOperator {
   CellShape shape;
@@ -173,6 +188,7 @@ struct WaveOperator {
   PmlOperator pml;
   BoundaryDamping damping;
   BiotMass biot_mass{};
+  RelaxationOperator relaxation{};
 };
 
 /// The facets between a solid and a fluid. With C p the integral of p n against the solid's basis, they couple

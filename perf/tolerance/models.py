@@ -3,7 +3,8 @@
     models.py SEED FOLDER      writes case.toml and the files that it names
 
 Every tenth seed is 3D. The models are a few wavelengths across, so that a 2D run takes about a second. The
-tolerance is log-uniform, but a model with a solid gets no tighter one than it can afford.
+tolerance is log-uniform, but a model with a solid gets no tighter one than it can afford. From the seed
+1,000,000 on, the models have attenuation, and some 2D solids are anisotropic.
 """
 
 import argparse
@@ -16,13 +17,14 @@ from random import Random
 from typing import Any
 
 import numpy as np
-from earth import FAMILIES, Earth, Material, Setting, interface_depths
+from earth import FAMILIES, Earth, Material, Setting, interface_depths, log_uniform
 from wavelets import ormsby_half_length
 
 LAYERED_FAMILIES = ("fluids", "solids", "seabed", "thin")  # those that discrete wavenumbers solve
 SHARES = {"fluids": 5, "solids": 4, "seabed": 3, "thin": 4, "topography": 2, "grid": 2}
 SHARES_IN_3D = {"fluids": 8, "solids": 1, "seabed": 1}  # a solid takes minutes, even in the smallest box
 LOOSEST = 3e-2
+FIRST_REAL_ROCK = 1_000_000
 
 Keys = dict[str, Any]
 
@@ -37,6 +39,10 @@ class Model:
     tolerance: float
     text: str
     files: dict[str, bytes]  # those that the case names
+
+    @property
+    def has_wavenumber_solution(self) -> bool:
+        return self.family in LAYERED_FAMILIES and "epsilon" not in self.text
 
     def write(self, folder: Path) -> Path:
         """Returns the path of the case file."""
@@ -98,10 +104,14 @@ def make_model(seed: int) -> Model:
     tolerance = _tolerance(random, tightness, family, earth, (passed + travel) * setting.frequency)
     tolerance = 1e-2 if dimension == 3 else float(f"{tolerance:.1e}")
 
+    if seed >= FIRST_REAL_ROCK:
+        tolerance = _make_real(random, setting, earth, groups, tolerance)
+
     tables = [
         ("[domain]", _domain(site)),
         *(("[[layer]]", _layer(earth, index)) for index in range(len(earth.materials))),
         *([("[boundary]", {"top": "absorbing"})] if earth.absorbing_top else []),
+        *([("[attenuation]", {"reference_frequency": random.choice([1, 10, 50])})] if seed >= FIRST_REAL_ROCK else []),
         ("[[source]]", source),
         *(("[[receivers]]", group) for group in groups),
         ("[time]", {"end": round(math.ceil((passed + travel) / interval) * interval, 6), "sample_interval": interval}),
@@ -111,6 +121,26 @@ def make_model(seed: int) -> Model:
         f"\n{header}\n" + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items()) for header, keys in tables
     )
     return Model(seed, family, earth.kind, dimension, method, tolerance, text, {**earth.files, **files})
+
+
+def _make_real(random: Random, setting: Setting, earth: Earth, groups: list[Keys], tolerance: float) -> float:
+    """Gives most layers a Q, and returns the tolerance, which is looser where the reference is a finer run."""
+    is_tilted = setting.dimension == 2 and any(it.vs for it in earth.materials) and random.random() < 0.3
+    for index, material in enumerate(earth.materials):
+        keys, q = earth.overrides.setdefault(index, {}), round(log_uniform(random, 8, 200))
+        if index == len(earth.materials) - 1 or random.random() < 0.7:
+            ratio = 1 if is_tilted else random.uniform(0.8, 0.75 * (material.vp / material.vs) ** 2) if material.vs else 1
+            keys |= {"qp": math.floor(ratio * q), **({"qs": q} if material.vs else {})}
+        if is_tilted and material.vs:
+            epsilon, delta = round(random.uniform(0.05, 0.25), 2), round(random.uniform(-0.05, 0.1), 2)
+            keys |= {"epsilon": epsilon, "delta": delta, "tilt": random.choice([0, round(random.uniform(-60, 60))])}
+    for group in groups:  # the pressure in a lossy solid cannot be recorded
+        if group["record"] == ["velocity", "pressure"]:
+            group["record"] = ["velocity"]
+        elif group["record"] == ["pressure"] and "positions" in group:
+            for index in (index for index, material in enumerate(earth.materials) if material.vs):
+                earth.overrides[index] = {key: it for key, it in earth.overrides[index].items() if key[0] != "q"}
+    return max(tolerance, 1e-2) if is_tilted else tolerance
 
 
 def _tolerance(random: Random, tightness: float, family: str, earth: Earth, periods: float) -> float:

@@ -33,18 +33,19 @@ class Medium:
 
     def __init__(self, layer: Layer, s: Complexes, k: Reals) -> None:
         self.layer, self.k, self.inertia = layer, k, layer.rho * s**2
-        a = (s / layer.vp) ** 2
+        self.p_modulus, self.mu = layer.moduli(s)
+        a = self.inertia / self.p_modulus
         self.nu_p = np.sqrt(k**2 + a)
         if not layer.is_solid:
             self.impedance = (self.inertia / self.nu_p)[None, None]
             return
-        b = (s / layer.vs) ** 2
+        b = self.inertia / self.mu
         self.nu_s = np.sqrt(k**2 + b)
         # These are nu_s - nu_p and 1 / (k^2 - nu_p nu_s), without their cancellation at low frequencies.
         self.nu_difference = (b - a) / (self.nu_p + self.nu_s)
         scale = -(k**2 + self.nu_p * self.nu_s) / (k**2 * (a + b) + a * b)
         u, w = k * scale, self.nu_p * scale
-        coupling = 2 * layer.mu * k + self.inertia * u
+        coupling = 2 * self.mu * k + self.inertia * u
         self.impedance = np.array([[-self.inertia * w, coupling], [coupling, -self.inertia * self.nu_s * scale]])
         self.p_part = np.array([[k * u, -self.nu_s * u], [k * w, -self.nu_s * w]])
 
@@ -63,7 +64,7 @@ class Medium:
         layer, row = self.layer, self.impedance[-1:]
         normal_stress = _product(row, down + MIRROR[-len(up) :] * up)[0]
         u = (down + up)[0] if layer.is_solid else self.k * normal_stress / self.inertia
-        pressure = (4 / 3 * layer.mu / layer.p_modulus - 1) * (normal_stress - 2 * layer.mu * self.k * u)
+        pressure = (4 / 3 * self.mu / self.p_modulus - 1) * (normal_stress - 2 * self.mu * self.k * u)
         return np.array([u, (down + up)[-1], pressure])
 
 

@@ -12,6 +12,7 @@ Table = Mapping[str, Any]
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
+ANISOTROPY = {"epsilon", "delta", "gamma", "stiffness"}
 ON_SURFACE = 1e-5  # m; a point this near to a surface lies on it
 
 
@@ -22,18 +23,23 @@ class Layer:
     vp: float
     vs: float
     rho: float
+    qp: float = math.inf
+    qs: float = math.inf
+    reference_omega: float = 1
 
     @property
     def is_solid(self) -> bool:
         return self.vs > 0
 
-    @property
-    def mu(self) -> float:
-        return self.rho * self.vs**2
+    def speeds(self, s: Complexes) -> tuple[Complexes, Complexes]:
+        """Of P and S waves that vary as exp(s t), with Kjartansson's constant Q."""
+        p, shear = (math.atan(1 / q) / math.pi for q in (self.qp, self.qs))
+        ratio = s / self.reference_omega
+        return self.vp * math.cos(math.pi * p / 2) * ratio**p, self.vs * math.cos(math.pi * shear / 2) * ratio**shear
 
-    @property
-    def p_modulus(self) -> float:
-        return self.rho * self.vp**2
+    def moduli(self, s: Complexes) -> tuple[Complexes, Complexes]:
+        vp, vs = self.speeds(s)
+        return self.rho * vp**2, self.rho * vs**2
 
 
 @dataclass(frozen=True)
@@ -64,8 +70,12 @@ def read_stack(case: Table) -> Stack:
     if len(normal) == 3 and normal[:2].any():
         raise ValueError("in 3D the layers must be level")
     heights = [planes[0][1] if top == "free" else math.inf, *(height for _, height in planes[1:]), -math.inf]
+    if any(ANISOTROPY & {*layer} for layer in case["layer"]):
+        raise ValueError("the layers must be isotropic")
+    omega = 2 * math.pi * case.get("attenuation", {}).get("reference_frequency", 1)
+    defaults = {"vp": 0, "vs": 0, "rho": 1000, "qp": math.inf, "qs": math.inf}
     layers = tuple(
-        Layer(heights[i], heights[i + 1], float(it["vp"]), float(it.get("vs", 0)), float(it.get("rho", 1000)))
+        Layer(heights[i], heights[i + 1], reference_omega=omega, **{key: it.get(key, defaults[key]) for key in defaults})
         for i, it in enumerate(case["layer"])
     )
     return Stack(layers, np.array([[normal[1], -normal[0]], normal]) if len(normal) == 2 else np.eye(3))

@@ -25,7 +25,7 @@ import h5py
 import wavenumbers
 from earth import FAMILIES
 from estimate_figure import draw
-from models import LAYERED_FAMILIES, SHARES_IN_3D, Model, make_model
+from models import SHARES_IN_3D, Model, make_model
 from outcomes import HEADER, Outcome, summary_table, unmet_requirements, write_csv
 
 import undula
@@ -75,7 +75,7 @@ def prepare(model: Model, folder: Path, program: str | Path) -> tuple[Path, Path
         with h5py.File(reference) as file:
             if file.attrs.get("case_digest") == digest:
                 return case, reference
-    if model.family in LAYERED_FAMILIES:
+    if model.has_wavenumber_solution:
         wavenumbers.write(wavenumbers.solve(tomllib.loads(model.text), case.parent), partial)
     else:
         settings = [f"solver.tolerance={model.tolerance / FINER:g}", "output.mesh=false"]

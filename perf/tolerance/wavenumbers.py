@@ -2,8 +2,9 @@
 
     wavenumbers.py CASE.toml OUT.h5
 
-Fluids and solids may lie in any order, under a free surface or a half-space, and over a half-space. In 2D the stack
-may be tilted. In 3D it is level, and the source is symmetric about the vertical. No code is shared with the solver.
+Fluids and solids, with or without attenuation, may lie in any order, under a free surface or a half-space, and over a
+half-space. In 2D the stack may be tilted. In 3D it is level, and the source is symmetric about the vertical. No code is
+shared with the solver.
 """
 
 import argparse
@@ -109,9 +110,9 @@ def _point_source(
     if distances.min() == 0:
         raise ValueError("a receiver lies on a source")
     # The sum over wavenumbers repeats the source at this distance, from which nothing arrives within the record.
-    reach = distances.max() + distances.min() + 1.05 * time[-1] * max(layer.vp for layer in stack.layers)
+    reach = distances.max() + distances.min() + 1.05 * time[-1] * max(abs(layer.speeds(s)[0][-1]) for layer in stack.layers)
     width = TAPER_WIDTH / distances.min()
-    centre = s[-1].imag / min(layer.vs or layer.vp for layer in stack.layers) + 4 * width
+    centre = s[-1].imag / min(abs(layer.speeds(s)[layer.is_solid][-1]) for layer in stack.layers) + 4 * width
     # Flexural and crack waves are slower than any body wave. If the taper cuts them, its place affects the traces.
     for _ in range(6):
         k, weights = _wavenumbers(reach, centre + 4.5 * width, len(point))
@@ -192,11 +193,12 @@ def _jump(stack: Stack, source: Table, origin: Probe, s: Complexes, k: Reals) ->
     moment = rotation @ source.get("moment", np.zeros_like(rotation)) @ rotation.T
     if len(force) == 3 and (force[:2].any() or (moment != np.diag(moment.diagonal()[[0, 0, 2]])).any()):
         raise ValueError("in 3D the source must be symmetric about the vertical")
-    displacement, traction = np.zeros((2, 2, 2, 1, len(k)), complex)
-    displacement[1, 0] = moment[-1, -1] / layer.p_modulus
-    traction[0, 0] = k * (moment[0, 0] - (1 - 2 * layer.mu / layer.p_modulus) * moment[-1, -1])
+    displacement, traction = np.zeros((2, 2, 2, len(s), len(k)), complex)
+    p_modulus, mu = layer.moduli(s)
+    displacement[1, 0] = moment[-1, -1] / p_modulus
+    traction[0, 0] = k * (moment[0, 0] - (1 - 2 * mu / p_modulus) * moment[-1, -1])
     traction[1, 0] = -force[-1]
-    displacement[0, 1] = moment[0, -1] / layer.mu
+    displacement[0, 1] = moment[0, -1] / mu
     traction[0, 1] = -force[0]
     parts = 2 if force[0] or moment[0, -1] else 1
     return Jump(origin.layer, origin.position[-1], displacement[:, :parts], traction[:, :parts])

@@ -32,12 +32,13 @@ std::shared_ptr<const CaseDescription> read_case(std::string_view toml, const Pl
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   const Section root(document, "the case",
                      {"domain", "layer", "mesh", "material", "boundary", "source", "initial", "receivers", "survey",
-                      "time", "solver", "output", "electromagnetic_boundary"});
+                      "time", "solver", "output", "electromagnetic_boundary", "attenuation"});
 
   CaseDescription description;
   description.place = name;
   read_geometry(root, files, description);
   description.model.boundary = read_boundary(root, std::get_if<Domain>(&description.model.geometry));
+  description.model.reference_frequency = read_reference_frequency(root);
   description.survey.time = read_time(root);
   description.survey.mode = read_mode(root, description.model.dimension);
   description.survey.initial = read_initial(root, description.model.dimension);

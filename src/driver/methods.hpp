@@ -4,17 +4,19 @@
 #include "fem/finite_elements.hpp"
 #include "kernels/device/device.hpp"
 #include "nonconforming/nonconforming_method.hpp"
+#include "planning/attenuation.hpp"
 #include "planning/porous_waves.hpp"
 #include "survey/depths.hpp"
 #include "trefftz/trefftz_method.hpp"
 
 namespace undula {
 
-/// With the heights of its points, as far as the method needs them before it has a mesh, and the speeds of porous rock.
+/// With the heights of its points, as far as the method needs them before it has a mesh, and the speeds of its
+/// waves where they depend on the frequency.
 inline CaseDescription prepared_for_method(CaseDescription description) {
   description.survey = buried_in_domain(std::move(description.survey), description.model);
   if (description.options.method.value == MethodName::fdm) description.survey = without_depths(description.survey);
-  return with_porous_waves(std::move(description));
+  return with_dispersed_speeds(with_porous_waves(std::move(description)));
 }
 
 /// The one place that knows all methods. Throws InputError.

@@ -96,6 +96,7 @@ void add_exact_traces_of_fluids(const CaseDescription& description, Result& resu
 Result exact_result(const CaseDescription& description) {
   check_survey(description);
   visit_materials(description.model, [](const Material& material) {
+    if (material.is_lossy()) refuse(material.place, "there is no exact solution with attenuation");
     if (!material.medium().is_isotropic) refuse(material.place, "there is no exact solution for an anisotropic medium");
   });
   Result result;

@@ -5,6 +5,7 @@
 #include "fdm/grid_settings.hpp"
 #include "mesh/boundaries.hpp"
 #include "model/layers.hpp"
+#include "model/materials.hpp"
 #include "planning/job_size.hpp"
 #include "planning/time_choice.hpp"
 #include "survey/resampler.hpp"
@@ -82,12 +83,13 @@ double grid_bytes(const CaseDescription& description, Precision precision, GridC
   const double densities =
       density_varies(std::get<Domain>(description.model.geometry)) ? description.model.dimension : 0;
   // Four fields and the model, and during set-up the model again and one field in double precision.
-  const double bytes_a_dof = (5 + densities) * bytes_of(precision) + 16 + 4 * densities;
+  const double bytes_a_dof = (5 + densities) * bytes_of(precision) + 16 + 4 * densities +
+                             (is_lossy(description.model) ? 11 * bytes_of(precision) + 32 : 0);
   return output_bytes(description, counts.dofs) + counts.dofs * bytes_a_dof +
          2 * counts.strip_points * bytes_of(precision);
 }
 
-/// The domain out to the ends of the grid.
+/// The domain out to the ends of the grid, with the speeds at the reference frequency.
 Domain domain_of_grid(const CaseDescription& description, const Grid& grid) {
   const auto& domain = std::get<Domain>(description.model.geometry);
   Pml margins;
@@ -97,7 +99,11 @@ Domain domain_of_grid(const CaseDescription& description, const Grid& grid) {
                                grid.axes[a].margins[end] * grid.axes[a].spacing};
     }
   }
-  return std::get<Domain>(extended_by(margins, description.model).geometry);
+  Model extended = extended_by(margins, description.model);
+  visit_materials(extended, [](Material& material) {
+    if (material.is_lossy()) material.disperse(1, 1);
+  });
+  return std::get<Domain>(extended.geometry);
 }
 
 ModelMesh grid_mesh(const Grid& grid, const GridModel& model, Units units) {
@@ -170,7 +176,7 @@ std::optional<JobEstimate> estimate_grid(const CaseDescription& given) {
   const GridDomain<Dim> box(description);
   if (box.has_topography()) return std::nullopt;
   const ErrorBudget budget(description);
-  const auto [choice, pml, precision, no_scheme] = settings_for(description, box, budget, {});
+  const auto [choice, pml, precision, attenuation, no_scheme] = settings_for(description, box, budget, {});
   const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, pml);
   const TimeScheme scheme = choose_time_scheme(description, budget, {0, choice.highest_omega});
   const double steps = steps_needed(description.survey.time, scheme.dt());
@@ -199,7 +205,7 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
   const double boundary_gap = free_boundary_gap<Dim>(description.model, description.survey);
   GridSettings settings =
       saved_plan.empty() ? settings_for(description, box, budget, observer) : restore_settings(saved_plan);
-  const auto& [choice, pml, precision, stored_scheme] = settings;
+  const auto& [choice, pml, precision, attenuation, stored_scheme] = settings;
   const GridCounts counts = grid_counts(domain.min, box.max(), choice.size, choice.space_order / 2, pml);
   const double bytes = grid_bytes(description, precision, counts);
   check_job_size(description, fmt::format("about {:.2g} grid points", counts.dofs), bytes);
@@ -210,8 +216,10 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
                     .time = grid.axes[0].spacing / first.vp().least(),
                     .density = first.rho().least()};
   const Sampling sampling = description.options.sampling ? description.options.sampling->value : Sampling::antialiased;
-  const GridModel model = sample_layers(domain_of_grid(description, grid), grid, sampling, units,
-                                        !description.options.has_fixed_resolution());
+  const Domain sampled = domain_of_grid(description, grid);
+  GridModel model = sample_layers(sampled, grid, sampling, units, !description.options.has_fixed_resolution());
+  const ModelMesh picture = keeps_mesh(description, grid.points_in_box()) ? grid_mesh(grid, model, units) : ModelMesh{};
+  add_relaxation(sampled, grid, attenuation.of(Phase::fluid), units, model);
 
   std::vector<double> inverse_densities;
   inverse_densities.reserve(sources.size());
@@ -224,16 +232,18 @@ std::unique_ptr<Method> set_up_grid(const CaseDescription& given, int threads, c
                                                  threads);
   const HighestOmega omega = find_highest_omega(*fields, grid_spectrum_search(grid, model, units), description);
   if (omega.estimate == 0) refuse(description.place, "no grid point lies inside the model; lower size");
-  const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega);
+  const TimeScheme scheme =
+      stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, 0, attenuation.longest_step());
 
   Plan plan = grid_plan(given, grid, choice, sampling, precision, scheme);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
-  plan.expected_error = choice.error + budget.stepping_error(scheme, precision, boundary_gap) +
+  plan.expected_error = choice.error + attenuation.error + budget.stepping_error(scheme, precision, boundary_gap) +
                         (pml.empty() ? 0 : budget.reflection_share());
   plan.bytes = bytes;
   if (!description.options.resumes_without_plan) plan.saved_plan = save_settings(settings, scheme);
   plan.backend = grid_backend(threads);
-  if (keeps_mesh(description, grid.points_in_box())) plan.mesh = grid_mesh(grid, model, units);
+  plan.mesh = picture;
+  if (!attenuation.empty()) plan.report.emplace_back("attenuation", attenuation.description());
   return std::make_unique<SteppedMethod>(
       std::move(plan), std::move(fields), units,
       [grid](const std::vector<double>& field) { return Frame{at_points(grid, field)}; });

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "fdm/grid_array.hpp"
+#include "fdm/grid_relaxation.hpp"
 #include "fdm/pml_strips.hpp"
 #include "fdm/sweep.hpp"
 
@@ -19,6 +20,7 @@ class GridFields final : public WaveFields {
         threads_(threads),
         stretches_(find_stretches(grid, model)),
         strips_(grid, units, threads),
+        relaxation_(grid_, model, threads),
         modulus_(grid.dofs, threads, model.modulus.data()),
         points_(std::move(points)),
         records_(record_rows * (points_.sampling.starts.size() - 1)) {
@@ -47,6 +49,7 @@ class GridFields final : public WaveFields {
     if (update.out == update.in) move_aside(update.out, update.out_factor != 0);
     rows.out = field(update.out);
 
+    relaxation_.before_stage(update, rows.base, rows.out);
     if (update.ends_step) strips_.prepare(rows, std::sqrt(update.operator_factor));
     sweep_grid(grid_, stretches_, rows, threads_);
     if (update.source_row) {
@@ -56,12 +59,14 @@ class GridFields final : public WaveFields {
       }
       for (const DofIndex row : source_rows_) mirror_row(grid_, rows.out + row);
     }
+    relaxation_.after_stage(update, rows.base, rows.out);
     mirror_rows(grid_, rows.out, threads_);
   }
 
   void restart(std::optional<std::size_t> /*only_source*/) override {
     for (int number = 0; number < count; ++number) clear(number);
     strips_.clear();
+    relaxation_.clear();
   }
 
   void visit_state(const StateVisitor& visit) override {
@@ -69,6 +74,7 @@ class GridFields final : public WaveFields {
       visit("field " + std::to_string(number), std::as_writable_bytes(std::span(field(number), grid_.dofs)));
     }
     strips_.visit_state(visit);
+    relaxation_.visit_state(visit);
   }
 
   void set_amplitudes(std::span<const double> rows) override { amplitudes_.assign(rows.begin(), rows.end()); }
@@ -151,6 +157,7 @@ class GridFields final : public WaveFields {
   int threads_;
   Stretches stretches_;
   PmlStrips<Real> strips_;
+  GridRelaxation<Real> relaxation_;
   GridArray<Real> modulus_;
   std::array<GridArray<Real>, 3> density_;
   RowUpdate<Real> operator_{};

@@ -199,7 +199,41 @@ GridModel sample(const Domain& domain, const Grid& grid, Sampling sampling, Unit
   return model;
 }
 
+template <int Dim>
+void relax(const Domain& domain, const Grid& grid, const Relaxation& relaxation, GridModel& model) {
+  model.weights.resize(relaxation.mechanisms() * grid.dofs);
+  for_each_sample(Layers<Dim>(domain), grid, -1, [&](DofIndex dof, const Column& column, double z) {
+    const Eigen::Vector3d point = column.point_at(z);
+    const auto exponent = [&](std::size_t layer) {
+      const Material& material = domain.layers[layer].material;
+      return material.is_lossy() ? exponent_of_quality(material.qp().at(point)) : 0;
+    };
+    const auto compliance = [&](std::size_t layer) {
+      const Material& material = domain.layers[layer].material;
+      return 1 / (material.rho().at(point) * std::pow(material.vp().at(point), 2));
+    };
+    const auto centred = [&](std::size_t layer) {
+      return compliance(layer) / relaxation.centre_factor(exponent(layer));
+    };
+    const auto weighted = [&](std::size_t layer) { return centred(layer) * exponent(layer); };
+    const double at_centre = column.value(centred, z, averaged_step);
+    const double g = std::clamp(column.value(weighted, z, averaged_step) / at_centre, relaxation.exponents.front(),
+                                relaxation.exponents.back());
+    model.modulus[dof] *= column.value(compliance, z, averaged_step) / at_centre * relaxation.unrelaxed_factor(g) /
+                          relaxation.centre_factor(g);
+    for (int l = 0; l < relaxation.mechanisms(); ++l)
+      model.weights[l * grid.dofs + dof] = std::max(relaxation.weight_at(g, l), 0.0);
+  });
+}
+
 }  // namespace
+
+void add_relaxation(const Domain& domain, const Grid& grid, const Relaxation& relaxation, Units units,
+                    GridModel& model) {
+  if (relaxation.empty()) return;
+  for (const double rate : relaxation.rates) model.rates.push_back(rate * units.time);
+  (grid.dimension == 2 ? relax<2> : relax<3>)(domain, grid, relaxation, model);
+}
 
 bool is_uniform(const Domain& domain) { return domain.layers.size() == 1 && !has_varying_material(domain); }
 

@@ -12,6 +12,8 @@ void transfer_settings(Archive& archive, GridSettings& settings, std::int32_t& o
   archive.values(choice.space_order, choice.size, choice.window.radius, choice.window.shape, choice.error,
                  choice.highest_omega, settings.precision, order, dt);
   transfer(archive, settings.pml);
+  if (archive.unpacking() ? !archive.is_at_end() : !settings.attenuation.empty())
+    settings.attenuation.transfer(archive);
 }
 
 }  // namespace
@@ -33,7 +35,8 @@ GridSettings choose_settings(const CaseDescription& description, const ErrorBudg
     warn_about_near_receiver(nearest, fmt::format("the finer grid that it needs takes {:.0f} times the work", cost),
                              description, observer);
   }
-  return {choice, pml, choose_precision(description, budget, choice.highest_omega, boundary_gap)};
+  return {choice, pml, choose_precision(description, budget, choice.highest_omega, boundary_gap),
+          choose_attenuation(description, budget, stable_time_step(4, choice.highest_omega), observer)};
 }
 
 Bytes save_settings(GridSettings settings, const TimeScheme& scheme) {

@@ -5,6 +5,7 @@
 
 #include "base/archive.hpp"
 #include "fdm/grid_choice.hpp"
+#include "planning/attenuation.hpp"
 #include "planning/pml/pml.hpp"
 
 namespace undula {
@@ -13,6 +14,7 @@ struct GridSettings {
   GridChoice choice;
   Pml pml;
   Precision precision = Precision::single;
+  Attenuation attenuation{};
   std::optional<TimeScheme> scheme{};  ///< only a saved one; otherwise the operator decides
 };
 

@@ -68,9 +68,12 @@ Plan make_plan(const CaseDescription& description, const FemPlan<Dim>& meshed, c
   if (!meshed.pml.empty()) {
     plan.report.emplace_back("PML",
                              fmt::format("{}, {}in {:.0f}% of the cells", meshed.pml.description(Dim),
-                                         meshed.pml.has_sponge() ? "a sponge where a PML would be unstable, " : "",
+                                         meshed.pml.has_sponge() ? "a sponge where a PML would be unstable, "
+                                         : meshed.pml.has_drag() ? "with a drag that keeps it stable, "
+                                                                 : "",
                                          100.0 * absorbing_cells(meshed.mesh, meshed.pml) / meshed.mesh.cells.size()));
   }
+  if (!meshed.attenuation.empty()) plan.report.emplace_back("attenuation", meshed.attenuation.description());
   for (int level = 1; level <= meshed.levels.finest; ++level) {
     plan.report.emplace_back(
         level == 1 ? "local steps" : "",
@@ -165,7 +168,9 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   omega = with_pml_margin(omega, meshed.kinds, slowed_sharpness(meshed.sharpness, meshed.levels));
   warn_about_pml(meshed.pml, description, observer);
   const double surcharge = pml_surcharge(meshed.mesh, meshed.pml);
-  const TimeScheme scheme = stored_scheme ? *stored_scheme : choose_time_scheme(description, budget, omega, surcharge);
+  const TimeScheme scheme =
+      stored_scheme ? *stored_scheme
+                    : choose_time_scheme(description, budget, omega, surcharge, meshed.attenuation.longest_step());
 
   Plan plan = make_plan(description, meshed, element, whole.mesh.cells.size(), scheme);
   plan.unknowns = made.unknowns;
@@ -174,7 +179,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   warn_about_survey(meshed, plan.resolved, observer);
   plan.stable_dt = stable_time_step(scheme.order(), omega.estimate);
   plan.certain_dt = stable_time_step(scheme.order(), omega.bound);
-  plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) +
+  plan.expected_error = model_of(*meshed.element).error(budget, meshed.resolution) + meshed.attenuation.error +
                         budget.stepping_error(scheme, meshed.precision, meshed.resolution.boundary_gap);
   const StepLimit limit = find_step_limit(meshed, element, scheme, free_omega);
   report_step_limit(limit, !meshed.substeps.empty(), meshed.grading, description, plan, observer);

@@ -7,6 +7,7 @@
 #include "fem/plan/reachable_cells.hpp"
 #include "fem/plan/saved_plan.hpp"
 #include "fem/plan/spectrum.hpp"
+#include "model/materials.hpp"
 #include "planning/time_choice.hpp"
 
 namespace undula {
@@ -61,6 +62,8 @@ RangePlan plan_range(const CaseDescription& description, const ModelRange& range
 }  // namespace
 
 RangePlan plan_finite_elements(const CaseDescription& description, const ModelRange& range, const Observer& observer) {
+  if (is_lossy(description.model))
+    refuse(description.place, "one plan for many models cannot have attenuation; leave out qp and qs");
   return (description.model.dimension == 2 ? plan_range<2> : plan_range<3>)(description, range, observer);
 }
 

@@ -22,13 +22,17 @@ constexpr int components_of(Family family, int dimension) {
   return family == Family::pressure ? 1 : family == Family::displacement ? dimension : 2 * dimension;
 }
 
-/// A key of a [[layer]] or a [[material]]. Its value is a positive number in SI units, or a grid of them.
+/// A key of a [[layer]] or a [[material]]. Its value is a number in SI units, or a grid of them.
 struct Key {
   const char* name = "";
   const char* unit = "";
   double example = 1;          ///< the examples of a medium's keys must make a valid material
   bool is_optional = false;    ///< whether the example is also the default
   bool zero_in_water = false;  ///< whether 0 counts as leaving the key out, and the top of a grid may hold zeros
+  bool is_signed = false;      ///< otherwise it must be positive
+  bool only_in_3d = false;
+  int row = -1;  ///< with `column`, its place in Voigt's matrix, if the key of that name is such a matrix
+  int column = -1;
 };
 
 inline constexpr Key density_key{.name = "rho", .unit = "kg/m3", .example = 1000, .is_optional = true};
@@ -43,5 +47,16 @@ struct Coefficients {
 template <typename Definition>
 inline constexpr int moduli_of =
     std::tuple_size_v<decltype(Definition::coefficients(std::array<double, Definition::keys.size()>{}).moduli)>;
+
+/// A medium may name another as its `Law`, whose moduli and flux it has. It then runs on that one's kernels.
+template <typename Definition>
+struct LawOf {
+  using Type = Definition;
+};
+template <typename Definition>
+requires requires { typename Definition::Law; }
+struct LawOf<Definition> {
+  using Type = typename Definition::Law;
+};
 
 }  // namespace undula

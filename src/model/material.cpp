@@ -30,12 +30,15 @@ std::optional<PropertyGrid> common_grid(std::span<const Property> values) {
 
 /// The fastest speed, the slowest and the density.
 std::array<Property, 3> derived_properties(const Material& material, int dimension) {
+  const std::optional<PropertyGrid> common = common_grid(material.values());
+  std::optional<KeyValues> last;
+  std::array<double, 3> found{};
   const auto derived_at = [&](const Position& point) {
     const KeyValues values = material.values_at(point);
-    const auto [slowest, fastest] = speed_range(material.medium(), std::max(dimension, 2), values);
-    return std::array{fastest, slowest, vertical_speeds(material.medium(), values).rho};
+    if (std::exchange(last, values) == values) return found;
+    const auto [slowest, fastest] = speed_range(material.medium(), std::max(dimension, 2), values, common.has_value());
+    return found = {fastest, slowest, vertical_speeds(material.medium(), values).rho};
   };
-  const std::optional<PropertyGrid> common = common_grid(material.values());
   if (!common) {
     const auto [fastest, slowest, rho] = derived_at({});
     return {fastest, slowest, rho};
@@ -76,7 +79,22 @@ Material::Material(const Medium& medium, std::vector<Property> values, int dimen
   if (fluid) properties_.emplace_back(0);
 }
 
+void Material::attenuate(const Property& qp, const Property& qs) {
+  const std::array added{qp, qs, vp(), slowest(), vp(), slowest()};
+  qp_ = properties_.size();
+  properties_.insert(properties_.end(), added.begin(), added.end());
+  vp_ = qp_ + 4;
+  slowest_ = qp_ + 5;
+  if (phase() == Phase::solid) vs_ = slowest_;
+}
+
+void Material::disperse(double of_vp, double of_slower) {
+  properties_[vp_] = properties_[qp_ + 2].scaled(of_vp);
+  properties_[slowest_] = properties_[qp_ + 3].scaled(of_slower);
+}
+
 bool Material::moduli_vary() const {
+  if (phase() == Phase::solid && quality_varies()) return true;
   for (std::size_t key = 0; key < medium_->keys.size(); ++key) {
     if (medium_->changes_moduli[key] && properties_[key].varies()) return true;
   }

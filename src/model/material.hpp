@@ -35,7 +35,17 @@ class Material {
   /// The speed of its slowest body wave, which sets the size of its cells.
   [[nodiscard]] const Property& slowest() const { return slow_wave.most() > 0 ? slow_wave : properties_[slowest_]; }
 
-  [[nodiscard]] bool varies() const { return std::ranges::any_of(values(), &Property::varies); }
+  [[nodiscard]] bool is_lossy() const { return qp_ != 0; }
+  /// The quality factors of a lossy material. A fluid's are the same.
+  [[nodiscard]] const Property& qp() const { return properties_[qp_]; }
+  [[nodiscard]] const Property& qs() const { return properties_[qp_ + 1]; }
+  [[nodiscard]] bool has_one_quality() const { return qp().grid() == qs().grid() && qp().least() == qs().least(); }
+  void attenuate(const Property& qp, const Property& qs);
+  /// Makes vp() and the speeds of the slower waves these multiples of those at the reference frequency.
+  void disperse(double of_vp, double of_slower);
+
+  [[nodiscard]] bool varies() const { return std::ranges::any_of(values(), &Property::varies) || quality_varies(); }
+  [[nodiscard]] bool quality_varies() const { return is_lossy() && (qp().varies() || qs().varies()); }
   [[nodiscard]] bool moduli_vary() const;
 
   /// See Property::at.
@@ -58,7 +68,7 @@ class Material {
   template <typename Archive>
   void transfer(Archive& archive) {
     int number = medium_->number;
-    archive.values(number, vp_, vs_, rho_, slowest_, rock);
+    archive.values(number, vp_, vs_, rho_, slowest_, qp_, rock);
     medium_ = &media()[number];
     archive.length(properties_);
     for (Property& property : properties_) property.transfer(archive);
@@ -73,6 +83,8 @@ class Material {
   const Medium* medium_;
   std::vector<Property> properties_;
   std::size_t vp_ = 0, vs_ = 0, rho_ = 0, slowest_ = 0;  ///< into those
+  std::size_t qp_ =
+      0;  ///< likewise, or zero; then come qs, the two speeds at the reference frequency, and those dispersed
 };
 
 /// A fluid if vs is zero, and else an elastic solid.

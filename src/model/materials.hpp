@@ -28,6 +28,12 @@ inline bool has_phase(const Model& model, Phase phase) {
   return found;
 }
 
+inline bool is_lossy(const Model& model) {
+  bool found = false;
+  visit_materials(model, [&](const Material& material) { found = found || material.is_lossy(); });
+  return found;
+}
+
 inline bool is_porous(const Model& model) {
   bool found = false;
   visit_materials(model, [&](const Material& material) { found = found || material.rock.has_value(); });

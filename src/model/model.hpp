@@ -87,6 +87,8 @@ struct Model {
   std::variant<Domain, MeshFile> geometry;
   Boundaries boundary;
   ElectricBoundaries electric_boundaries{};
+  std::optional<Given<double>>
+      reference_frequency{};  ///< Hz, at which the materials with attenuation have their speeds
 };
 
 }  // namespace undula

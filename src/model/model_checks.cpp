@@ -9,6 +9,7 @@
 #include "base/text.hpp"
 #include "base/value_rules.hpp"
 #include "model/arrays.hpp"
+#include "model/attenuation_checks.hpp"
 #include "model/materials.hpp"
 #include "model/rock_checks.hpp"
 #include "model/shape_checks.hpp"
@@ -133,6 +134,7 @@ void check_material_in(const Model& model, const Material& material) {
 
 void check_property(const Property& value, std::string_view key, const Model& model, const Place& place) {
   const PropertyGrid* const grid = value.grid();
+  if (grid == nullptr && quantity_of(key).least < 0) return require_finite(place, key, value.least());
   if (grid == nullptr) return require_positive(place, key, value.least());
   const Place own = fmt::format("{}: {}", place, key);
   check_lattice(*grid, model.dimension, own);
@@ -157,6 +159,7 @@ void check_model(const Model& model) {
       },
       model.geometry);
   visit_materials(model, [&](const Material& material) { check_material_in(model, material); });
+  check_attenuation(model);
   check_boundaries(model);
 }
 

@@ -18,7 +18,7 @@ struct PropertyGrid {
   Position origin;   ///< of the first sample
   Position spacing;  ///< positive, although the last index runs downwards
   std::vector<std::size_t> shape;
-  std::vector<float> values;  ///< SI, positive and finite; the last index runs fastest
+  std::vector<float> values;  ///< SI and finite; the last index runs fastest
   std::string provenance{};   ///< its maker's note of where it came from, which the model does not read; may be empty
   std::vector<std::uint32_t> water{};  ///< of vs: how many samples at the top of each column were zero; may be empty
 };
@@ -56,7 +56,14 @@ class Property {
   template <typename Coordinates>
   [[nodiscard]] double at(const Coordinates& point) const {
     if (!varies()) return least_;
-    return point.size() == 2 || grid_->shape.size() == 2 ? interpolated<2>(point) : interpolated<3>(point);
+    return factor_ * (point.size() == 2 || grid_->shape.size() == 2 ? interpolated<2>(point) : interpolated<3>(point));
+  }
+
+  /// By a positive factor. It shares the grid, whose values are then no longer its own.
+  [[nodiscard]] Property scaled(double factor) const {
+    Property product = *this;
+    for (double* value : {&product.least_, &product.most_, &product.factor_}) *value *= factor;
+    return product;
   }
 
   /// The same inside a box, and continued with the values on its sides.
@@ -98,7 +105,7 @@ class Property {
   /// Packs or unpacks it; see Archive.
   template <typename Archive>
   void transfer(Archive& archive) {
-    archive.values(least_, most_, first_, last_);
+    archive.values(least_, most_, factor_, first_, last_);
     if (!varies()) return;
     PropertyGrid grid = archive.unpacking() ? PropertyGrid{} : *grid_;
     archive.lists(grid.origin, grid.spacing, grid.shape, grid.values);
@@ -145,10 +152,10 @@ class Property {
     const auto begin = [this](int axis) { return static_cast<std::size_t>(first_[axis]); };
     const auto end = [this](int axis) { return static_cast<std::size_t>(std::ceil(last_[axis])) + 1; };
     least_ = HUGE_VAL;
-    most_ = 0;
+    most_ = -HUGE_VAL;
     for_each_sample({begin(0), begin(1), begin(2)}, {end(0), end(1), end(2)}, [this](double value) {
-      least_ = std::min(least_, value);
-      most_ = std::max(most_, value);
+      least_ = std::min(least_, factor_ * value);
+      most_ = std::max(most_, factor_ * value);
     });
   }
 
@@ -157,6 +164,7 @@ class Property {
   std::array<double, 3> last_{};
   double least_ = 0;
   double most_ = 0;
+  double factor_ = 1;
 };
 
 }  // namespace undula

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <cmath>
 
 #include "model/water.hpp"
@@ -37,18 +38,19 @@ bool resists(const Medium& medium, const CoefficientValues& coefficients, const 
 
 constexpr Gradient swelling{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
-bool is_stable(const Medium& medium, const KeyValues& values) {
-  const CoefficientValues coefficients = medium.coefficients_of(values);
+/// Voigt's matrix, or in a fluid that of the gradient and then a unit matrix.
+Eigen::Matrix<double, 6, 6> stiffness_of(const Medium& medium, const CoefficientValues& coefficients) {
   const bool fluid = medium.family == Family::pressure;
-  if (!(coefficients[0] > 0)) return false;
-  if (medium.is_isotropic)
-    return resists(medium, coefficients, swelling) && (fluid || resists(medium, coefficients, unit_strain(medium, 3)));
   Eigen::Matrix<double, 6, 6> stiffness = Eigen::Matrix<double, 6, 6>::Identity();
   for (int j = 0; j < (fluid ? 3 : 6); ++j) {
     const Gradient flux = medium.flux(3, coefficients, unit_strain(medium, j));
     for (int i = 0; i < (fluid ? 3 : 6); ++i) stiffness(i, j) = work_of(flux, unit_strain(medium, i));
   }
-  return stiffness.allFinite() && stiffness.llt().info() == Eigen::Success;
+  return stiffness;
+}
+
+bool is_stable(const Medium& medium, const KeyValues& values) {
+  return has_positive_energy(medium, medium.coefficients_of(values));
 }
 
 /// The nearest value of that key alone, within a factor of 1000, at which the material becomes stable.
@@ -72,6 +74,14 @@ std::optional<double> limit_of_key(const Medium& medium, KeyValues values, std::
 
 [[noreturn]] void refuse_unstable(const Medium& medium, const KeyValues& values, const std::string& where,
                                   const Place& place) {
+  if (medium.keys.front().row >= 0) {
+    const Eigen::Matrix<double, 6, 6> stiffness = stiffness_of(medium, medium.coefficients_of(values));
+    refuse(
+        place,
+        "the stiffness{} is not positive definite, so no solid can have it: its least eigenvalue is {:.6g} Pa; check "
+        "the order of its rows, and that it is for engineering strain",
+        where, stiffness.selfadjointView<Eigen::Lower>().eigenvalues().minCoeff());
+  }
   std::vector<std::string> all;
   std::vector<std::string> culprits;
   std::vector<std::string> remedies;
@@ -79,7 +89,7 @@ std::optional<double> limit_of_key(const Medium& medium, KeyValues values, std::
     const char* const name = medium.keys[key].name;
     const std::string unit = *medium.keys[key].unit == 0 ? "" : std::string(" ") + medium.keys[key].unit;
     all.push_back(fmt::format("{} = {:.6g}{}", name, values[key], unit));
-    const std::optional<double> limit = limit_of_key(medium, values, key);
+    const std::optional<double> limit = values[key] == 0 ? std::nullopt : limit_of_key(medium, values, key);
     if (!limit) continue;
     culprits.push_back(all.back());
     remedies.push_back(
@@ -138,6 +148,16 @@ const PropertyGrid* grid_with_water(const Material& material) {
 }
 
 }  // namespace
+
+bool has_positive_energy(const Medium& medium, const CoefficientValues& coefficients) {
+  if (!(coefficients[0] > 0)) return false;
+  if (medium.is_isotropic) {
+    return resists(medium, coefficients, swelling) &&
+           (medium.family == Family::pressure || resists(medium, coefficients, unit_strain(medium, 3)));
+  }
+  const Eigen::Matrix<double, 6, 6> stiffness = stiffness_of(medium, coefficients);
+  return stiffness.allFinite() && stiffness.llt().info() == Eigen::Success;
+}
 
 void check_material(const Material& material, const Domain* domain, const Place& place) {
   if (is_stable_at_both_ends(material)) return;

@@ -4,6 +4,9 @@
 
 namespace undula {
 
+/// For every strain.
+bool has_positive_energy(const Medium& medium, const CoefficientValues& coefficients);
+
 /// Refuses values under which some strain has no positive energy; within the corners of the domain, if there is one.
 void check_material(const Material& material, const Domain* domain, const Place& place);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 #include "model/grid_shape.hpp"
 
@@ -21,12 +22,12 @@ struct Flaws {
   GridShape high;
 };
 
-Flaws flaws_of(const PropertyGrid& grid) {
+Flaws flaws_of(const PropertyGrid& grid, const GridQuantity& quantity) {
   Flaws flaws;
   GridShape index(grid.shape.size());
   for (std::size_t i = 0; i < grid.values.size(); ++i) {
     const float value = grid.values[i];
-    if (value > 0 && std::isfinite(value)) continue;
+    if ((value > 0 || quantity.least < 0) && std::isfinite(value)) continue;
     ++(!std::isfinite(value) ? flaws.not_finite : value == 0 ? flaws.zeros : flaws.negative);
     std::size_t rest = i;
     for (std::size_t axis = index.size(); axis-- > 0; rest /= grid.shape[axis]) index[axis] = rest % grid.shape[axis];
@@ -58,8 +59,8 @@ std::string remedy_for(const Flaws& flaws, const PropertyGrid& grid, const GridQ
     return "zeros may only be water, from the top of a column down to a solid sample; check the order of the axes, or "
            "fill these samples from their neighbours and give any fluid a layer or region of its own";
   }
-  return fmt::format("{} must be above 0, so fill these samples from their neighbours, or crop the grid",
-                     quantity.noun);
+  return fmt::format("{} must be {}, so fill these samples from their neighbours, or crop the grid", quantity.noun,
+                     quantity.least < 0 ? "finite" : "above 0");
 }
 
 }  // namespace
@@ -70,6 +71,16 @@ const GridQuantity& quantity_of(std::string_view key) {
   static const GridQuantity density{"densities", {{"kg/m3", 1}, {"g/cm3", 1000}}, 0.05, 23'000, 25, HUGE_VAL};
   // From the softest mud to the foot of the mantle.
   static const GridQuantity shear{"shear speeds", speed.units, 1, 8000, 8, 3000, true};
+  static const GridQuantity quality{"quality factors", {{"", 1}}, 1e-6, 1e30, 0, HUGE_VAL};
+  static const GridQuantity thomsen{"Thomsen's parameters", {{"", 1}, {"%", 0.01}}, -0.5, 3, -1, HUGE_VAL};
+  static const GridQuantity angle{"angles", {{"degrees", 1}, {"radians", 180 / std::numbers::pi}}, -720, 720, -720,
+                                  HUGE_VAL};
+  // Up to twice diamond's.
+  static const GridQuantity stiffness{"stiffnesses", {{"Pa", 1}, {"GPa", 1e9}}, -2.2e12, 2.2e12, -2.2e12, HUGE_VAL};
+  if (key == "qp" || key == "qs") return quality;
+  if (key == "epsilon" || key == "delta" || key == "gamma") return thomsen;
+  if (key == "tilt" || key == "azimuth") return angle;
+  if (key == "stiffness") return stiffness;
   return key == "rho" ? density : key == "vs" ? shear : speed;
 }
 
@@ -91,7 +102,7 @@ bool ValueRange::suits(const GridQuantity& quantity, const GridUnit& unit, bool 
 }
 
 void check_positive(const PropertyGrid& grid, const GridQuantity& quantity, const Place& place) {
-  const Flaws flaws = flaws_of(grid);
+  const Flaws flaws = flaws_of(grid, quantity);
   if (flaws.first.empty()) return;
   std::vector<std::string> counts;
   const auto tell = [&](std::size_t count, std::string_view one, std::string_view many) {

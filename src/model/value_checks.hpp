@@ -26,7 +26,7 @@ struct GridQuantity {
   bool zero_in_water = false;
 };
 
-/// `key` is "vp", "vs" or "rho".
+/// Any key that it does not know is taken for a speed.
 const GridQuantity& quantity_of(std::string_view key);
 
 struct ValueRange {
@@ -40,7 +40,8 @@ struct ValueRange {
   [[nodiscard]] bool suits(const GridQuantity& quantity, const GridUnit& unit, bool stated) const;
 };
 
-/// Refuses zeros, negative values and what is not finite, with their number and their place.
+/// Refuses what is not finite, and unless the quantity has a sign also zeros and negative values, with their number and
+/// their place.
 void check_positive(const PropertyGrid& grid, const GridQuantity& quantity, const Place& place);
 
 /// Refuses an implausible range, and names the unit that would suit. `stated` is whether the case gives the unit.

@@ -48,6 +48,7 @@ ErrorBudget::ErrorBudget(const CaseDescription& description)
     : tolerance_(description.options.planned_tolerance()),
       refinement_(description.options.refinement ? std::optional(description.options.refinement->value) : std::nullopt),
       dimension_(description.model.dimension),
+      is_lossy_(undula::is_lossy(description.model)),
       differentiates_(records_derivatives(description)) {
   // See weights_of. A plan in 2D, or one that is not measured, allows for a ghost in solids too.
   const bool has_ghost = has_phase(description.model, Phase::fluid) || dimension_ < 3 || !refinement_;

@@ -33,6 +33,7 @@ class ErrorBudget {
     return budget;
   }
   [[nodiscard]] int dimension() const { return dimension_; }
+  [[nodiscard]] bool is_lossy() const { return is_lossy_; }
 
   /// The parts of the tolerance that space, time, rounding and absorbing boundaries may take. They leave a reserve,
   /// less of it if the error is measured, and least in 3D, where the PML takes most of the work.
@@ -75,6 +76,7 @@ class ErrorBudget {
   double tolerance_;
   std::optional<double> refinement_;
   int dimension_;
+  bool is_lossy_;
   bool differentiates_;  ///< whether any trace is a derivative of the unknowns
   std::vector<Pulse> pulses_;
 };

@@ -36,6 +36,24 @@ void check_isotropy(const Model& model, const Given<MethodName>& method) {
   });
 }
 
+void check_losses(const CaseDescription& description) {
+  const MethodName method = description.options.method.value;
+  visit_materials(description.model, [&](const Material& material) {
+    if (!material.is_lossy()) return;
+    if (method != MethodName::fem && method != MethodName::fdm) {
+      refuse(material.place,
+             R"(this material has attenuation, which the method "{}" lacks; use "fem", or leave out qp and qs)",
+             method == MethodName::trefftz ? "trefftz" : "nonconforming");
+    }
+    if (is_porous(description.model))
+      refuse(material.place,
+             "this material has attenuation, which a model with porous rock lacks; leave out qp and qs");
+    if (const auto& order = description.options.time_order; order && order->value > 4)
+      refuse(order->place, "time_order = {} cannot be had with attenuation; give 2 or 4, or leave it out",
+             order->value);
+  });
+}
+
 void check_media_of_method(const CaseDescription& description) {
   const auto& [method, method_place] = description.options.method;
   const bool porous = is_porous(description.model);
@@ -98,6 +116,7 @@ void check_fields_of_method(const CaseDescription& description) {
 void check_against_method(const CaseDescription& description) {
   check_model_of_method(description.model, description.options.method);
   check_isotropy(description.model, description.options.method);
+  check_losses(description);
   check_media_of_method(description);
   check_fields_of_method(description);
   if (description.survey.mode == Mode::shte && !description.options.output.snapshot_times.empty()) {

@@ -11,18 +11,25 @@ namespace {
 
 constexpr double most_steps = 1e9;
 
-std::vector<int> allowed_orders(const Options& solver) {
+std::vector<int> allowed_orders(const Options& solver, const ErrorBudget& budget) {
   if (solver.time_order) return {solver.time_order->value};
+  if (budget.is_lossy()) return {2, 4};
   return {time_orders.begin(), time_orders.end()};
+}
+
+/// At order 2, the memory variables of attenuation make the fastest modes up to 3% faster.
+double longest_step(int order, double highest_omega, const ErrorBudget& budget) {
+  return stable_time_step(order, highest_omega) * (budget.is_lossy() && order == 2 ? 0.96 : 1);
 }
 
 double cost(const TimeScheme& scheme, double surcharge = 0) { return (scheme.stages() + surcharge) / scheme.dt(); }
 
-TimeScheme cheapest_scheme(const Options& solver, const ErrorBudget& budget, double highest_omega,
-                           double surcharge = 0) {
+TimeScheme cheapest_scheme(const Options& solver, const ErrorBudget& budget, double highest_omega, double surcharge = 0,
+                           double longest = HUGE_VAL) {
   std::vector<TimeScheme> schemes;
-  for (const int order : allowed_orders(solver)) {
-    schemes.emplace_back(order, std::min(stable_time_step(order, highest_omega), budget.accurate_time_step(order)));
+  for (const int order : allowed_orders(solver, budget)) {
+    schemes.emplace_back(
+        order, std::min({longest_step(order, highest_omega, budget), budget.accurate_time_step(order), longest}));
   }
   return *std::min_element(schemes.begin(), schemes.end(),
                            [&](auto& a, auto& b) { return cost(a, surcharge) < cost(b, surcharge); });
@@ -38,8 +45,8 @@ double rounded_down(double value) {
 TimeScheme scheme_for_step(const Options& solver, const ErrorBudget& budget, double highest_omega) {
   const double dt = solver.dt->value;
   std::optional<TimeScheme> chosen;
-  for (const int order : allowed_orders(solver)) {
-    if (dt > stable_time_step(order, highest_omega)) continue;
+  for (const int order : allowed_orders(solver, budget)) {
+    if (dt > longest_step(order, highest_omega, budget)) continue;
     chosen.emplace(order, dt);
     if (budget.time_error(*chosen) <= budget.time_share()) break;
   }
@@ -47,7 +54,7 @@ TimeScheme scheme_for_step(const Options& solver, const ErrorBudget& budget, dou
   const int order = solver.time_order ? solver.time_order->value : 4;
   refuse(solver.dt->place,
          "dt = {} s is unstable: the CFL limit is {:.4g} s at time order {}; lower dt, or leave it out", dt,
-         rounded_down(stable_time_step(order, highest_omega)), order);
+         rounded_down(longest_step(order, highest_omega, budget)), order);
 }
 
 /// The field around a moment tensor, and with it the rounding, is far above the waves that it sends out. A solid's
@@ -79,10 +86,10 @@ HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search
 }
 
 TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBudget& budget, HighestOmega omega,
-                              double surcharge) {
+                              double surcharge, double longest) {
   const Options& solver = description.options;
   const TimeScheme scheme = solver.dt ? scheme_for_step(solver, budget, omega.estimate)
-                                      : cheapest_scheme(solver, budget, omega.bound, surcharge);
+                                      : cheapest_scheme(solver, budget, omega.bound, surcharge, longest);
   const double steps = steps_needed(description.survey.time, scheme.dt());
   if (!(steps <= most_steps)) {
     refuse(solver.dt ? solver.dt->place : description.survey.time.place,

@@ -10,8 +10,9 @@ HighestOmega find_highest_omega(WaveFields& fields, const SpectrumSearch& search
 
 /// The cheapest stable scheme within the budget, with the order and the step of the case where it gives them.
 /// Refuses a step that is unstable, or that makes the run endless. Each step costs `surcharge` applications more.
+/// Unless the case gives the step, it is at most `longest`.
 TimeScheme choose_time_scheme(const CaseDescription& description, const ErrorBudget& budget, HighestOmega omega,
-                              double surcharge = 0);
+                              double surcharge = 0, double longest = HUGE_VAL);
 
 /// Single, unless its rounding errors would take more than their share of the tolerance.
 /// `records_compression` says whether a receiver records the pressure of a solid.

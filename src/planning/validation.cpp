@@ -70,6 +70,7 @@ void fill_shared_water(Material& material, int dimension) {
   if (!changed) return;
   Material filled(material.medium(), std::move(values), dimension, material.place);
   filled.electrics = material.electrics;
+  if (material.is_lossy()) filled.attenuate(material.qp(), material.qs());
   material = std::move(filled);
 }
 

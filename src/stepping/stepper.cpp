@@ -45,7 +45,9 @@ void Stepper::queue_step(std::optional<int> first_source_row) {
                      .base_factor = last ? 2.0 : 1.0,
                      .operator_factor = scheme_.factor(stage) / (time_unit_ * time_unit_),
                      .source_row = first_source_row ? std::optional(*first_source_row + stage) : std::nullopt,
-                     .ends_step = last});
+                     .ends_step = last,
+                     .step = scheme_.dt() / time_unit_,
+                     .previous = previous_});
   }
   std::swap(current_, previous_);
   ++step_;

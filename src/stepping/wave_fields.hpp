@@ -84,6 +84,11 @@ struct Update {
 
   /// If set, the cells of finer levels have no stiffness, and no level takes substeps.
   std::optional<int> finest_level = std::nullopt;
+
+  /// The length of the time step that this is a stage of, and the field a step before `base`. If it is zero, A is the
+  /// operator at infinite frequency, without attenuation. With attenuation a step has one or two stages.
+  double step = 0;
+  int previous = 0;
 };
 
 /// Three fields, all zero at first, and the operator between them. Calls only queue work, unless they return data.

@@ -41,6 +41,43 @@ TEST_F(Solid, ReadsBackWithItsSourcesAndRecords) {
   EXPECT_THAT(description.survey.receivers[1].record, ElementsAre(Quantity::pressure, Quantity::velocity));
 }
 
+TEST_F(Solid, ReadsBackWithAttenuationAndAnisotropy) {
+  const Material lossy = first_material(read_back({"layer.qp=60", "layer.qs=30", "attenuation.reference_frequency=2"}));
+  EXPECT_EQ(lossy.qp().least(), 60);
+  EXPECT_EQ(lossy.qs().least(), 30);
+  EXPECT_NEAR(first_material(read_back({"layer.epsilon=0.22", "layer.tilt=-90"})).vp().most(), 3600, 1e-6);
+  EXPECT_NEAR(
+      first_material(read_back({"layer.0={stiffness=[[9e9, 1e9, 0], [1e9, 4e9, 0], [0, 0, 1e9]]}"})).vp().most(), 3000,
+      1e-6);
+}
+
+TEST_F(Solid, RefusesWhatWouldGainEnergyWithThePlaceAndTheValue) {
+  base.emplace_back("attenuation.reference_frequency=2");
+  const auto refusal = [&](const std::vector<std::string>& overrides) {
+    return test::refusal([&] { read_back(overrides); });
+  };
+  EXPECT_THAT(refusal({"layer.qp=0", "layer.qs=30"}), HasSubstr("qp"));
+  EXPECT_THAT(refusal({"layer.qp=0.02", "layer.qs=30"}), HasSubstr("not 1 / Q"));
+  EXPECT_THAT(refusal({"layer.qp=50"}), HasSubstr("qs"));
+  EXPECT_THAT(refusal({"layer.qp=100", "layer.qs=30"}), HasSubstr("qp = 100 with qs = 30 would make compression gain"));
+  EXPECT_THAT(refusal({"layer.qp=60", grid("qs", {30, 30, 30, 30, 30, 30, 20, 30, 30, 30})}),
+              HasSubstr("qs = 20 at (1000, -200) m"));
+  EXPECT_THAT(refusal({"layer.qp=60", grid("qs", {30, 30, 30, 30, 30, 30, -1, 30, 30, 30})}),
+              HasSubstr("1 negative value"));
+  EXPECT_THAT(refusal({"layer.qp=60", "layer.qs=30", "layer.epsilon=0.1"}), HasSubstr("make them equal"));
+  EXPECT_THAT(refusal({"layer.qp=60", "layer.qs=30", "solver.method=trefftz"}),
+              HasSubstr("attenuation, which the method"));
+  EXPECT_THAT(refusal({"layer.qp=60", "layer.qs=30", "solver.time_order=6"}), HasSubstr("with attenuation"));
+  EXPECT_THAT(refusal({"layer.delta=-0.45"}), HasSubstr("delta must be above"));
+  EXPECT_THAT(refusal({"layer.gamma=0.1"}), HasSubstr("in 2D"));
+  EXPECT_THAT(refusal({"layer.0={stiffness=[[1e9, 2e9, 0], [2e9, 1e9, 0], [0, 0, 1e9]]}"}),
+              AllOf(HasSubstr("not positive definite"), HasSubstr("e+09 Pa")));
+  EXPECT_THAT(refusal({"layer.0={stiffness=[[9e9, 2e9, 0], [1e9, 9e9, 0], [0, 0, 1e9]]}"}), HasSubstr("symmetric"));
+  EXPECT_THAT(refusal({"layer.0={stiffness=[[9e9, 2e9], [2e9, 9e9]]}"}), HasSubstr("3 rows of 3"));
+  base.pop_back();
+  EXPECT_THAT(refusal({"layer.qp=60", "layer.qs=30"}), HasSubstr("reference_frequency"));
+}
+
 TEST_F(Solid, ReadsBackIn3DAndInAMesh) {
   make_3d();
   use_mesh();

@@ -235,6 +235,27 @@ TEST(SlowSolidLayer, StaysStableOnACoastForTwoHundredThousandSteps) {
   EXPECT_LT(test::largest(peaks), 2 * peaks.front());
 }
 
+TEST(SlowSolidLayer, FadesOnALossySeaBedOverTwoHundredThousandSteps) {
+  const std::vector<double> peaks = fading_motion(
+      "[{ vp = 1500, qp = 200 }, { vp = 2400, vs = 1200, rho = 2000, qp = 20, qs = 10, top = [[0, -80], [400, -130]] "
+      "}]\n"
+      "attenuation.reference_frequency = 4",
+      200'000);
+  EXPECT_LT(peaks.back(), peaks.front());
+}
+
+TEST(SlowSolidLayer, FadesInATiltedShaleOverTwoHundredThousandSteps) {
+  const std::vector<double> peaks =
+      fading_motion("[{ vp = 1875, vs = 826, epsilon = 0.225, delta = 0.1, tilt = 30 }]", 200'000);
+  EXPECT_LT(peaks.back(), peaks.front());
+}
+
+TEST(SlowSolidLayer, FadesInZincOverTwoHundredThousandSteps) {
+  const std::vector<double> peaks =
+      fading_motion("[{ rho = 7100, stiffness = [[165e9, 50e9, 0], [50e9, 62e9, 0], [0, 0, 39.6e9]] }]", 200'000);
+  EXPECT_LT(peaks.back(), peaks.front());
+}
+
 TEST(SlowSolidLayer, StaysStableWhereWavesAreGuided) {
   const std::vector<double> soil =
       fading_motion("[{ vp = 2000, vs = 600, rho = 1800 }, { vp = 3400, vs = 1900, rho = 2400, top = -90 }]", 15'000);

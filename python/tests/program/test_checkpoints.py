@@ -42,10 +42,11 @@ def stopped(undula, settings=LONG, number=signal.SIGTERM, checkpoint="a-0001.che
     return Path(checkpoint).read_bytes()
 
 
+@pytest.mark.parametrize("losses", [[], ["layer.qp=20", "attenuation.reference_frequency=10"]])
 @pytest.mark.parametrize(("method", "number"), [("fem", signal.SIGINT), ("fdm", signal.SIGTERM)])
-def test_a_stopped_survey_resumes_bit_for_bit_on_other_threads(undula, monkeypatch, method, number):
+def test_a_stopped_survey_resumes_bit_for_bit_on_other_threads(undula, monkeypatch, method, number, losses):
     monkeypatch.setenv("OMP_WAIT_POLICY", "passive")  # other tests may be using the cores
-    settings = [*LONG, f"solver.method={method}"]
+    settings = [*LONG, *losses, f"solver.method={method}"]
     assert "there is no checkpoint" in undula("-o", "whole.h5", "--resume", settings=settings)
     stopped(undula, settings, number, "a-0002.checkpoint")
     messages = undula("--resume", "--threads", "2", settings=settings)

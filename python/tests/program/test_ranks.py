@@ -120,11 +120,21 @@ SPIKES = (
     .replace("solver.absorbing_thickness = 120", "")
 )
 
+# Lossless and lossy water over a lossy tilted solid, and one whose Q differs for P and S.
+LOSSY = (
+    SEA_BED.replace("{ vp = 1500 },", "{ vp = 1500 }, { top = -50, vp = 1500, qp = 20 },")
+    .replace("rho = 2000 }", "rho = 2000, epsilon = 0.2, tilt = 20, qp = 15, qs = 15 }")
+    .replace("vs = 1700,", "vs = 1700, qp = 60, qs = 30,")
+    .replace('"pressure", ', "")
+    + "attenuation.reference_frequency = 5\n"
+)
+
 # Too few cells for every rank to get one.
 TINY = LAYERS.replace("absorbing", "rigid") + "solver.size = 400\nsolver.degree = 2\n"
 
 CASES = {"layers": LAYERS, "disc": DISC, "space": SPACE, "tiny": TINY}
 CASES |= {"sea_bed": SEA_BED, "rock_disc": ROCK_DISC, "sea_in_space": SEA_IN_SPACE, "pores": PORES, "spikes": SPIKES}
+CASES |= {"lossy": LOSSY}
 
 
 @pytest.fixture
@@ -214,7 +224,7 @@ def test_a_signal_to_any_one_rank_stops_the_run(mpirun):
         Path("a.checkpoint").unlink()
 
 
-@pytest.mark.parametrize("name", ["layers", "sea_bed", "spikes"])
+@pytest.mark.parametrize("name", ["layers", "sea_bed", "spikes", "lossy"])
 def test_a_checkpoint_resumes_on_other_ranks_without_a_mesher(undula, mpirun, monkeypatch, name):
     Path("a.toml").write_text(COMMON + CASES[name])
     settings = ["solver.dt=1e-4", "output.checkpoint_interval=1e-3"]

@@ -21,6 +21,9 @@ std::vector<std::string> material_keys(const char* own_key);
 /// Of the domain, if there is one, only the corners are used.
 Material read_material(const Section& table, int dimension, const Domain* domain, InputFiles& files);
 
+/// Of [attenuation].
+std::optional<Given<double>> read_reference_frequency(const Section& root);
+
 /// Nothing if the table has no key of a porous rock.
 std::optional<Material> read_porous_material(const Section& table);
 std::optional<Electrics> read_electrics(const Section& table, const Material& material);

@@ -4,6 +4,7 @@
 
 #include "case/case.hpp"
 #include "case/toml/fields.hpp"
+#include "media/anisotropic.hpp"
 #include "media/rock_keys.hpp"
 #include "planning/case_description.hpp"
 #include "survey/quantities.hpp"
@@ -46,6 +47,17 @@ std::string value_text(const Property& property) {
                      property.least(), property.most());
 }
 
+std::string value_text(const std::vector<std::vector<Property>>& matrix) {
+  std::string text = "[\n";
+  for (const std::vector<Property>& row : matrix) {
+    std::vector<std::string> entries;
+    entries.reserve(row.size());
+    for (const Property& entry : row) entries.push_back(value_text(entry));
+    text += fmt::format("  [{}],\n", fmt::join(entries, ", "));
+  }
+  return text + "]";
+}
+
 std::string value_text(const WaveletSamples& samples) {
   return fmt::format("{{ start = {}, interval = {}, values = {} }}", samples.start, samples.interval,
                      value_text(samples.values));
@@ -81,7 +93,18 @@ class Writer {
   std::string text_;
 };
 
-void write(Writer& out, const Material& material) {
+/// The rows of a stiffness. In 2D it lacks those with y.
+std::vector<std::vector<Property>> stiffness_rows(const Material& material, int dimension) {
+  const std::vector<int> strains = dimension == 3 ? std::vector{0, 1, 2, 3, 4, 5} : std::vector{0, 2, 4};
+  std::vector<std::vector<Property>> rows;
+  for (const int row : strains) {
+    rows.emplace_back();
+    for (const int column : strains) rows.back().push_back(material.values()[stiffness_entry(row, column)]);
+  }
+  return rows;
+}
+
+void write(Writer& out, const Material& material, int dimension) {
   if (material.rock) {
     for (const RockKey& key : rock_keys) {
       const double value = (*material.rock).*key.value;
@@ -90,36 +113,40 @@ void write(Writer& out, const Material& material) {
   } else {
     for (const bool optional : {false, true}) {
       for (auto value = material.values().begin(); const Key& key : material.medium().keys) {
-        if (key.is_optional == optional && (value->most() > 0 || !key.zero_in_water)) out.entry(key.name, *value);
+        const bool is_left_out = (key.zero_in_water && value->most() == 0) || (key.only_in_3d && dimension < 3);
+        if (key.is_optional == optional && key.row < 0 && !is_left_out) out.entry(key.name, *value);
+        if (key.is_optional == optional && key.column == 0) out.entry(key.name, stiffness_rows(material, dimension));
         ++value;
       }
     }
   }
+  if (material.is_lossy()) out.entry("qp", material.qp());
+  if (material.is_lossy() && material.phase() == Phase::solid) out.entry("qs", material.qs());
   if (!material.electrics) return;
   out.entry("conductivity", material.electrics->conductivity);
   out.entry("permittivity", material.electrics->permittivity);
   if (material.rock) out.entry("coupling", material.electrics->coupling);
 }
 
-void write(Writer& out, const Domain& domain) {
+void write(Writer& out, const Domain& domain, int dimension) {
   out.table("[domain]");
   out.entry("min", domain.min);
   out.entry("max", domain.max);
   for (const Layer& layer : domain.layers) {
     out.table("[[layer]]");
     out.entry("top", layer.top);
-    write(out, layer.material);
+    write(out, layer.material, dimension);
   }
 }
 
-void write(Writer& out, const MeshFile& mesh) {
+void write(Writer& out, const MeshFile& mesh, int dimension) {
   out.table("[mesh]");
   out.entry("file", std::filesystem::absolute(mesh.file).string());
   out.entry("scale", mesh.scale);
   for (const RegionMaterial& material : mesh.materials) {
     out.table("[[material]]");
     out.entry("region", material.region);
-    write(out, material.material);
+    write(out, material.material, dimension);
   }
 }
 
@@ -268,7 +295,10 @@ void write(Writer& out, const OutputOptions& output) {
 
 std::string to_toml(const CaseDescription& description) {
   Writer out;
-  std::visit([&](const auto& geometry) { write(out, geometry); }, description.model.geometry);
+  std::visit([&](const auto& geometry) { write(out, geometry, description.model.dimension); },
+             description.model.geometry);
+  if (description.model.reference_frequency) out.table("[attenuation]");
+  out.entry("reference_frequency", description.model.reference_frequency);
   write(out, description.model.boundary);
   write(out, description.model.electric_boundaries);
   write(out, description.survey.sources);

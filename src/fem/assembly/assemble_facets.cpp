@@ -74,7 +74,7 @@ template <int Dim>
 void assemble_boundaries(const Mesh<Dim>& mesh, Discretisation& discretisation) {
   const auto absorbs = [](const BoundaryFacet<Dim>& facet) { return facet.condition == BoundaryCondition::absorbing; };
   if (std::ranges::none_of(mesh.boundary, absorbs) && !discretisation.dof_map.layout.halo.exchange) return;
-  auto& [phase, element, precision, dof_map, units, wave_operator, kinds, porous] = discretisation;
+  auto& [phase, element, precision, dof_map, units, wave_operator, kinds, porous, unused_drag] = discretisation;
   std::array<Eigen::VectorXd, Dim + 1> shares;
   for (int opposite = 0; opposite <= Dim; ++opposite) shares[opposite] = facet_shares(element, opposite);
   const std::vector<OuterFacet<Dim>> outer = outer_facets(mesh);

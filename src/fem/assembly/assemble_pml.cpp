@@ -65,10 +65,9 @@ void damp_cell(const Corners& corners, const Pml& pml, const PmlLayout& layout, 
 
 /// Each copy of a node is damped on its own.
 template <int Dim>
-void add_sponge(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
-  if (!pml.has_sponge()) return;
+void add_drag(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation) {
+  if (!pml.has_drag()) return;
   const ReferenceElement& element = discretisation.element;
-  const int count = discretisation.components();
   std::vector<double> rates(discretisation.dof_map.layout.dofs);
   std::vector<DofIndex> dofs(element.size());
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
@@ -80,14 +79,19 @@ void add_sponge(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretis
         rates[dofs[node]] += pml.drag(axis, coordinate_of(corners, axis, element.nodes(), node));
     }
   }
-  BoundaryDamping& boundaries = discretisation.wave_operator.damping;
-  for (DofIndex dof = 0; dof < std::ssize(rates); ++dof) {
-    if (rates[dof] == 0) continue;
-    boundaries.dofs.push_back(dof);
-    for (int mode = 0; mode < count; ++mode) {
-      boundaries.rates.push_back(rates[dof] * discretisation.units.time);
-      for (int i = 0; i < 2 * count; ++i) boundaries.shapes.push_back(i % count == mode ? 1 : 0);
-    }
+  const PatchLayout& layout = discretisation.dof_map.layout;
+  Drag& drag = discretisation.drag;
+  const auto add_run = [&](std::int32_t patch, DofIndex first, int count) {
+    const auto own = std::span(rates).subspan(first, count);
+    if (std::ranges::count(own, 0) == count) return;
+    drag.runs.push_back({first, std::ssize(drag.rates), count, patch});
+    for (const double rate : own) drag.rates.push_back(static_cast<float>(rate * discretisation.units.time));
+  };
+  for (std::int32_t number = 0; number < std::ssize(layout.patches); ++number) {
+    const Patch& patch = layout.patches[number];
+    add_run(number, patch.first_dof, patch.dofs);
+    add_run(number, layout.skeleton_dofs + DofIndex{patch.first_cell} * layout.interior_nodes,
+            patch.cells * layout.interior_nodes);
   }
 }
 
@@ -100,7 +104,7 @@ void assemble_pml(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discret
   numbers.shift = pml.shift * discretisation.units.time;
   numbers.shift_slope = pml.shift_slope;
   for (CellGroup& group : discretisation.wave_operator.groups) add_frictions(mesh, pml, discretisation, group);
-  add_sponge(mesh, pml, discretisation);
+  add_drag(mesh, pml, discretisation);
 
   for (const Patch& patch : dof_map.layout.patches) {
     const std::span<const Index> cells = dof_map.cells_of(patch);

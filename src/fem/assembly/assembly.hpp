@@ -17,7 +17,8 @@ void lay_out_operator(bool is_fused, Discretisation& discretisation);
 
 /// After that, each fills its part of `wave_operator`, in this order.
 template <int Dim>
-void assemble_materials(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation);
+void assemble_materials(const Mesh<Dim>& mesh, double tolerance, const Relaxation& relaxation,
+                        Discretisation& discretisation);
 template <int Dim>
 void assemble_biot_mass(const Mesh<Dim>& mesh, Discretisation& discretisation);
 template <int Dim>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fem/assembly/cell_average.hpp"
+#include "fem/assembly/relaxing_coefficients.hpp"
 #include "mesh/cell_material.hpp"
 
 namespace undula {
@@ -10,8 +11,9 @@ namespace undula {
 template <int Dim>
 class CellCoefficients {
  public:
-  CellCoefficients(const Mesh<Dim>& mesh, const ReferenceElement& element, double tolerance)
+  CellCoefficients(const Mesh<Dim>& mesh, const ReferenceElement& element, double tolerance, Relaxation relaxation = {})
       : mesh_(mesh),
+        relaxation_(std::move(relaxation)),
         at_nodes_(element.nodal_rule(), element.definition().degree, element.stiffness_rule(), tolerance),
         at_points_(element.stiffness_rule(), element.definition().degree - 1, element.stiffness_rule(), tolerance) {}
 
@@ -22,9 +24,13 @@ class CellCoefficients {
     samplings_ = 0;
     details_ = 0;
     for (const Property& property : material_->values()) details_ = std::max(details_, grid_samples_in(cell, property));
+    if (material_->is_lossy())
+      details_ = std::max({details_, grid_samples_in(cell, material_->qp()), grid_samples_in(cell, material_->qs())});
   }
 
+  /// See RelaxingCoefficients for all three.
   Eigen::VectorXd inertia() { return averaged(at_nodes_, 0); }
+  Eigen::VectorXd inertia_times_exponent() { return averaged(at_nodes_, 1 + material_->medium().moduli); }
   Eigen::VectorXd modulus(int i) { return averaged(at_points_, 1 + i); }
 
  private:
@@ -50,21 +56,15 @@ class CellCoefficients {
     }
     if (samplings_ == samples_.size()) samples_.emplace_back();
     Eigen::MatrixXd& samples = samples_[samplings_++];
-    const Medium& medium = material_->medium();
-    const std::span<const Property> properties = material_->values();
-    samples.resize(points.cols(), 1 + medium.moduli);
-    KeyValues values{};
-    CoefficientValues coefficients{};
-    for (int i = 0; i < samples.rows(); ++i) {
-      const Point<Dim> point = corners_ * points.col(i).template head<Dim + 1>();
-      for (std::size_t key = 0; key < properties.size(); ++key) values[key] = properties[key].at(point);
-      medium.coefficients(values, coefficients);
-      for (int j = 0; j < samples.cols(); ++j) samples(i, j) = coefficients[j];
-    }
+    RelaxingCoefficients coefficients(*material_, relaxation_);
+    samples.resize(points.cols(), coefficients.size());
+    for (int i = 0; i < samples.rows(); ++i)
+      coefficients.at(Point<Dim>(corners_ * points.col(i).template head<Dim + 1>()), samples.row(i));
     return samples;
   }
 
   const Mesh<Dim>& mesh_;
+  Relaxation relaxation_;
   CellAverage at_nodes_;
   CellAverage at_points_;
   const Material* material_ = nullptr;

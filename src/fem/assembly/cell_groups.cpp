@@ -13,9 +13,11 @@ std::vector<CellGroup> find_groups(const Discretisation& discretisation) {
   for (int number = 0; const Patch& patch : dof_map.layout.patches) {
     const CellKind kind = discretisation.kinds[dof_map.cells_of(patch).front()];
     const std::string_view medium = media()[kind.medium].name;
-    if (groups.empty() || groups.back().medium != medium || groups.back().moduli_vary != kind.moduli_vary)
+    if (groups.empty() || groups.back().medium != medium || groups.back().moduli_vary != kind.moduli_vary ||
+        groups.back().is_lossy != kind.is_lossy)
       groups.push_back({medium, kind.moduli_vary, number, number, number, patch.first_cell, patch.first_cell});
     CellGroup& group = groups.back();
+    group.is_lossy = kind.is_lossy;
     group.end_patch = ++number;
     if (kind.is_in_pml()) continue;
     group.first_pml_patch = number;
@@ -38,7 +40,7 @@ std::vector<CellKind> cell_kinds(const Mesh<Dim>& mesh, const Pml& pml) {
   for (const Material& material : mesh.materials) {
     const bool porous = material.phase() == Phase::solid && is_porous(mesh);
     const Medium& medium = porous ? medium_named(Poroelastic::name) : material.medium();
-    of_material.push_back({static_cast<std::uint8_t>(medium.number), material.moduli_vary()});
+    of_material.push_back({static_cast<std::uint8_t>(medium.number), material.moduli_vary(), material.is_lossy()});
   }
   std::vector<CellKind> kinds(mesh.cells.size());
   for (Index cell = 0; cell < std::ssize(kinds); ++cell) {

@@ -47,7 +47,7 @@ std::vector<double> Discretisation::lumped_mass() const {
 
 std::unique_ptr<WaveFields> Discretisation::make_fields() const {
   const auto make = precision == Precision::single ? make_device_fields<float> : make_device_fields<double>;
-  return make(element.definition().name, {{dof_map.layout, wave_operator}}, {}, {});
+  return make(element.definition().name, {{dof_map.layout, wave_operator, drag}}, {}, {});
 }
 
 template <int Dim>
@@ -67,9 +67,13 @@ Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& elemen
   result.dof_map =
       number_nodes(mesh, result.element, result.kinds, shape, surroundings.halo, dirichlet_condition(phase));
   for (int level = 1; level <= surroundings.levels.finest; ++level)
-    result.dof_map.layout.levels.push_back(lay_out_level(result.dof_map, result.kinds, level));
+    result.dof_map.layout.levels.push_back(
+        lay_out_part(result.dof_map, result.kinds, [=](CellKind kind) { return kind.level >= level; }));
+  const Relaxation& relaxation = surroundings.attenuation.of(phase);
+  if (!relaxation.empty())
+    result.dof_map.layout.lossy_runs = lay_out_part(result.dof_map, result.kinds, &CellKind::is_lossy).runs;
   lay_out_operator(!result.porous && result.element.size() <= shape.most_fused_nodes, result);
-  assemble_materials(mesh, surroundings.tolerance, result);
+  assemble_materials(mesh, surroundings.tolerance, relaxation, result);
   if (result.porous) assemble_biot_mass(mesh, result);
   assemble_pml(mesh, surroundings.pml, result);
   assemble_boundaries(mesh, result);

@@ -7,6 +7,7 @@
 
 #include "fem/dofs/dof_map.hpp"
 #include "kernels/fem/device_fields.hpp"
+#include "planning/attenuation.hpp"
 #include "planning/pml/pml.hpp"
 
 namespace undula {
@@ -27,6 +28,7 @@ struct Surroundings {
   Halo halo{};
   std::optional<Phase> phase{};  ///< of all cells; needed only if there may be none
   CellLevels levels{};
+  Attenuation attenuation{};  ///< needed if a material is lossy
 };
 
 template <int Dim>
@@ -46,6 +48,7 @@ struct Discretisation {
   WaveOperator wave_operator;
   std::vector<CellKind> kinds;
   bool porous = false;
+  Drag drag{};
 
   [[nodiscard]] int components() const { return components_of(phase, element.dimension(), porous); }
   /// Of all components.

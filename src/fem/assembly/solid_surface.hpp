@@ -37,11 +37,13 @@ class SolidSurface {
   }
 
   /// If the point lies on such a facet of its cell; `fluid` has the fluid's cells that it touches. Pores would add the
-  /// drainage, which the cells may not resolve. An anisotropic solid takes its strain from the cells alone.
+  /// drainage, which the cells may not resolve. A solid takes its strain from the cells alone if it is anisotropic, or
+  /// if its qp and qs differ.
   [[nodiscard]] std::optional<SurfaceFacet<Dim>> facet_at(const CellPoint<Dim>& place,
                                                           const std::vector<CellPoint<Dim>>& fluid) const {
     const Material& material = material_of(mesh_, place.cell);
-    if (material.rock || !material.medium().is_isotropic) return std::nullopt;
+    if (material.rock || !material.medium().is_isotropic || (material.is_lossy() && !material.has_one_quality()))
+      return std::nullopt;
     for (int opposite = 0; opposite <= Dim; ++opposite) {
       const Point<Dim> slope = barycentric_gradients(mesh_, place.cell).row(opposite);
       if (place.barycentric[opposite] > rounding_ * slope.norm()) continue;

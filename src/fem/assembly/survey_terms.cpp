@@ -3,6 +3,7 @@
 #include <set>
 #include <utility>
 
+#include "base/text.hpp"
 #include "fem/assembly/solid_surface.hpp"
 #include "model/biot.hpp"
 #include "survey/phases.hpp"
@@ -100,6 +101,12 @@ void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Un
   for (int part = 0; part < (is_porous(writer.mesh) ? 2 : 1); ++part) {
     const auto tensor = [&](Index cell) -> Tensor {
       const Material& material = material_of(writer.mesh, cell);
+      if (material.is_lossy()) {
+        refuse(material.place,
+               "a receiver at {} m asks for the pressure in this solid, which cannot be recorded with attenuation; "
+               "record its displacement or velocity, or move the receiver into a fluid",
+               to_text<Dim>(place));
+      }
       if (part == 0 && !of_pores) return -units.displacement() * mean_stress_weights(material, place);
       const Biot biot = biot_of(material);
       return -(part == 1 && of_pores ? biot.storage : biot.coupling) * units.displacement() * Tensor::Identity();

@@ -13,7 +13,7 @@ void append_part(Discretisation phase, System& system) {
     part.first_patch = system.parts.back().first_patch + system.parts.back().dof_map.layout.patches.size();
   }
   part.first_memory = system.first_coupling_memory;
-  system.first_coupling_memory += part.wave_operator.pml.memories;
+  system.first_coupling_memory += part.wave_operator.pml.all_memories();
   system.parts.push_back(std::move(part));
 }
 
@@ -80,7 +80,7 @@ std::vector<double> System::expanded(std::vector<double> field) const {
 std::unique_ptr<WaveFields> System::make_fields(const PointOperators& points) const {
   std::vector<PhaseNumbers> phases;
   phases.reserve(parts.size());
-  for (const Part& part : parts) phases.push_back({part.dof_map.layout, part.wave_operator});
+  for (const Part& part : parts) phases.push_back({part.dof_map.layout, part.wave_operator, part.drag});
   const auto make =
       parts.front().precision == Precision::single ? make_device_fields<float> : make_device_fields<double>;
   return make(parts.front().element.definition().name, phases, coupling, points);
@@ -92,8 +92,11 @@ void System::forget_numbers() {
     WaveOperator kept;
     kept.shape = part.wave_operator.shape;
     kept.pml.patches = std::move(part.wave_operator.pml.patches);
+    kept.pml.memories = part.wave_operator.pml.memories;
+    kept.pml.copies = part.wave_operator.pml.copies;
     kept.biot_mass = std::move(part.wave_operator.biot_mass);
     part.wave_operator = std::move(kept);
+    part.drag = {};
   }
 }
 

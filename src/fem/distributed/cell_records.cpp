@@ -169,7 +169,10 @@ void CellRecords::visit_field(std::span<double> field, const Show& show) {
 void CellRecords::visit_pml(std::span<double> memory, const Show& show) {
   const auto for_each_entry = [&](Index cell, auto visit) {
     const System::Part& part = system_.part_of(cell);
-    for_each_memory(part, system_.cells[cell].number, [&](std::size_t entry) { visit(part.first_memory + entry); });
+    const Index number = system_.cells[cell].number;
+    const PmlOperator& pml = part.wave_operator.pml;
+    for (int copy = 0; copy < (part.kinds[number].is_lossy ? pml.copies : 1); ++copy)
+      for_each_memory(part, number, [&](std::size_t entry) { visit(part.first_memory + copy * pml.memories + entry); });
     const auto facets = std::ranges::equal_range(system_.coupling_cells, cell);
     const std::size_t first =
         system_.first_coupling_memory + (facets.begin() - system_.coupling_cells.begin()) * system_.facet_memories;

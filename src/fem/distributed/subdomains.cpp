@@ -60,7 +60,7 @@ void weigh_cells(const FemPlan<Dim>& meshed, Graph& graph) {
   for (Index cell = 0; cell < cells; ++cell) {
     const CellKind kind = meshed.kinds[cell];
     const int components = components_of(phase_of(meshed.mesh, cell), Dim);
-    const int plain = 2 + (kind.moduli_vary ? 1 : 0);  // after perf/cell_kinds
+    const int plain = (2 + (kind.moduli_vary ? 1 : 0)) * (kind.is_lossy ? 2 : 1);  // after perf/cell_kinds
     const double substeps = std::min(applications_in(meshed.levels.of(cell), meshed.substeps) - 1, 1e3);
     const auto weights = graph.weights.begin() + std::ptrdiff_t{cell} * graph.constraints;
     weights[band_of[cell]] = components * (plain + (kind.is_in_pml() ? 2 : 0));
@@ -217,7 +217,8 @@ class Division {
 
 template <int Dim>
 void transfer(Archive& archive, Subdomain<Dim>& subdomain) {
-  auto& [pml, tolerance, units, unused_halo, unused_phase, levels] = subdomain.surroundings;
+  auto& [pml, tolerance, units, unused_halo, unused_phase, levels, attenuation] = subdomain.surroundings;
+  attenuation.transfer(archive);
   transfer(archive, subdomain.mesh);
   transfer(archive, pml);
   archive.values(levels.finest);
@@ -248,6 +249,7 @@ DivisionFigures divide_case(const FemPlan<Dim>& meshed, double tolerance,
     subdomain.element = meshed.element->name;
     subdomain.precision = meshed.precision;
     subdomain.surroundings = {meshed.pml, tolerance, units_of(meshed.mesh)};
+    subdomain.surroundings.attenuation = meshed.attenuation;
     division.fill(rank, stations, subdomain);
     CellLevels& levels = subdomain.surroundings.levels;
     levels.finest = meshed.levels.finest;

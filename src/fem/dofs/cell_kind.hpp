@@ -9,6 +9,7 @@ namespace undula {
 struct CellKind {
   std::uint8_t medium = 0;  ///< its Medium::number
   bool moduli_vary = false;
+  bool is_lossy = false;
   std::uint8_t damped_axes = 0;  ///< a bit for each along which the PML stretches it
   std::uint8_t level = 0;        ///< of local time stepping; 0 takes no substeps
 

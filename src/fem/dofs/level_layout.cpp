@@ -39,13 +39,14 @@ void add_run(LevelLayout& level, std::int32_t patch, DofIndex from, DofIndex to)
 
 }  // namespace
 
-LevelLayout lay_out_level(const DofMap& dof_map, const std::vector<CellKind>& kinds, int level) {
+LevelLayout lay_out_part(const DofMap& dof_map, const std::vector<CellKind>& kinds,
+                         const std::function<bool(CellKind)>& belongs) {
   const PatchLayout& layout = dof_map.layout;
   LevelLayout part;
   std::vector<double> marks(layout.skeleton_dofs);
   for (std::int32_t number = 0; number < std::ssize(layout.patches); ++number) {
     const Patch& patch = layout.patches[number];
-    if (kinds[dof_map.cells_of(patch).front()].level < level) continue;
+    if (!belongs(kinds[dof_map.cells_of(patch).front()])) continue;
     part.patches.push_back(number);
     std::fill_n(marks.begin() + patch.first_dof, patch.dofs, 1);
   }

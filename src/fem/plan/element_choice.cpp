@@ -81,6 +81,9 @@ double memory_needed(const CaseDescription& description, const ElementDefinition
   const double components = mean_components(description, counts);
   const double per_node = (plane ? 1.03 : 1.15) * (value + 6 + components * (3 * value + 8) +
                                                    (is_porous(description.model) ? 3 * (value + 8) : 0));
+  // About four mechanisms, and in a solid two terms.
+  const bool is_lossy = undula::is_lossy(description.model);
+  const double relaxing = !is_lossy ? 0 : components > 1 ? 7 * components * value : 11 * value + 40;
   const double per_cell = (plane ? 118 + 4 * value : 218 + 7 * value) + (components > 1 ? 5 * (8 + value) : 0);
   const double nodes = nodes_per_cell(element);
   const double points = element.stiffness_points;
@@ -89,11 +92,12 @@ double memory_needed(const CaseDescription& description, const ElementDefinition
                                       components * (description.model.dimension * points + nodes) * value);
   double varying = 0;
   visit_materials(description.model, [&](const Material& material) {
-    const bool solid = material.phase() == Phase::solid;
-    if (material.moduli_vary()) varying = std::max(varying, axes + (solid ? 2 : 1) * points * (8 + value));
+    if (material.moduli_vary()) varying = std::max(varying, axes + material.medium().moduli * points * (8 + value));
   });
-  return output_bytes(description, 1.5 * nodes * cells) + counts.in_pml * damped +
-         cells * std::max(meshing_bytes(description.model.dimension), per_cell + varying + per_node * nodes);
+  return output_bytes(description, 1.5 * nodes * cells) +
+         counts.in_pml * damped * (is_lossy && components > 1 ? 1.8 : 1) +
+         cells *
+             std::max(meshing_bytes(description.model.dimension), per_cell + varying + (per_node + relaxing) * nodes);
 }
 
 void check_memory(const CaseDescription& description, const ElementDefinition& element, Precision precision,

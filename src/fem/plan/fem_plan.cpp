@@ -77,6 +77,15 @@ FemPlan<Dim> mesh_layers(const CaseDescription& description, const ErrorBudget& 
   return meshed;
 }
 
+/// The CFL limit at order 4 of the sharper cells, as if the sharpest fifth took substeps.
+template <int Dim>
+double typical_step(const FemPlan<Dim>& meshed) {
+  std::vector<float> sharpness = meshed.sharpness;
+  const auto typical = sharpness.begin() + 4 * std::ssize(sharpness) / 5;
+  std::ranges::nth_element(sharpness, typical);
+  return stable_time_step(4, model_of(*meshed.element).highest_omega / crossing_of_sharpness(Dim, *typical));
+}
+
 /// PMLs are left out, since a sea bed may go on there in another way than the grid does.
 template <int Dim>
 void check_phases_of_cells(const CaseDescription& description, const Mesh<Dim>& mesh) {
@@ -169,6 +178,8 @@ FemPlan<Dim> mesh_case(const CaseDescription& description, const ErrorBudget& bu
   FemPlan<Dim> meshed = std::holds_alternative<Domain>(description.model.geometry)
                             ? mesh_layers<Dim>(description, budget, observer, others)
                             : plan_user_mesh<Dim>(description, budget, observer, others);
+  if (is_lossy(description.model))
+    meshed.attenuation = choose_attenuation(description, budget, typical_step(meshed), observer);
   meshed.precision = precision_for(meshed, budget);
   hold_far_sides(meshed.mesh, meshed.pml);
   meshed.kinds = cell_kinds(meshed.mesh, meshed.pml);

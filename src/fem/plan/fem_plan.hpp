@@ -25,6 +25,7 @@ struct FemPlan {
   std::optional<double> size;    ///< the key that would give the same mesh again, if there is one
   std::vector<Index> reachable;  ///< see reachable_cells
   Grading grading;
+  Attenuation attenuation;
   CellLevels levels;               ///< of the cells that are stepped
   std::vector<Substeps> substeps;  ///< in 1/s, of the levels from 1 on
 };

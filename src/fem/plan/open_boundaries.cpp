@@ -6,6 +6,7 @@
 #include "mesh/cell_material.hpp"
 #include "mesh/topology.hpp"
 #include "model/materials.hpp"
+#include "planning/pml/backward_waves.hpp"
 #include "survey/stations.hpp"
 
 namespace undula {
@@ -38,6 +39,9 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
   const std::vector<OuterFacet<Dim>> outer = outer_facets(mesh);
   std::array<int, 2 * Dim> kinds{};  // 1 if a side has facets that absorb, plus 2 if it has others
   for (auto& ends : box.sides) ends.fill({.slowest = HUGE_VAL});
+  std::vector<BackwardWaveSearch> backward;
+  backward.reserve(kinds.size());
+  for (int side = 0; side < 2 * Dim; ++side) backward.emplace_back(Dim, side / 2);
   for (const BoundaryFacet<Dim>& facet : mesh.boundary) {
     const std::optional<int> number = side_of_box<Dim>(mesh, facet.vertices, bounds);
     const bool absorbs = facet.condition == BoundaryCondition::absorbing;
@@ -54,6 +58,8 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
     OpenBox::Side& side = box.sides[*number / 2][*number % 2];
     side.condition = facet.condition;
     side.include(cell_speed(mesh, cell), cell_slowest(mesh, cell));
+    side.backward_growth =
+        backward[*number].include(material_of(mesh, cell), Point<Dim>(mesh.origin + centroid(mesh, cell)));
     side.free_flow |= material_of(mesh, cell).rock && material_of(mesh, cell).rock->flows_freely;
   }
   for (auto& ends : box.sides) {

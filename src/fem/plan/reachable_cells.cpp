@@ -12,6 +12,8 @@ namespace undula {
 namespace {
 
 double fastest_wave(const Material& material) {
+  // The speeds are those of the slowest cells at the centre of the band, and rise with the frequency.
+  if (material.is_lossy()) return material.vp().most() * std::pow(1e3, exponent_of_quality(material.qp().least()));
   if (!material.rock) return material.vp().most();
   return 1 / waves_of(without_drag(biot_of(material)), 1).fast.g.real();
 }

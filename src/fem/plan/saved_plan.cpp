@@ -20,12 +20,13 @@ struct StoredChoices {
   }
 };
 
-/// A plan without local time stepping ends before these.
+/// A plan without local time stepping or attenuation ends before these.
 template <int Dim>
-void transfer_levels(Archive& archive, FemPlan<Dim>& meshed) {
-  if (archive.unpacking() ? archive.is_at_end() : meshed.substeps.empty()) return;
+void transfer_tail(Archive& archive, FemPlan<Dim>& meshed) {
+  if (archive.unpacking() ? archive.is_at_end() : meshed.substeps.empty() && meshed.attenuation.empty()) return;
   archive.lists(meshed.substeps, meshed.levels.of_cells);
   meshed.levels.finest = static_cast<int>(meshed.substeps.size());
+  if (archive.unpacking() ? !archive.is_at_end() : !meshed.attenuation.empty()) meshed.attenuation.transfer(archive);
 }
 
 }  // namespace
@@ -45,7 +46,7 @@ Bytes save_plan(FemPlan<Dim>& meshed, const TimeScheme& scheme) {
   std::int32_t order = scheme.order();
   double dt = scheme.dt();
   archive.values(order, dt);
-  transfer_levels(archive, meshed);
+  transfer_tail(archive, meshed);
   Bytes bytes = archive.take_bytes();
   bytes.shrink_to_fit();
   return bytes;
@@ -63,7 +64,7 @@ std::pair<FemPlan<Dim>, TimeScheme> restore_plan(const Bytes& saved_plan, const 
   archive.values(order, dt);
 
   FemPlan<Dim> meshed = fill_mesh(description, std::move(mesh), pml);
-  transfer_levels(archive, meshed);
+  transfer_tail(archive, meshed);
   meshed.reachable = std::move(choices.reachable);
   meshed.element = &element_named(choices.element);
   meshed.precision = choices.bytes_per_value == sizeof(float) ? Precision::single : Precision::double_;

@@ -19,7 +19,7 @@ std::function<double(int, double, double)> cell_growth(const Pml& pml, const Ope
   for (const auto& ends : box.sides) fastest = std::max({fastest, ends[0].fastest, ends[1].fastest});
   return [=](int axis, double coordinate, double speed) {
     const double drag = pml.drag(axis, coordinate);
-    if (drag == 0) return 1.0;
+    if (drag == 0 || pml.damping(axis, coordinate) > 0) return 1.0;
     const auto& [low, high] = pml.sides[axis];
     const double depth = low.thickness > 0 && coordinate < low.start ? low.start - coordinate : coordinate - high.start;
     const double fading = drag * depth / ((pml.power + 1) * speed);  // the exponent, on the way in and out

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "mesh/boundaries.hpp"
+#include "planning/pml/backward_waves.hpp"
 #include "planning/pml/pml.hpp"
 #include "survey/stations.hpp"
 
@@ -89,6 +90,7 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
   const Box<Dim> box = layers.box();
   OpenBox::Side side{.slowest = HUGE_VAL};
   std::optional<std::size_t> met;
+  BackwardWaveSearch backward(Dim, axis);
   for (int index = 0; index < (Dim == 2 ? samples : samples * samples); ++index) {
     Point<Dim> point = high ? box.high : box.low;
     for (int other = 0, rest = index; other < Dim; ++other) {
@@ -108,6 +110,7 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
       point[Dim - 1] = std::clamp(z, heights[layer + 1], heights[layer]);
       const Material& material = domain.layers[layer].material;
       side.include(material.vp().at(point), material.slowest().at(point));
+      side.backward_growth = backward.include(material, point);
       side.free_flow |= material.rock && material.rock->flows_freely;
       if (axis == Dim - 1 && met && *met != layer && has_plane_top(domain.layers[std::max(*met, layer)])) {
         side.slant = std::max(

@@ -139,6 +139,9 @@ bool delays_past_end(const Pml& pml, double thickness, double speed, const CaseD
          1.5 * thickness / (pml.shift_slope * speed) > description.survey.time.end;
 }
 
+/// The drag against backward waves is this many times what just stops their growth.
+constexpr double drag_margin = 1.3;
+
 /// With each unit of refinement a PML grows by a factor within these, whatever the prediction says. Otherwise two runs
 /// would share the errors that it does not foresee, such as those of evanescent waves.
 constexpr double least_thickening = 1.3;
@@ -167,7 +170,8 @@ void OpenBox::include(const OpenBox& other) {
     Side& side = sides[i / 2][i % 2];
     const Side& theirs = other.sides[i / 2][i % 2];
     for (const auto least : {&Side::slowest, &Side::softest}) side.*least = std::min(side.*least, theirs.*least);
-    for (const auto most : {&Side::fastest, &Side::slant, &Side::coarsest, &Side::hardest, &Side::speed_ratio}) {
+    for (const auto most :
+         {&Side::fastest, &Side::slant, &Side::coarsest, &Side::hardest, &Side::speed_ratio, &Side::backward_growth}) {
       side.*most = std::max(side.*most, theirs.*most);
     }
     side.free_flow |= theirs.free_flow;
@@ -186,6 +190,10 @@ bool Pml::empty() const {
 }
 
 bool Pml::has_sponge() const {
+  return std::ranges::any_of(sides, [](const auto& ends) { return ends[0].is_sponge() || ends[1].is_sponge(); });
+}
+
+bool Pml::has_drag() const {
   return std::ranges::any_of(sides, [](const auto& ends) { return ends[0].peak_drag > 0 || ends[1].peak_drag > 0; });
 }
 
@@ -250,12 +258,18 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
       while (pml.shift_slope > 0 && !delays_past_end(pml, thickness, side.fastest, description) &&
              reflection_of_slope(pml, budget, peak_for(needed(thickness)), -std::log(error) / 2) > 3 * error)
         thickness *= 1.05;
+      // A drag takes half of its rate from the amplitude.
+      const double drag_share = 2 * drag_margin * side.backward_growth;
+      if (drag_share > 0) {
+        thickness = std::max(thickness, thickness_with_drag(side.fastest, description.survey.time.end, budget, error,
+                                                            drag_share * needed(thickness)));
+      }
       thickness = refined(thickness);
       pml.needed_thickness = std::max(pml.needed_thickness, thickness);
       if (given) thickness = given->value;
       // In a PML that is too thin, stronger damping would only make a stronger reflection.
       const double integral = std::min(needed(thickness), std::max(std::pow(2 * thickness / entry, power + 1), 2.0));
-      pml.sides[axis][high ? 1 : 0] = {start, thickness, peak_for(integral)};
+      pml.sides[axis][high ? 1 : 0] = {start, thickness, peak_for(integral), drag_share * peak_for(integral)};
     }
   }
   return pml;

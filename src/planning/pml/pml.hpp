@@ -3,7 +3,8 @@
 //   S = 1 + damping(x) / (d/dt + shift + shift_slope damping(x)),
 //
 // so that a wave enters without a reflection at any angle, and fades. It would amplify a wave whose phase runs against
-// its energy, so where solids guide such waves a side is a sponge instead: a drag on all motion.
+// its energy, so where solids guide such waves a side is a sponge instead: a drag on all motion. Against those of an
+// anisotropic solid, a weak drag is added to the PML.
 #pragma once
 
 #include <array>
@@ -19,7 +20,9 @@ struct PmlSide {
   double start = 0;         ///< the coordinate at which the PML begins
   double thickness = 0;     ///< m; zero where there is no PML
   double peak_damping = 0;  ///< 1/s, at its far side
-  double peak_drag = 0;     ///< likewise, in a sponge, which has no damping
+  double peak_drag = 0;     ///< likewise: of a sponge, which has no damping, or against backward waves
+
+  [[nodiscard]] bool is_sponge() const { return peak_drag > 0 && peak_damping == 0; }
 };
 
 struct Pml {
@@ -34,6 +37,7 @@ struct Pml {
   [[nodiscard]] double damping(int axis, double coordinate) const;
   [[nodiscard]] double drag(int axis, double coordinate) const;
   [[nodiscard]] bool has_sponge() const;
+  [[nodiscard]] bool has_drag() const;
   /// "120 to 180 m thick", for people.
   [[nodiscard]] std::string description(int dimension) const;
 };
@@ -52,9 +56,10 @@ struct OpenBox {
     double coarsest = 0;        ///< m/s: the largest geometric mean of a material's two speeds
     double softest = HUGE_VAL;  ///< m/s: the range of its solids' vs
     double hardest = 0;
-    double speed_ratio = 0;  ///< the largest vp / vs of a solid
-    bool free_flow = false;  ///< whether the fluid of a porous rock flows freely there
-    bool has_plate = false;  ///< whether a solid lies on a fluid there, and so guides Lamb waves
+    double speed_ratio = 0;      ///< the largest vp / vs of a solid
+    bool free_flow = false;      ///< whether the fluid of a porous rock flows freely there
+    double backward_growth = 0;  ///< see growth_of_backward_waves
+    bool has_plate = false;      ///< whether a solid lies on a fluid there, and so guides Lamb waves
 
     void include(double vp, double vs_or_vp) {
       slowest = std::min(slowest, vs_or_vp);

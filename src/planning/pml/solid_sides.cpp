@@ -36,6 +36,17 @@ double sponge_thickness(double speed, double seconds, const ErrorBudget& budget,
                   silent_thickness(speed, seconds));
 }
 
+// As for a sponge, but of body waves, and only the drag is unmatched.
+double thickness_with_drag(double speed, double seconds, const ErrorBudget& budget, double error, double integral) {
+  const auto reflection = [&](double inverse_thickness) {
+    return budget.pulse_error([&](double omega, double /*seconds*/) {
+      return std::min(1.5 * integral * std::pow(speed * inverse_thickness / omega, 4), 0.1 * integral);
+    });
+  };
+  return std::min(1 / largest_within(reflection, error, budget.typical_omega() / speed),
+                  silent_thickness(speed, seconds));
+}
+
 double sponge_drag(double speed, double seconds, double thickness, double error) {
   return (thickness < silent_thickness(speed, seconds) ? drag_integral(error) : error) * speed / thickness;
 }

@@ -23,4 +23,7 @@ double stable_shift_slope(const OpenBox& box, bool with_plates);
 /// PML in which damping / speed integrates to `integral` along the way in.
 double reflection_of_slope(const Pml& pml, const ErrorBudget& budget, double peak_damping, double integral);
 
+/// Of a PML that also has a drag, whose integral over the speed is given.
+double thickness_with_drag(double speed, double seconds, const ErrorBudget& budget, double error, double integral);
+
 }  // namespace undula
