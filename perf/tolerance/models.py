@@ -129,7 +129,8 @@ def _make_real(random: Random, setting: Setting, earth: Earth, groups: list[Keys
     for index, material in enumerate(earth.materials):
         keys, q = earth.overrides.setdefault(index, {}), round(log_uniform(random, 8, 200))
         if index == len(earth.materials) - 1 or random.random() < 0.7:
-            ratio = 1 if is_tilted else random.uniform(0.8, 0.75 * (material.vp / material.vs) ** 2) if material.vs else 1
+            has_ratio = material.vs and not is_tilted
+            ratio = random.uniform(0.8, 0.75 * (material.vp / material.vs) ** 2) if has_ratio else 1
             keys |= {"qp": math.floor(ratio * q), **({"qs": q} if material.vs else {})}
         if is_tilted and material.vs:
             epsilon, delta = round(random.uniform(0.05, 0.25), 2), round(random.uniform(-0.05, 0.1), 2)

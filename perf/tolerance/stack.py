@@ -75,7 +75,9 @@ def read_stack(case: Table) -> Stack:
     omega = 2 * math.pi * case.get("attenuation", {}).get("reference_frequency", 1)
     defaults = {"vp": 0, "vs": 0, "rho": 1000, "qp": math.inf, "qs": math.inf}
     layers = tuple(
-        Layer(heights[i], heights[i + 1], reference_omega=omega, **{key: it.get(key, defaults[key]) for key in defaults})
+        Layer(
+            heights[i], heights[i + 1], reference_omega=omega, **{key: it.get(key, defaults[key]) for key in defaults}
+        )
         for i, it in enumerate(case["layer"])
     )
     return Stack(layers, np.array([[normal[1], -normal[0]], normal]) if len(normal) == 2 else np.eye(3))

@@ -110,7 +110,8 @@ def _point_source(
     if distances.min() == 0:
         raise ValueError("a receiver lies on a source")
     # The sum over wavenumbers repeats the source at this distance, from which nothing arrives within the record.
-    reach = distances.max() + distances.min() + 1.05 * time[-1] * max(abs(layer.speeds(s)[0][-1]) for layer in stack.layers)
+    fastest = max(abs(layer.speeds(s)[0][-1]) for layer in stack.layers)
+    reach = distances.max() + distances.min() + 1.05 * time[-1] * fastest
     width = TAPER_WIDTH / distances.min()
     centre = s[-1].imag / min(abs(layer.speeds(s)[layer.is_solid][-1]) for layer in stack.layers) + 4 * width
     # Flexural and crack waves are slower than any body wave. If the taper cuts them, its place affects the traces.

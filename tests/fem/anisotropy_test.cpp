@@ -13,13 +13,13 @@
 namespace undula {
 namespace {
 
-constexpr double degree = std::numbers::pi / 180;
+constexpr double radians_per_degree = std::numbers::pi / 180;
 
 TEST(Thomsen, HasItsSpeedsAlongAndAcrossATiltedAxis) {
   const Medium& medium = medium_named(Thomsen::name);
   const CoefficientValues coefficients = medium.coefficients_of({3000, 2400, 1600, 0.2, 0.08, 0.15, 35, 25});
-  const Eigen::Matrix3d turn = (Eigen::AngleAxisd(25 * degree, Eigen::Vector3d::UnitZ()) *
-                                Eigen::AngleAxisd(35 * degree, Eigen::Vector3d::UnitY()))
+  const Eigen::Matrix3d turn = (Eigen::AngleAxisd(25 * radians_per_degree, Eigen::Vector3d::UnitZ()) *
+                                Eigen::AngleAxisd(35 * radians_per_degree, Eigen::Vector3d::UnitY()))
                                    .matrix();
   const auto speed = [&](int along, int polarised) {
     double modulus = 0;
@@ -48,9 +48,10 @@ TEST(BackwardWaves, AreFoundInATiltedShaleAndNotInALevelOne) {
 
 TEST(SlowAnisotropy, TurnsItsTracesWithTheModel) {
   const auto traces_at = [](double tilt) {
-    const Eigen::Rotation2Dd turn(-tilt * degree);
+    const Eigen::Rotation2Dd turn(-tilt * radians_per_degree);
     const auto turned = [&](double x, double z) {
-      return fmt::format("[{}]", fmt::join(turn * Eigen::Vector2d(x, z), ", "));
+      const Eigen::Vector2d point = turn * Eigen::Vector2d(x, z);
+      return fmt::format("[{}, {}]", point.x(), point.y());
     };
     const Result result = run(Case::from_text(fmt::format(R"(
       domain = {{ min = [-250, -250], max = [250, 250] }}
