@@ -72,17 +72,18 @@ TEST(SlowAnisotropy, TurnsItsTracesWithTheModel) {
   EXPECT_LT(test::largest_difference(traces_at(40), level), 3e-3 * test::largest_magnitude(level));
 }
 
-Result box_of(int dimension, const std::string& material) {
+Result box_of(int dimension, const std::string& material, const std::string& cells = "degree = 3, size = 130") {
   const std::string y = dimension == 3 ? "130, " : "";
-  return run(Case::from_text(fmt::format(R"(
+  return run(
+      Case::from_text(fmt::format(R"(
     domain = {{ min = [0, {2}-300], max = [400, {3}0] }}
     layer = [{{ rho = 2000, {0} }}]
     boundary = {{ default = "rigid", top = "free" }}
     source = [{{ position = [110, {1}-220], frequency = 5, type = "force", force = [100, {1}200] }}]
     receivers = [{{ name = "r", positions = [[300, {1}-100]], record = ["displacement", "pressure"] }}]
     time = {{ end = 0.6, sample_interval = 0.004 }}
-    solver = {{ degree = 3, size = 130, dt = 0.002, time_order = 4, precision = "double" }})",
-                                         material, y, dimension == 3 ? "0, " : "", dimension == 3 ? "300, " : "")));
+    solver = {{ {4}, dt = 0.001, time_order = 4, precision = "double" }})",
+                                  material, y, dimension == 3 ? "0, " : "", dimension == 3 ? "300, " : "", cells)));
 }
 
 TEST(Anisotropy, WithIsotropicConstantsGivesTheIsotropicTraces) {
@@ -106,11 +107,12 @@ TEST(Anisotropy, FromGridsIsThatOfNumbers) {
         scratch.write(name + ".bin", {reinterpret_cast<const char*>(values.data()), sizeof(values)}).string());
   };
   const auto error = [](const std::string& text, const std::string& gridded, double number) {
-    return test::finite_or_nan(relative_error(box_of(2, fmt::format(fmt::runtime(text), gridded)),
-                                              box_of(2, fmt::format(fmt::runtime(text), number))));
+    const std::string cells = "degree = 4, size = 30";  // the two meshes differ, so each must resolve the waves
+    return test::finite_or_nan(relative_error(box_of(2, fmt::format(fmt::runtime(text), gridded), cells),
+                                              box_of(2, fmt::format(fmt::runtime(text), number), cells)));
   };
-  EXPECT_LT(error("vp = 2000, vs = 1000, epsilon = 0.2, tilt = {}", grid("tilt", -30), -30), 1e-2);
-  EXPECT_LT(error("stiffness = [[8e9, 4e9, {0}], [4e9, 7e9, 0], [{0}, 0, 2e9]]", grid("c15", -8e8), -8e8), 1e-2);
+  EXPECT_LT(error("vp = 2000, vs = 1000, epsilon = 0.2, tilt = {}", grid("tilt", -30), -30), 2e-3);
+  EXPECT_LT(error("stiffness = [[8e9, 4e9, {0}], [4e9, 7e9, 0], [{0}, 0, 2e9]]", grid("c15", -8e8), -8e8), 2e-3);
 }
 
 }  // namespace
