@@ -39,8 +39,9 @@ stage_cases() {
 }
 
 # A companion would share the error of these models if the plan did not allow for it: rock on a fluid layer, floating
-# ice one cell thick, a Gaussian wavelet in dipping solids, the pressure in a solid twice, and a gridded gradient.
-readonly awkward_seeds=(5256 6124 6328 8064 8101 8214)
+# ice one cell thick, a Gaussian wavelet in dipping solids, the pressure in a solid twice, a gridded gradient, and an
+# explosion just under a fluid layer.
+readonly awkward_seeds=(5256 6124 6328 8064 8101 8214 9169)
 
 stage_tolerance() {
   local seed sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)

@@ -23,6 +23,9 @@ constexpr double least_distance = 0.5;
 /// coarser mesh has the same row, so none may be much longer than a regular one.
 constexpr double spanning_radius = 0.6;
 
+/// In sizes: how far the vertices keep from a cell centre that is too near to an outline for a triangle of its own.
+constexpr double centre_clearance = 0.25;
+
 /// The points between two corners. Both outlines that share them get the very same.
 std::vector<Point<2>> points_between(const Point<2>& from, const Point<2>& to, const SizeField& size_at) {
   if (std::pair(to.x(), to.y()) < std::pair(from.x(), from.y())) {
@@ -145,27 +148,47 @@ class Front {
   std::priority_queue<std::pair<double, Index>> waiting_;
 };
 
+/// The area of the flattest cell at a vertex, relative to its edges.
+double flattest(const EditableMesh<2>& mesh, Index vertex) {
+  double least = HUGE_VAL;
+  for (const Index cell : mesh.star(vertex)) {
+    const auto& corners = mesh.cell(cell).corners;
+    double squares = 0;
+    for (int i = 0; i < 3; ++i) squares += (mesh.point(corners[i]) - mesh.point(corners[(i + 1) % 3])).squaredNorm();
+    least = std::min(least, mesh.determinant(corners) / squares);
+  }
+  return least;
+}
+
 /// Moves each vertex from `first` on to the mean of its neighbours, unless that makes its flattest cell flatter.
 void smooth(EditableMesh<2>& mesh, Index first) {
-  const auto flattest = [&](Index vertex) {
-    double least = HUGE_VAL;
-    for (const Index cell : mesh.star(vertex)) {
-      const auto& corners = mesh.cell(cell).corners;
-      double squares = 0;
-      for (int i = 0; i < 3; ++i) squares += (mesh.point(corners[i]) - mesh.point(corners[(i + 1) % 3])).squaredNorm();
-      least = std::min(least, mesh.determinant(corners) / squares);
-    }
-    return least;
-  };
   for (Index vertex = first; vertex < mesh.vertex_count(); ++vertex) {
     const Point<2> start = mesh.point(vertex);
     Point<2> shift = Point<2>::Zero();
     for (const Index cell : mesh.star(vertex)) {
       for (const Index corner : mesh.cell(cell).corners) shift += mesh.point(corner) - start;
     }
-    const double before = flattest(vertex);
+    const double before = flattest(mesh, vertex);
     mesh.move(vertex, start + shift / (2.0 * mesh.star(vertex).size()));
-    if (flattest(vertex) < before) mesh.move(vertex, start);
+    if (flattest(mesh, vertex) < before) mesh.move(vertex, start);
+  }
+}
+
+/// Moves any vertex from `first` on out of a circle, to where its cells suffer least, unless they would get too flat.
+void clear_circle(EditableMesh<2>& mesh, Index first, const Point<2>& centre, double radius) {
+  constexpr int directions = 12;
+  for (Index vertex = first; vertex < mesh.vertex_count(); ++vertex) {
+    Point<2> best = mesh.point(vertex);
+    if ((best - centre).norm() >= radius) continue;
+    double to_beat = flattest(mesh, vertex) / 2;
+    for (int i = 0; i < directions; ++i) {
+      const double angle = 2 * std::numbers::pi * i / directions;
+      mesh.move(vertex, centre + radius * Point<2>(std::cos(angle), std::sin(angle)));
+      if (flattest(mesh, vertex) <= to_beat) continue;
+      to_beat = flattest(mesh, vertex);
+      best = mesh.point(vertex);
+    }
+    mesh.move(vertex, best);
   }
 }
 
@@ -202,6 +225,8 @@ std::optional<EditableMesh<2>> advance_fronts(const std::vector<Outline>& outlin
       whole.add_cell({cell, outline.layer});
     }
     smooth(whole, first_free);
+    for (const Point<2>& centre : stack.cell_centres)
+      clear_circle(whole, first_free, centre, centre_clearance * size_at(centre));
   }
   return whole;
 }
