@@ -191,6 +191,7 @@ double fit_relaxation(Relaxation& relaxation, const std::vector<double>& exponen
   for (int count = phase == Phase::solid ? 1 : most_terms; count <= most_terms; ++count) {
     relaxation.exponents = terms_for(exponents, count);
     std::vector<Eigen::ArrayXcd> exact;
+    exact.reserve(relaxation.exponents.size());
     for (const double g : relaxation.exponents) exact.push_back(band.exact(g));
     if (error_of(relaxation, exact, targets) <= 0.7 * allowed) break;
   }
