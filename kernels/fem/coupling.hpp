@@ -19,7 +19,7 @@ struct CouplingPoints {
   DofIndex stride = 0;  ///< between the solid's components
   Real shift = 0;
   Real shift_slope = 0;
-  Array<Real> mass, normals, damping, memory;
+  Array<Real> mass, normals, flow_shares, damping, memory;
   Array<DofIndex> solid_dofs, fluid_dofs;
   Array<Real> flux;    ///< of each point along each axis: the normal times the pressure, or times the acceleration
   Array<double> kept;  ///< likewise: the terms of the solid's update that are no acceleration
@@ -40,6 +40,14 @@ struct CouplingPoints {
 
   KOKKOS_INLINE_FUNCTION Real normal(Device device, std::int64_t point, int j) const {
     return device[normals][point / nodes * dimension + j];
+  }
+
+  /// Calls visit(dof, factor) for the terms of the solid's motion at a point along axis j.
+  template <typename Visit>
+  KOKKOS_INLINE_FUNCTION void for_each_term(Device device, std::int64_t point, int j, const Visit& visit) const {
+    const DofIndex dof = device[solid_dofs][point] + j * stride;
+    visit(dof, Real{1});
+    if (flow_shares.size() > 0) visit(dof + dimension * stride, device[flow_shares][point]);
   }
 
   /// The integral of the flux along axis j, times the point's basis function, over its facet.
@@ -64,13 +72,15 @@ struct ReadPressure {
   KOKKOS_FUNCTION void operator()(Device device, std::int64_t point) const {
     const Real load = -solid.operator_factor * device[pressure][device[points.fluid_dofs][point]];
     for (int j = 0; j < points.dimension; ++j) {
-      const DofIndex dof = device[points.solid_dofs][point] + j * points.stride;
       const Real flux = points.normal(device, point, j) * (assumed_omega > 0 ? assumed_omega * load : load);
       device[points.flux][point * points.dimension + j] = points.filter(device, half_step, 0, point, j, flux);
-      device[points.kept][point * points.dimension + j] =
-          assumed_omega > 0
-              ? solid.operator_factor * assumed_omega * device[solid.in][dof]
-              : double{solid.out_factor} * device[solid.out][dof] + double{solid.base_factor} * device[solid.base][dof];
+      double kept = 0;
+      points.for_each_term(device, point, j, [&](DofIndex dof, Real factor) {
+        kept += factor * (assumed_omega > 0 ? solid.operator_factor * assumed_omega * device[solid.in][dof]
+                                            : double{solid.out_factor} * device[solid.out][dof] +
+                                                  double{solid.base_factor} * device[solid.base][dof]);
+      });
+      device[points.kept][point * points.dimension + j] = kept;
     }
   }
 };
@@ -85,7 +95,11 @@ struct ReadAcceleration {
 
   KOKKOS_FUNCTION void operator()(Device device, std::int64_t point) const {
     for (int j = 0; j < points.dimension; ++j) {
-      const double whole = assumed ? 0 : device[updated][device[points.solid_dofs][point] + j * points.stride];
+      double whole = 0;
+      if (!assumed) {
+        points.for_each_term(device, point, j,
+                             [&](DofIndex dof, Real factor) { whole += double{factor} * device[updated][dof]; });
+      }
       const auto change = static_cast<Real>(whole - device[points.kept][point * points.dimension + j]);
       device[points.flux][point * points.dimension + j] =
           points.filter(device, half_step, 2, point, j, points.normal(device, point, j) * change);
@@ -125,7 +139,12 @@ struct LoadCoupling {
         if (active.is_quiet(load)) continue;
         active.wake(device, patch, active.now + 1);
       }
-      device[field][device[rows.dofs][row] + (on_solid ? j * points.stride : 0)] += load;
+      if (on_solid) {
+        points.for_each_term(device, device[rows.points][device[rows.starts][row]], j,
+                             [&](DofIndex dof, Real factor) { device[field][dof] += factor * load; });
+      } else {
+        device[field][device[rows.dofs][row]] += load;
+      }
     }
   }
 };
@@ -166,6 +185,7 @@ CouplingPoints<Real> coupling_points(const FluidSolidCoupling& coupling, DofInde
           .shift_slope = static_cast<Real>(coupling.shift_slope),
           .mass = to_device<Real>("coupling::mass", coupling.mass),
           .normals = to_device<Real>("coupling::normals", coupling.normals),
+          .flow_shares = to_device<Real>("coupling::flow_shares", coupling.flow_shares),
           .damping = to_device<Real>("coupling::damping", coupling.damping),
           .memory = memory,
           .solid_dofs = to_device<DofIndex>("coupling::solid_slots", coupling.solid.dofs),

@@ -110,6 +110,8 @@ class DevicePhase {
              static_cast<Real>(phase.wave_operator.pml.shift), static_cast<Real>(phase.wave_operator.pml.shift_slope)},
         pointwise_(pointwise_on_device<Real>(phase.wave_operator)),
         drag_rates_(to_device<Real>("biot_mass::rates", phase.wave_operator.biot_mass.rates)),
+        sealed_dofs_(to_device<DofIndex>("sealed_pores::dofs", phase.wave_operator.sealed_pores.dofs)),
+        sealed_normals_(to_device<Real>("sealed_pores::normals", phase.wave_operator.sealed_pores.normals)),
         damping_{to_device<DofIndex>("boundaries::dofs", phase.wave_operator.damping.dofs),
                  to_device<Real>("boundaries::rates", phase.wave_operator.damping.rates),
                  to_device<Real>("boundaries::shapes", phase.wave_operator.damping.shapes),
@@ -196,6 +198,8 @@ class DevicePhase {
       damp_boundaries(damping_, terms.base, terms.out, half_step, update.in != update.base);
       drag_.template launch<false>(terms, half_step, update.in != update.base, active);
     }
+    // The search for the time step leaves the pores open, which can only raise the highest frequency.
+    if (update.step > 0) seal_pores(sealed_dofs_, sealed_normals_, terms.out, operator_.dofs);
   }
 
  private:
@@ -260,6 +264,8 @@ class DevicePhase {
   DevicePointwise<Real> pointwise_;
   std::vector<DeviceGroup<Real>> groups_;
   Array<Real> drag_rates_;
+  Array<DofIndex> sealed_dofs_;
+  Array<Real> sealed_normals_;
   DeviceDamping<Real> damping_;
   DeviceSharedNodes shared_nodes_;
   DeviceHalo<Real> halo_;

@@ -1,4 +1,4 @@
-// The kernels around the fused one: sources, receivers, first-order boundaries, drag and vector algebra.
+// The kernels around the fused one: sources, receivers, first-order boundaries, pores and vector algebra.
 #pragma once
 
 #include "kernels/device/arrays.hpp"
@@ -111,6 +111,20 @@ void drag_flow(const Array<Real>& rates, const Array<Real>& field, Real half_ste
           const typename Simd::Value flow = Simd::load(device[field] + dof);
           Simd::store(device[field] + dof, before ? flow * (2 - divisor) : flow / divisor);
         }
+      });
+}
+
+/// Takes the flow along the normals out of a field; see SealedPores. Its components lie `stride` apart.
+template <typename Real>
+void seal_pores(const Array<DofIndex>& dofs, const Array<Real>& normals, const Array<Real>& field, DofIndex stride) {
+  for_each(
+      "undula::update::sealed_pores", dofs.size(), KOKKOS_LAMBDA(Device device, std::int64_t i) {
+        const auto dimension = static_cast<int>(normals.size() / dofs.size());
+        const Real* const normal = device[normals] + i * dimension;
+        Real* const flow = device[field] + dimension * stride + device[dofs][i];
+        Real outflow = 0;
+        for (int j = 0; j < dimension; ++j) outflow += normal[j] * flow[j * stride];
+        for (int j = 0; j < dimension; ++j) flow[j * stride] -= outflow * normal[j];
       });
 }
 

@@ -168,6 +168,12 @@ struct BiotMass {
   std::vector<double> rates;   ///< empty without viscosity
 };
 
+/// The nodes at which sealed pores meet a fluid. Their flow is kept along the surface.
+struct SealedPores {
+  std::vector<DofIndex> dofs;   ///< with all copies
+  std::vector<double> normals;  ///< a unit vector for each
+};
+
 /// See Relaxation. It is empty without attenuation.
 struct RelaxationOperator {
   std::vector<double> rates;
@@ -188,12 +194,15 @@ struct WaveOperator {
   PmlOperator pml;
   BoundaryDamping damping;
   BiotMass biot_mass{};
+  SealedPores sealed_pores{};
   RelaxationOperator relaxation{};
 };
 
 /// The facets between a solid and a fluid. With C p the integral of p n against the solid's basis, they couple
 ///
 ///   M u'' = -K u - C p    and    M p'' = -K p + C^T u''.
+///
+/// In porous rock u + w takes the place of u, so the pore pressure meets the fluid's unless the pores are sealed.
 struct FluidSolidCoupling {
   /// Each pair of a facet and one of its nodes is a point.
   struct Side {
@@ -202,9 +211,10 @@ struct FluidSolidCoupling {
   };
 
   int dimension = 0;
-  int nodes = 0;                ///< of a facet
-  std::vector<double> mass;     ///< the products of their basis functions, averaged over a facet
-  std::vector<double> normals;  ///< of each facet: out of the solid, times its area
+  int nodes = 0;                    ///< of a facet
+  std::vector<double> mass;         ///< the products of their basis functions, averaged over a facet
+  std::vector<double> normals;      ///< of each facet: out of the solid, times its area
+  std::vector<double> flow_shares;  ///< of each point: u + w = v + share f; empty without porous rock
   Side solid;
   Side fluid;
   std::vector<float> damping;  ///< of each point along each axis; empty without a PML

@@ -21,7 +21,7 @@ CaseDescription simulated_case(Model model, Survey survey, Options options) {
   }
   description.options.chooses_method = false;
   visit_materials(description.model, [](const Material& material) {
-    if (material.rock) refuse(material.place, "a plan cannot be kept for porous rock; run each model on its own");
+    if (material.pores) refuse(material.place, "a plan cannot be kept for porous rock; run each model on its own");
   });
   return description;
 }

@@ -55,7 +55,7 @@ class Column {
       const auto [sigma, permittivity, coupling] = *material.electrics;
       const Biot biot = biot_of(material);
       const Complex ge = std::sqrt(s * vacuum_permeability * (sigma + s * permittivity * vacuum_permittivity));
-      const BiotWave wave = material.rock ? waves_of(biot, s).shear : BiotWave{s / material.vs().least(), 0};
+      const BiotWave wave = material.pores ? waves_of(biot, s).shear : BiotWave{s / material.vs().least(), 0};
       electric_.push_back({ge, heights[i] - heights[i + 1]});
       seismic_.push_back({wave.g, heights[i] - heights[i + 1]});
       drives_.push_back(wave.flow * coupling * biot.drag / (biot.shear * (wave.g * wave.g - ge * ge)));

@@ -46,7 +46,7 @@ SolidModel solid_model_of(const CaseDescription& description) {
     const bool unbounded = top == BoundaryCondition::absorbing ||
                            (!last.top && (description.model.dimension == 3 || top == BoundaryCondition::rigid));
     if (alone && unbounded)
-      return {solid, {}, 0, last.material.rock ? std::optional(biot_of(last.material)) : std::nullopt};
+      return {solid, {}, 0, last.material.pores ? std::optional(biot_of(last.material)) : std::nullopt};
     if (plane != nullptr && description.model.dimension == 2 && !is_porous(description.model)) {
       const double rounding =
           relative_rounding * std::hypot(domain->max[0] - domain->min[0], domain->max[1] - domain->min[1]);

@@ -130,9 +130,9 @@ struct LatticePainter {
     for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) {
       const Material& material = material_of(mesh, cell);
       Eigen::Matrix<double, Dim, Dim> weights = Eigen::Matrix<double, Dim, Dim>::Zero();
-      if (material.phase() == Phase::solid)
-        weights = mean_stress_weights<Dim>(material, mesh.origin + centroid(mesh, cell));
-      if (porous) flow_shares.push_back(biot_of(material).coupling / weights(0, 0));
+      const Point<Dim> centre = mesh.origin + centroid(mesh, cell);
+      if (material.phase() == Phase::solid) weights = mean_stress_weights<Dim>(material, centre);
+      if (porous) flow_shares.push_back(material.pores ? biot_at(material, centre).coupling / weights(0, 0) : 0);
       compression.emplace_back((-displacement_unit / std::sqrt(jacobian(mesh, cell)) * cell_axes(mesh, cell) * weights)
                                    .template cast<float>());
     }

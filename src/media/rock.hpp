@@ -5,7 +5,7 @@
 
 namespace undula {
 
-/// A frame of grains whose pores are full of a fluid.
+/// A frame of grains whose pores are full of a fluid, at one point.
 struct PorousRock {
   double porosity = 0;
   double tortuosity = 0;
@@ -17,17 +17,22 @@ struct PorousRock {
   double fluid_density = 0;
   double fluid_modulus = 0;
   double viscosity = 0;
-  bool flows_freely = false;  ///< whether the drag is weak at the sources' frequencies; see with_porous_waves
 
   /// Darcy's force on a unit volume for a unit flow.
   [[nodiscard]] double drag() const { return viscosity > 0 ? viscosity / permeability : 0; }
 };
 
 /// In the order of Poroelastic::keys.
-inline std::array<double, 7> poroelastic_values(const PorousRock& rock) {
-  return {rock.porosity,      rock.grain_density, rock.grain_modulus, rock.frame_modulus,
-          rock.shear_modulus, rock.fluid_density, rock.fluid_modulus};
-}
+inline constexpr std::array rock_members{
+    &PorousRock::porosity,      &PorousRock::tortuosity,    &PorousRock::grain_density, &PorousRock::grain_modulus,
+    &PorousRock::frame_modulus, &PorousRock::shear_modulus, &PorousRock::fluid_density, &PorousRock::fluid_modulus,
+    &PorousRock::viscosity,     &PorousRock::permeability};
+
+/// What holds for the pores of a whole material.
+struct Pores {
+  bool are_sealed = false;    ///< where the rock meets a fluid
+  bool flows_freely = false;  ///< whether the drag is anywhere weak at the sources' frequencies; see with_porous_waves
+};
 
 inline constexpr double vacuum_permittivity = 8.8541878128e-12;
 inline constexpr double vacuum_permeability = 1.25663706212e-6;

@@ -19,7 +19,7 @@ Phase phase_of(const Mesh<Dim>& mesh, Index cell) {
 
 template <int Dim>
 bool is_porous(const Mesh<Dim>& mesh) {
-  return std::ranges::any_of(mesh.materials, [](const Material& material) { return material.rock.has_value(); });
+  return std::ranges::any_of(mesh.materials, [](const Material& material) { return material.pores.has_value(); });
 }
 
 /// The mean normal stress is this tensor : grad u. Since the flux is symmetric, it is the stress of a unit swelling.

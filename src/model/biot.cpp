@@ -1,16 +1,20 @@
 #include "model/biot.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "media/poroelastic.hpp"
 
 namespace undula {
 
 Biot biot_of(const PorousRock& rock) {
-  const auto [rho, moduli] = Poroelastic::coefficients(poroelastic_values(rock));
+  std::array<double, rock_members.size()> values{};
+  std::ranges::transform(rock_members, values.begin(), [&](auto member) { return rock.*member; });
+  const auto [rho, moduli] = Poroelastic::coefficients(values);
   return {.rho = rho,
           .shear = moduli[0],
-          .lambda = moduli[1],
+          .lambda = moduli[1] - 2 * moduli[0] / 3,
           .rho_f = rock.fluid_density,
           .inertia = rock.tortuosity * rock.fluid_density / rock.porosity,
           .drag = rock.drag(),
@@ -18,11 +22,13 @@ Biot biot_of(const PorousRock& rock) {
           .storage = moduli[3]};
 }
 
+Biot biot_without_pores(double vp, double vs, double rho) {
+  return {.rho = rho, .shear = rho * vs * vs, .lambda = rho * (vp * vp - 2 * vs * vs)};
+}
+
 Biot biot_of(const Material& material) {
-  if (material.rock) return biot_of(*material.rock);
-  const double rho = material.rho().least();
-  const double shear = rho * std::pow(material.vs().least(), 2);
-  return {.rho = rho, .shear = shear, .lambda = rho * std::pow(material.vp().least(), 2) - 2 * shear};
+  if (material.varies()) throw std::logic_error("a material that varies has no one set of Biot's coefficients");
+  return biot_at(material, Position{});
 }
 
 // With r = m + b / s and x = (g / s)^2, the P waves solve  (H x - rho) (M x - r) = (C x - rho_f)^2.

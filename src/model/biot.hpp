@@ -28,7 +28,16 @@ struct Biot {
 };
 
 Biot biot_of(const PorousRock& rock);
-/// Of a uniform solid, porous or not.
+Biot biot_without_pores(double vp, double vs, double rho);
+
+/// Of an isotropic solid, porous or not.
+template <typename Coordinates>
+Biot biot_at(const Material& material, const Coordinates& point) {
+  if (material.pores) return biot_of(material.rock_at(point));
+  return biot_without_pores(material.vp().at(point), material.vs().at(point), material.rho().at(point));
+}
+
+/// Of a uniform one.
 Biot biot_of(const Material& material);
 
 inline Biot without_drag(Biot biot) {

@@ -28,30 +28,35 @@ std::optional<PropertyGrid> common_grid(std::span<const Property> values) {
   return common;
 }
 
+template <std::size_t Count, typename ValuesAt>
+std::array<Property, Count> sampled_properties(const Material& material, const ValuesAt& values_at) {
+  const std::optional<PropertyGrid> common = common_grid(material.values());
+  std::array<Property, Count> properties;
+  if (!common) {
+    std::ranges::copy(values_at(Position{}), properties.begin());
+    return properties;
+  }
+  std::vector grids(Count, *common);
+  for_each_sample(material, [&](const Position& point) {
+    const std::array values = values_at(point);
+    for (std::size_t i = 0; i < Count; ++i) grids[i].values.push_back(static_cast<float>(values[i]));
+  });
+  for (std::size_t i = 0; i < Count; ++i)
+    properties[i] = Property(std::make_shared<const PropertyGrid>(std::move(grids[i])));
+  return properties;
+}
+
 /// The fastest speed, the slowest and the density.
 std::array<Property, 3> derived_properties(const Material& material, int dimension) {
-  const std::optional<PropertyGrid> common = common_grid(material.values());
+  const bool roughly = material.varies();
   std::optional<KeyValues> last;
   std::array<double, 3> found{};
-  const auto derived_at = [&](const Position& point) {
+  return sampled_properties<3>(material, [&](const Position& point) {
     const KeyValues values = material.values_at(point);
     if (std::exchange(last, values) == values) return found;
-    const auto [slowest, fastest] = speed_range(material.medium(), std::max(dimension, 2), values, common.has_value());
+    const auto [slowest, fastest] = speed_range(material.medium(), std::max(dimension, 2), values, roughly);
     return found = {fastest, slowest, vertical_speeds(material.medium(), values).rho};
-  };
-  if (!common) {
-    const auto [fastest, slowest, rho] = derived_at({});
-    return {fastest, slowest, rho};
-  }
-  std::array grids{*common, *common, *common};
-  std::size_t samples = 1;
-  for (const std::size_t count : common->shape) samples *= count;
-  for (std::size_t sample = 0; sample < samples; ++sample) {
-    const std::array derived = derived_at(position_of_sample(*common, sample));
-    for (std::size_t i = 0; i < grids.size(); ++i) grids[i].values.push_back(static_cast<float>(derived[i]));
-  }
-  const auto property = [&](int i) { return Property(std::make_shared<const PropertyGrid>(std::move(grids[i]))); };
-  return {property(0), property(1), property(2)};
+  });
 }
 
 }  // namespace
@@ -77,6 +82,7 @@ Material::Material(const Medium& medium, std::vector<Property> values, int dimen
   rho_ = find(medium.rho_key, 2);
   vs_ = fluid ? properties_.size() : slowest_;
   if (fluid) properties_.emplace_back(0);
+  if (medium.family == Family::biot) pores.emplace();
 }
 
 void Material::attenuate(const Property& qp, const Property& qs) {
@@ -101,16 +107,27 @@ bool Material::moduli_vary() const {
   return false;
 }
 
+void for_each_sample(const Material& material, const std::function<void(const Position&)>& visit) {
+  const std::optional<PropertyGrid> common = common_grid(material.values());
+  if (!common) return visit({});
+  std::size_t samples = 1;
+  for (const std::size_t count : common->shape) samples *= count;
+  for (std::size_t sample = 0; sample < samples; ++sample) visit(position_of_sample(*common, sample));
+}
+
+Property derived_property(const Material& material, const std::function<double(const Position&)>& value_at) {
+  return sampled_properties<1>(material, [&](const Position& point) { return std::array{value_at(point)}; }).front();
+}
+
 Material isotropic_material(const Property& vp, const Property& rho, const Property& vs) {
   if (vs.most() == 0) return {medium_named(Acoustic::name), {vp, rho}, 3};
   return {medium_named(Elastic::name), {vp, rho, vs}, 3};
 }
 
 Material porous_material(const PorousRock& rock, Place place) {
-  const std::array values = poroelastic_values(rock);
-  Material material(medium_named(Poroelastic::name), {values.begin(), values.end()}, 3, std::move(place));
-  material.rock = rock;
-  return material;
+  std::vector<Property> values(rock_members.size());
+  std::ranges::transform(rock_members, values.begin(), [&](auto member) { return rock.*member; });
+  return {medium_named(Poroelastic::name), std::move(values), 3, std::move(place)};
 }
 
 }  // namespace undula

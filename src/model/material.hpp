@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -59,6 +60,16 @@ class Material {
   [[nodiscard]] CoefficientValues coefficients_at(const Coordinates& point) const {
     return medium_->coefficients_of(values_at(point));
   }
+  /// It must have pores.
+  template <typename Coordinates>
+  [[nodiscard]] PorousRock rock_at(const Coordinates& point) const {
+    PorousRock rock;
+    for (std::size_t key = 0; key < rock_members.size(); ++key) rock.*rock_members[key] = properties_[key].at(point);
+    return rock;
+  }
+  [[nodiscard]] const Property& of_rock(double PorousRock::*member) const {
+    return properties_[std::ranges::find(rock_members, member) - rock_members.begin()];
+  }
 
   /// Its values, and then what follows from them. They may be cut to a region, but only all alike.
   [[nodiscard]] std::span<Property> properties() { return properties_; }
@@ -68,15 +79,15 @@ class Material {
   template <typename Archive>
   void transfer(Archive& archive) {
     int number = medium_->number;
-    archive.values(number, vp_, vs_, rho_, slowest_, qp_, rock);
+    archive.values(number, vp_, vs_, rho_, slowest_, qp_, pores);
     medium_ = &media()[number];
     archive.length(properties_);
     for (Property& property : properties_) property.transfer(archive);
   }
 
   Place place;
-  std::optional<PorousRock> rock;  ///< of Biot's family
-  Property slow_wave = 0;          ///< the speed of a rock's slow P wave, if cells must be smaller for that than for vs
+  std::optional<Pores> pores;  ///< of Biot's family
+  Property slow_wave = 0;  ///< the lesser of vs and the speed of a rock's slow P wave, if the cells must follow that
   std::optional<Electrics> electrics;
 
  private:
@@ -86,6 +97,12 @@ class Material {
   std::size_t qp_ =
       0;  ///< likewise, or zero; then come qs, the two speeds at the reference frequency, and those dispersed
 };
+
+/// Calls visit(point) for the samples of a lattice that is as fine as all its grids, or once if it has none.
+void for_each_sample(const Material& material, const std::function<void(const Position&)>& visit);
+
+/// A property that follows from the material at each of those points.
+Property derived_property(const Material& material, const std::function<double(const Position&)>& value_at);
 
 /// A fluid if vs is zero, and else an elastic solid.
 Material isotropic_material(const Property& vp, const Property& rho = density_key.example, const Property& vs = 0);

@@ -36,7 +36,7 @@ inline bool is_lossy(const Model& model) {
 
 inline bool is_porous(const Model& model) {
   bool found = false;
-  visit_materials(model, [&](const Material& material) { found = found || material.rock.has_value(); });
+  visit_materials(model, [&](const Material& material) { found = found || material.pores.has_value(); });
   return found;
 }
 

@@ -104,8 +104,8 @@ void check_electrics(const Electrics& electrics, const Material& material) {
   require_positive(place, "conductivity", electrics.conductivity);
   require_finite(place, "coupling", electrics.coupling);
   check_permittivity(electrics.permittivity, place);
-  if (material.rock) {
-    check_coupling(electrics, *material.rock, fmt::format("coupling = {}", electrics.coupling), place);
+  if (material.pores) {
+    check_coupling(electrics, material, fmt::format("coupling = {}", electrics.coupling), place);
   } else if (electrics.coupling != 0) {
     refuse(place, "\"coupling\" has no effect in a material without pores");
   }
@@ -115,16 +115,13 @@ void check_material_in(const Model& model, const Material& material) {
   if (model.dimension == 1 && material.phase() == Phase::solid) {
     refuse(material.place, "this layer is a solid, and 1D has only fluids; give it only vp and rho");
   }
-  if (material.rock.has_value() != (material.medium().family == Family::biot)) {
-    refuse(material.place, "the medium {} {} a porous rock", material.medium().name,
-           material.rock ? "cannot have" : "needs");
+  for (auto key = material.medium().keys.begin(); const Property& value : material.values()) {
+    if (!material.pores || value.grid() != nullptr) check_property(value, key->name, model, material.place);
+    ++key;
   }
-  if (material.rock) {
-    check_rock(*material.rock, [&](std::string_view) { return material.place; });
+  if (material.pores) {
+    check_rock(material, [&](std::string_view) { return material.place; });
   } else {
-    for (auto key = material.medium().keys.begin(); const Property& value : material.values()) {
-      check_property(value, key++->name, model, material.place);
-    }
     check_material(material, std::get_if<Domain>(&model.geometry), material.place);
   }
   if (material.electrics) check_electrics(*material.electrics, material);

@@ -38,6 +38,13 @@ bool resists(const Medium& medium, const CoefficientValues& coefficients, const 
 
 constexpr Gradient swelling{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
+/// Whether the matrix that turns the swelling and the outflow into the mean stress and the pore tension is definite.
+bool resists_when_drained(const Medium& medium, const CoefficientValues& coefficients) {
+  const Gradient of_swelling = medium.flux(3, coefficients, swelling);
+  const Gradient of_outflow = medium.flux(3, coefficients, {{{}, {}, {}, swelling[0], swelling[1], swelling[2]}});
+  return of_swelling[0][0] * of_outflow[3][0] > of_swelling[3][0] * of_outflow[0][0];
+}
+
 /// Voigt's matrix, or in a fluid that of the gradient and then a unit matrix.
 Eigen::Matrix<double, 6, 6> stiffness_of(const Medium& medium, const CoefficientValues& coefficients) {
   const bool fluid = medium.family == Family::pressure;
@@ -151,6 +158,7 @@ const PropertyGrid* grid_with_water(const Material& material) {
 
 bool has_positive_energy(const Medium& medium, const CoefficientValues& coefficients) {
   if (!(coefficients[0] > 0)) return false;
+  if (medium.family == Family::biot && !resists_when_drained(medium, coefficients)) return false;
   if (medium.is_isotropic) {
     return resists(medium, coefficients, swelling) &&
            (medium.family == Family::pressure || resists(medium, coefficients, unit_strain(medium, 3)));

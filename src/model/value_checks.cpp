@@ -77,11 +77,24 @@ const GridQuantity& quantity_of(std::string_view key) {
                                   HUGE_VAL};
   // Up to twice diamond's.
   static const GridQuantity stiffness{"stiffnesses", {{"Pa", 1}, {"GPa", 1e9}}, -2.2e12, 2.2e12, -2.2e12, HUGE_VAL};
+  static const GridQuantity porosity{"porosities", thomsen.units, 1e-9, 1, 0, HUGE_VAL};
+  static const GridQuantity tortuosity{"tortuosities", quality.units, 1, 1e6, 1, HUGE_VAL};
+  // From a thin gas on.
+  static const GridQuantity modulus{"moduli", stiffness.units, 1e3, stiffness.most, 1e3, HUGE_VAL};
+  static const GridQuantity viscosity{"viscosities", {{"Pa s", 1}, {"cP", 1e-3}}, 1e-7, 1e9, 0, HUGE_VAL};
+  constexpr double darcy = 9.869233e-13;
+  static const GridQuantity permeability{
+      "permeabilities", {{"m2", 1}, {"D", darcy}, {"mD", 1e-3 * darcy}}, 1e-30, 1e-4, 0, HUGE_VAL};
+  if (key == "porosity") return porosity;
+  if (key == "tortuosity") return tortuosity;
+  if (key.ends_with("_modulus")) return modulus;
+  if (key == "viscosity") return viscosity;
+  if (key == "permeability") return permeability;
   if (key == "qp" || key == "qs") return quality;
   if (key == "epsilon" || key == "delta" || key == "gamma") return thomsen;
   if (key == "tilt" || key == "azimuth") return angle;
   if (key == "stiffness") return stiffness;
-  return key == "rho" ? density : key == "vs" ? shear : speed;
+  return key == "rho" || key.ends_with("_density") ? density : key == "vs" ? shear : speed;
 }
 
 ValueRange::ValueRange(std::span<const float> values, const GridQuantity& quantity) {

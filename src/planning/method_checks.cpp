@@ -60,19 +60,24 @@ void check_media_of_method(const CaseDescription& description) {
   if (porous && method == MethodName::trefftz) {
     refuse(method_place, R"(Trefftz-DG has no porous materials, and the model has one; use "fem" or "nonconforming")");
   }
-  if (!porous && method != MethodName::nonconforming) return;
   visit_materials(description.model, [&](const Material& material) {
-    if (material.phase() == Phase::fluid) {
-      refuse(material.place, "this material is a fluid, {}",
-             porous ? "and no method couples a free fluid to porous rock; give it vs, or make the rock a plain solid"
-                    : R"(and the nonconforming elements have only solids and porous rock; use method = "fem")");
+    if (method == MethodName::nonconforming && material.phase() == Phase::fluid) {
+      refuse(
+          material.place,
+          R"(this material is a fluid, and the nonconforming elements have only solids and porous rock; use method = "fem")");
     }
-    if (material.varies()) {
-      refuse(material.place, "this material has a grid, and {} takes only uniform ones; give numbers",
-             porous ? "a model with porous rock" : R"(the method "nonconforming")");
+    if (method == MethodName::nonconforming && material.varies()) {
+      refuse(
+          material.place,
+          R"(this material has a grid, and the method "nonconforming" takes only uniform ones; give numbers, or use "fem")");
+    }
+    if (!material.pores) return;
+    if (material.pores->are_sealed && !has_phase(description.model, Phase::fluid)) {
+      refuse(material.place,
+             R"(pores = "sealed" acts only where the rock meets a fluid, and the model has none; leave it out)");
     }
     const std::optional<Given<int>>& order = description.options.time_order;
-    if (order && order->value > 2 && material.rock && material.rock->viscosity > 0) {
+    if (order && order->value > 2 && material.of_rock(&PorousRock::viscosity).most() > 0) {
       refuse(order->place, "time_order = {} cannot be had with Darcy's drag, which is stepped at order 2; leave it out",
              order->value);
     }
@@ -127,7 +132,7 @@ void check_against_method(const CaseDescription& description) {
   visit_materials(description.model, [](const Material& material) {
     if (material.electrics) return;
     refuse(material.place, "Maxwell's equations need the \"conductivity\" of this material{}",
-           material.rock ? R"( and its "coupling", or else its "salinity")" : ", in S/m");
+           material.pores ? R"( and its "coupling", or else its "salinity")" : ", in S/m");
   });
 }
 

@@ -19,19 +19,30 @@ bool eddies_can_grow(const Biot& biot, double omega, double seconds) {
   return biot.drag < omega * biot.inertia / 2 && omega * seconds > 80;
 }
 
+std::string range_text(const Property& property, int digits) {
+  const std::string least = fmt::format("{:.{}g}", property.least(), digits);
+  return property.varies() ? fmt::format("{} to {:.{}g}", least, property.most(), digits) : least;
+}
+
 }  // namespace
 
 CaseDescription with_porous_waves(CaseDescription description) {
   if (!is_porous(description.model)) return description;
   const double omega = ErrorBudget(description).typical_omega();
   visit_materials(description.model, [&](Material& material) {
-    if (!material.rock) return;
-    const Biot biot = biot_of(material);
-    if (biot.drag > 0) description.options.time_order = {2, description.place};
-    material.rock->flows_freely = eddies_can_grow(biot, omega, description.survey.time.end);
-    if (!slow_wave_travels(biot, omega)) return;
-    const double speed = 1 / waves_of(without_drag(biot), 1).slow.g.real();
-    if (speed < material.vs().least()) material.slow_wave = speed;
+    if (!material.pores) return;
+    if (material.of_rock(&PorousRock::viscosity).most() > 0) description.options.time_order = {2, description.place};
+    bool flows_freely = false;
+    bool travels = false;
+    const Property slowest = derived_property(material, [&](const Position& point) {
+      const Biot biot = biot_at(material, point);
+      flows_freely |= eddies_can_grow(biot, omega, description.survey.time.end);
+      if (!slow_wave_travels(biot, omega)) return material.vs().at(point);
+      travels = true;
+      return std::min(material.vs().at(point), 1 / waves_of(without_drag(biot), 1).slow.g.real());
+    });
+    material.pores->flows_freely = flows_freely;
+    if (travels) material.slow_wave = slowest;
   });
   return description;
 }
@@ -47,13 +58,24 @@ Report describe_rocks(const CaseDescription& description) {
   visit_materials(description.model, [&](const Material& material) {
     std::string label = fmt::format("{} {}", kind, ++number);
     const auto add = [&](std::string line) { report.emplace_back(std::exchange(label, ""), std::move(line)); };
-    if (material.rock) {
-      const Biot biot = biot_of(material);
-      const auto [fast, slow, shear] = waves_of(biot, {0, omega});
-      add(fmt::format("fast P {:.6g}, slow P {:.6g} and S {:.6g} m/s at {:.4g} Hz", omega / fast.g.imag(),
-                      omega / slow.g.imag(), omega / shear.g.imag(), omega / (2 * std::numbers::pi)));
-      if (!slow_wave_travels(biot, typical))
-        add(fmt::format("the slow wave fades within {:.2g} m, and the cells do not follow it", 1 / slow.g.real()));
+    if (material.pores) {
+      const auto speeds = [&](BiotWave BiotWaves::*wave) {
+        return range_text(
+            derived_property(material,
+                             [&](const Position& point) {
+                               return omega / (waves_of(biot_at(material, point), {0, omega}).*wave).g.imag();
+                             }),
+            6);
+      };
+      add(fmt::format("fast P {}, slow P {} and S {} m/s at {:.4g} Hz", speeds(&BiotWaves::fast),
+                      speeds(&BiotWaves::slow), speeds(&BiotWaves::shear), omega / (2 * std::numbers::pi)));
+      const Property fading = derived_property(material, [&](const Position& point) {
+        const Biot biot = biot_at(material, point);
+        return slow_wave_travels(biot, typical) ? 0 : 1 / waves_of(biot, {0, omega}).slow.g.real();
+      });
+      if (fading.most() > 0)
+        add(fmt::format("{}the slow wave fades within {:.2g} m, and the cells do not follow it",
+                        fading.least() == 0 ? "in places " : "", fading.most()));
     }
     if (material.electrics) {
       const auto [conductivity, permittivity, coupling] = *material.electrics;

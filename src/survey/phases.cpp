@@ -71,7 +71,7 @@ void check_pore_receivers(const Survey& survey, const std::function<bool(std::si
     const auto quantity = std::ranges::find_if(group.record, needs_pores);
     for (std::size_t i = 0; i < group.positions.size(); ++i, ++receiver) {
       if (quantity == group.record.end() || is_in_pores(receiver)) continue;
-      refuse(group.place, "receiver {} of {} is in a solid without pores, so it has no {}; move it, or make two groups",
+      refuse(group.place, "receiver {} of {} is not in porous rock, so it has no {}; move it, or make two groups",
              i + 1, in_quotes(group.name), traits_of(*quantity).name);
     }
   }

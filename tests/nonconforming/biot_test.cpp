@@ -66,19 +66,17 @@ TEST_P(SlowBiot, HasNoFalseLowModes) {
 
 /// With rho = 2, rho_f = 1, m = 3, b = 1, G = 1, H = 4, C = 1 and M = 2.
 Material unit_rock(double viscosity = 1) {
-  Material material = unit_solid();
   const double grain_modulus = 2 * (8.0 / 3 - 0.5);
-  material.rock = {.porosity = 0.4,
-                   .tortuosity = 1.2,
-                   .permeability = 1,
-                   .grain_density = 8.0 / 3,
-                   .grain_modulus = grain_modulus,
-                   .frame_modulus = grain_modulus / 2,
-                   .shear_modulus = 1,
-                   .fluid_density = 1,
-                   .fluid_modulus = 0.4 / (0.5 - 0.1 / grain_modulus),
-                   .viscosity = viscosity};
-  return material;
+  return porous_material({.porosity = 0.4,
+                          .tortuosity = 1.2,
+                          .permeability = 1,
+                          .grain_density = 8.0 / 3,
+                          .grain_modulus = grain_modulus,
+                          .frame_modulus = grain_modulus / 2,
+                          .shear_modulus = 1,
+                          .fluid_density = 1,
+                          .fluid_modulus = 0.4 / (0.5 - 0.1 / grain_modulus),
+                          .viscosity = viscosity});
 }
 
 /// Each component is the sine of its row times the point, plus its phase.

@@ -152,7 +152,7 @@ TEST(PorousLayers, RefuseWhatOnlyTheMeshShows) {
   using testing::HasSubstr;
   const std::string method = "solver.method=nonconforming";
   EXPECT_THAT(refusal_of({method, "solver.size=30", "receivers.0.record=['pore_pressure']"}),
-              HasSubstr(R"(receiver 3 of "a" is in a solid without pores)"));
+              HasSubstr(R"(receiver 3 of "a" is not in porous rock)"));
   EXPECT_THAT(refusal_of({method, "solver.element=brick"}), HasSubstr(R"(choose "triangle" or "rectangle")"));
   EXPECT_THAT(refusal_of({method, "solver.element=rectangle", "layer.1.top=[[0, -30], [140, -50]]"}),
               HasSubstr("level layers"));

@@ -54,7 +54,7 @@ std::vector<double> cell_forces(const Mesh<Dim>& mesh, const ReferenceElement& e
   using Tensor = Eigen::Matrix<double, Dim, Dim>;  // a row for each axis, and a column for each component
   const Material& material = material_of(mesh, cell);
   const int count = components_of(material.phase(), Dim, is_porous(mesh));
-  const Biot biot = biot_of(material);
+  const Biot biot = material.pores ? biot_of(material) : Biot{};
   const Tensor axes = cell_axes(mesh, cell);
   std::vector<double> f(u.size());
   for (int point = 0; point < element.stiffness_rule().weights.size(); ++point) {

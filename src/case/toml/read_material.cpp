@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "case/toml/sections.hpp"
-#include "media/rock_keys.hpp"
+#include "media/poroelastic.hpp"
 #include "model/validity.hpp"
 #include "model/water.hpp"
 
@@ -47,15 +47,6 @@ const Medium& choose_medium(const Section& table) {
   return *chosen;
 }
 
-Property read_property(const Node& node, bool is_signed, int dimension, const Domain* domain, InputFiles& files) {
-  if (node.kind == Node::Kind::table) return read_grid(node, dimension, domain, files);
-  std::error_code ignored;
-  if (node.kind == Node::Kind::string && std::filesystem::is_regular_file(files.directory / node.text, ignored)) {
-    refuse_value(node, fmt::format("is a file; write {{ file = {}, origin = [...], spacing = [...] }}", shown(node)));
-  }
-  return is_signed ? as_number(node) : as_positive(node);
-}
-
 /// The entry of a stiffness for that key. A matrix of 2D has no y, and is completed by one that is the same around z
 /// where the waves can tell, and otherwise stiff enough to stay positive definite.
 Property read_entry(const Node& matrix, const Key& key, int dimension, const Domain* domain, InputFiles& files) {
@@ -91,7 +82,7 @@ void read_attenuation(const Section& table, int dimension, const Domain* domain,
   const bool is_fluid = material.phase() == Phase::fluid;
   const Node* const qs = table.find("qs");
   const bool has_qs = qs != nullptr && !(is_fluid && qs->kind == Node::Kind::number && qs->number == 0);
-  if (material.rock) table.forbid({"qp", "qs"}, "in a porous material, which loses energy only by Darcy's drag");
+  if (material.pores) table.forbid({"qp", "qs"}, "in a porous material, which loses energy only by Darcy's drag");
   if (is_fluid && has_qs) table.forbid({"qs"}, "in a fluid");
   if (table.find("qp") == nullptr && !has_qs) return;
   // Under one key, so that one file gives one grid.
@@ -142,6 +133,15 @@ Material read_values(const Section& table, int dimension, const Domain* domain, 
 
 }  // namespace
 
+Property read_property(const Node& node, bool is_signed, int dimension, const Domain* domain, InputFiles& files) {
+  if (node.kind == Node::Kind::table) return read_grid(node, dimension, domain, files);
+  std::error_code ignored;
+  if (node.kind == Node::Kind::string && std::filesystem::is_regular_file(files.directory / node.text, ignored)) {
+    refuse_value(node, fmt::format("is a file; write {{ file = {}, origin = [...], spacing = [...] }}", shown(node)));
+  }
+  return is_signed ? as_number(node) : as_positive(node);
+}
+
 std::optional<Given<double>> read_reference_frequency(const Section& root) {
   if (root.find("attenuation") == nullptr) return std::nullopt;
   const Section table(*root.find("attenuation"), "[attenuation]", {"reference_frequency"});
@@ -152,13 +152,13 @@ std::optional<Given<double>> read_reference_frequency(const Section& root) {
 std::vector<std::string> material_keys(const char* own_key) {
   std::vector<std::string> keys{own_key};
   for (const Key& key : keys_without_pores()) keys.emplace_back(key.name);
-  keys.insert(keys.end(), {"qp", "qs", "salinity", "conductivity", "permittivity", "coupling"});
-  for (const RockKey& key : rock_keys) keys.emplace_back(key.name);
+  keys.insert(keys.end(), {"qp", "qs", "salinity", "conductivity", "permittivity", "coupling", "pores"});
+  for (const Key& key : Poroelastic::keys) keys.emplace_back(key.name);
   return keys;
 }
 
 Material read_material(const Section& table, int dimension, const Domain* domain, InputFiles& files) {
-  const std::optional<Material> porous = read_porous_material(table);
+  const std::optional<Material> porous = read_porous_material(table, dimension, domain, files);
   Material material = porous ? *porous : read_values(table, dimension, domain, files);
   read_attenuation(table, dimension, domain, files, material);
   material.electrics = read_electrics(table, material);

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "case/toml/sections.hpp"
-#include "media/rock_keys.hpp"
+#include "media/poroelastic.hpp"
 #include "model/biot.hpp"
 #include "model/rock_checks.hpp"
 
@@ -13,16 +13,17 @@ namespace {
 constexpr double permittivity_of_grains = 4;
 constexpr double permittivity_of_water = 80;
 
-PorousRock read_rock(const Section& table) {
-  PorousRock rock;
-  for (const auto& [name, value, example] : rock_keys) {
-    if (value == &PorousRock::permeability && rock.viscosity == 0 && table.find(name) == nullptr) continue;
-    const Node& node = table.require(name, example);
-    if (node.kind == Node::Kind::table) refuse_value(node, "should be a number; a porous material takes no grids");
-    rock.*value = value == &PorousRock::viscosity ? as_number(node) : as_positive(node);
+std::vector<Property> read_rock(const Section& table, int dimension, const Domain* domain, InputFiles& files) {
+  std::vector<Property> values;
+  for (const Key& key : Poroelastic::keys) {
+    const auto member = rock_members[values.size()];
+    const bool is_needless = member == &PorousRock::permeability && values.back().most() == 0;  // without viscosity
+    values.push_back(is_needless && table.find(key.name) == nullptr
+                         ? 0
+                         : read_property(table.require(key.name, fmt::format("{:g}", key.example)),
+                                         member == &PorousRock::viscosity, dimension, domain, files));
   }
-  check_rock(rock, [&](std::string_view key) { return table.find(key)->place; });
-  return rock;
+  return values;
 }
 
 /// Pride's formulas for a solution of NaCl without surface conduction, with the zeta potential of quartz.
@@ -43,19 +44,31 @@ Electrics electrics_of_brine(const PorousRock& rock, const Node& salinity) {
 
 }  // namespace
 
-std::optional<Material> read_porous_material(const Section& table) {
-  if (std::ranges::none_of(rock_keys, [&](const RockKey& key) { return table.find(key.name) != nullptr; })) return {};
+std::optional<Material> read_porous_material(const Section& table, int dimension, const Domain* domain,
+                                             InputFiles& files) {
+  if (std::ranges::none_of(Poroelastic::keys, [&](const Key& key) { return table.find(key.name) != nullptr; })) {
+    table.forbid({"pores"}, "in a material without a porosity");
+    return {};
+  }
   for (const Medium& medium : media()) {
     if (medium.family == Family::biot) continue;
     for (const Key& key : medium.keys)
       table.forbid({key.name}, "in a porous material, whose speeds and density follow from its rock and fluid");
   }
-  return porous_material(read_rock(table), table.place());
+  Material material(medium_named(Poroelastic::name), read_rock(table, dimension, domain, files), dimension,
+                    table.place());
+  check_rock(material,
+             [&](std::string_view key) { return table.find(key) != nullptr ? table.find(key)->place : table.place(); });
+  if (const Node* pores = table.find("pores"))
+    material.pores = Pores{.are_sealed = as_keyword(*pores, {"open", "sealed"}) == "sealed"};
+  return material;
 }
 
 std::optional<Electrics> read_electrics(const Section& table, const Material& material) {
-  const std::optional<PorousRock>& rock = material.rock;
-  if (!rock) table.forbid({"salinity", "coupling"}, "in a material without pores");
+  if (!material.pores) table.forbid({"salinity", "coupling"}, "in a material without pores");
+  if (material.pores && material.varies())
+    table.forbid({"salinity", "conductivity", "coupling"},
+                 "in porous rock with a grid, which electroseismics do not take");
   if (material.phase() == Phase::fluid) table.forbid({"conductivity", "permittivity"}, "in a fluid");
   const Node* const salinity = table.find("salinity");
   const Node* const conductivity = table.find("conductivity");
@@ -63,22 +76,23 @@ std::optional<Electrics> read_electrics(const Section& table, const Material& ma
     table.forbid({"permittivity", "coupling"}, R"(without a "conductivity")");
     return {};
   }
+  const PorousRock rock = material.pores ? material.rock_at(Position{}) : PorousRock{};
   const Node* const coupling =
-      rock && salinity == nullptr ? &table.require("coupling", "1e-9") : table.find("coupling");
+      material.pores && salinity == nullptr ? &table.require("coupling", "1e-9") : table.find("coupling");
   if (conductivity != nullptr && coupling != nullptr) table.forbid({"salinity"}, "beside conductivity and coupling");
 
-  Electrics electrics = salinity != nullptr ? electrics_of_brine(*rock, *salinity) : Electrics{};
+  Electrics electrics = salinity != nullptr ? electrics_of_brine(rock, *salinity) : Electrics{};
   if (conductivity != nullptr) electrics.conductivity = as_positive(*conductivity);
   if (coupling != nullptr) electrics.coupling = as_number(*coupling);
-  const double openness = rock ? rock->porosity / rock->tortuosity : 0;
+  const double openness = material.pores ? rock.porosity / rock.tortuosity : 0;
   electrics.permittivity = std::lerp(permittivity_of_grains, permittivity_of_water, openness);
   if (const Node* permittivity = table.find("permittivity")) {
     electrics.permittivity = as_number(*permittivity);
     check_permittivity(electrics.permittivity, permittivity->place);
   }
-  if (rock) {
+  if (material.pores) {
     const Node& cause = coupling != nullptr ? *coupling : *salinity;
-    check_coupling(electrics, *rock, fmt::format("{} = {}", cause.key, cause.number), cause.place);
+    check_coupling(electrics, material, fmt::format("{} = {}", cause.key, cause.number), cause.place);
   }
   return electrics;
 }

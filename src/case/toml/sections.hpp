@@ -25,8 +25,12 @@ Material read_material(const Section& table, int dimension, const Domain* domain
 std::optional<Given<double>> read_reference_frequency(const Section& root);
 
 /// Nothing if the table has no key of a porous rock.
-std::optional<Material> read_porous_material(const Section& table);
+std::optional<Material> read_porous_material(const Section& table, int dimension, const Domain* domain,
+                                             InputFiles& files);
 std::optional<Electrics> read_electrics(const Section& table, const Material& material);
+
+/// The value of a medium's key: a number, which must be positive unless it `is_signed`, or a grid.
+Property read_property(const Node& node, bool is_signed, int dimension, const Domain* domain, InputFiles& files);
 
 /// The value of a medium's key, if that is a table. Of the domain, if there is one, only the corners are used.
 Property read_grid(const Node& node, int dimension, const Domain* domain, InputFiles& files);

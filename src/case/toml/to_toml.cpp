@@ -5,7 +5,6 @@
 #include "case/case.hpp"
 #include "case/toml/fields.hpp"
 #include "media/anisotropic.hpp"
-#include "media/rock_keys.hpp"
 #include "planning/case_description.hpp"
 #include "survey/quantities.hpp"
 
@@ -105,11 +104,13 @@ std::vector<std::vector<Property>> stiffness_rows(const Material& material, int 
 }
 
 void write(Writer& out, const Material& material, int dimension) {
-  if (material.rock) {
-    for (const RockKey& key : rock_keys) {
-      const double value = (*material.rock).*key.value;
-      if (value > 0 || key.value == &PorousRock::viscosity) out.entry(key.name, value);
+  if (material.pores) {
+    for (std::size_t key = 0; key < rock_members.size(); ++key) {
+      const Property& value = material.values()[key];
+      if (value.most() > 0 || value.grid() != nullptr || rock_members[key] == &PorousRock::viscosity)
+        out.entry(material.medium().keys[key].name, value);
     }
+    if (material.pores->are_sealed) out.entry("pores", "sealed");
   } else {
     for (const bool optional : {false, true}) {
       for (auto value = material.values().begin(); const Key& key : material.medium().keys) {
@@ -125,7 +126,7 @@ void write(Writer& out, const Material& material, int dimension) {
   if (!material.electrics) return;
   out.entry("conductivity", material.electrics->conductivity);
   out.entry("permittivity", material.electrics->permittivity);
-  if (material.rock) out.entry("coupling", material.electrics->coupling);
+  if (material.pores) out.entry("coupling", material.electrics->coupling);
 }
 
 void write(Writer& out, const Domain& domain, int dimension) {

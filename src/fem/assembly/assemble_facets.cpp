@@ -22,10 +22,7 @@ Eigen::MatrixXd boundary_impedance(const Material& material, const Point<Dim>& p
     return plane_wave_impedance(material.medium(), material.values_at(point), normal) *
            (material.phase() == Phase::fluid ? unit : 1 / unit);
   }
-  const double rho = material.rho().at(point);
-  const auto [head_on, tangential] =
-      material.rock ? impedance_of(biot_of(material))
-                    : BiotImpedance{{{{rho * material.vp().at(point)}}}, rho * material.vs().at(point)};
+  const auto [head_on, tangential] = impedance_of(biot_at(material, point));
   const int count = discretisation.components();
   Eigen::MatrixXd impedance(count, count);
   Eigen::MatrixXd expansion = Eigen::MatrixXd::Zero(count, count);
@@ -129,11 +126,46 @@ FluidSolidCoupling assemble_coupling(const Mesh<Dim>& solid_mesh, const std::vec
         coupling.damping.push_back(static_cast<float>(pml.damping(axis, point[axis]) * solid.units.time));
     }
   }
+  if (const BiotMass& pores = solid.wave_operator.biot_mass; solid.porous) {
+    for (const DofIndex dof : coupling.solid.dofs)
+      coupling.flow_shares.push_back(pores.scales[dof] - pores.shifts[dof]);
+  }
   return coupling;
+}
+
+// A node's normal is the mean of its facets', weighted so that no fluid crosses them in all.
+template <int Dim>
+SealedPores assemble_sealed_pores(const Mesh<Dim>& solid_mesh, const std::vector<CouplingFacet>& facets,
+                                  const Discretisation& solid) {
+  const DofMap& dof_map = solid.dof_map;
+  std::array<Eigen::VectorXd, Dim + 1> shares;
+  for (int opposite = 0; opposite <= Dim; ++opposite) shares[opposite] = facet_shares(solid.element, opposite);
+  std::vector sums(Dim, std::vector<double>(dof_map.layout.skeleton_dofs));
+  std::vector<DofIndex> dofs(solid.element.size());
+  for (const CouplingFacet& facet : facets) {
+    const auto [cell, opposite] = facet.solid;
+    if (!material_of(solid_mesh, cell).pores.value_or(Pores{}).are_sealed) continue;
+    const Point<Dim> normal = facet_normal(solid_mesh, cell, opposite);
+    dof_map.find_dofs(dof_map.cell_position[cell], dofs);
+    for (const int node : facet_nodes(solid.element, opposite)) {
+      for (int axis = 0; axis < Dim; ++axis) sums[axis][dofs[node]] += shares[opposite][node] * normal[axis];
+    }
+  }
+  for (std::vector<double>& sum : sums) sum_copies(dof_map.layout, sum);
+  SealedPores sealed;
+  for (DofIndex dof = 0; dof < dof_map.layout.skeleton_dofs; ++dof) {
+    const Point<Dim> normal = Point<Dim>::NullaryExpr([&](Eigen::Index axis) { return sums[axis][dof]; });
+    if (normal.isZero(0)) continue;
+    sealed.dofs.push_back(dof);
+    for (const double part : normal.normalized()) sealed.normals.push_back(part);
+  }
+  return sealed;
 }
 
 template decltype(assemble_boundaries<2>) assemble_boundaries<2>;
 template decltype(assemble_boundaries<3>) assemble_boundaries<3>;
+template decltype(assemble_sealed_pores<2>) assemble_sealed_pores<2>;
+template decltype(assemble_sealed_pores<3>) assemble_sealed_pores<3>;
 template decltype(assemble_coupling<2>) assemble_coupling<2>;
 template decltype(assemble_coupling<3>) assemble_coupling<3>;
 

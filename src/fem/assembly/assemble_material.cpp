@@ -5,20 +5,17 @@
 #include "fem/assembly/assembly.hpp"
 #include "fem/assembly/cell_coefficients.hpp"
 #include "kernels/device/device.hpp"
-#include "model/biot.hpp"
+#include "media/poroelastic.hpp"
 #include "model/validity.hpp"
 
 namespace undula {
 namespace {
 
-/// Of a uniform material, as the medium of its cells takes them; see RelaxingCoefficients.
+/// Of a uniform material, as the medium of its cells takes them; see RelaxingCoefficients. Among porous rock, an
+/// elastic solid's moduli are the first two of four.
 std::vector<double> uniform_coefficients(const Material& material, const Relaxation& relaxation, bool porous) {
-  if (porous) {
-    const Biot biot = biot_of(material);
-    return {biot.rho, biot.shear, biot.lambda, biot.coupling, biot.storage};
-  }
   RelaxingCoefficients coefficients(material, relaxation);
-  std::vector<double> row(coefficients.size());
+  std::vector<double> row(porous ? 1 + moduli_of<Poroelastic> : coefficients.size());
   coefficients.at(Position(3), row);
   return row;
 }
@@ -139,7 +136,7 @@ class MaterialAssembly {
     const int count = medium.moduli;
     const int terms = 1 + static_cast<int>(group.relaxing_moduli.size());
     if (group.moduli_vary) {
-      average_moduli(medium, terms);
+      average_moduli(material_of(mesh_, cell).medium(), terms, terms * count);
     } else {
       moduli_ = Eigen::Map<const Eigen::RowVectorXd>(&uniform_of(cell)[1], terms * count);
     }
@@ -151,13 +148,13 @@ class MaterialAssembly {
     }
   }
 
-  // At a strong jump, the averages of an anisotropic medium's moduli may together lack a positive energy. Their mean
-  // over the cell has it, so they are drawn towards that.
-  void average_moduli(const Medium& medium, int terms) {
+  // At a strong jump, the averaged moduli of an anisotropic or porous medium may together lack a positive energy. Their
+  // mean over the cell has it, so they are drawn towards that.
+  void average_moduli(const Medium& medium, int terms, int columns) {
     const Eigen::VectorXd& weights = element_.stiffness_rule().weights;
-    moduli_.resize(weights.size(), terms * medium.moduli);
-    for (int i = 0; i < moduli_.cols(); ++i) moduli_.col(i) = averages_.modulus(i);
-    if (medium.is_isotropic) return;
+    moduli_.setZero(weights.size(), columns);
+    for (int i = 0; i < terms * medium.moduli; ++i) moduli_.col(i) = averages_.modulus(i);
+    if (medium.is_isotropic && medium.family != Family::biot) return;
     const Eigen::RowVectorXd mean = weights.transpose() * moduli_ / weights.sum();
     const auto has_margin = [&](const auto& row) {
       CoefficientValues coefficients{1};

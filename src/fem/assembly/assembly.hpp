@@ -20,7 +20,7 @@ template <int Dim>
 void assemble_materials(const Mesh<Dim>& mesh, double tolerance, const Relaxation& relaxation,
                         Discretisation& discretisation);
 template <int Dim>
-void assemble_biot_mass(const Mesh<Dim>& mesh, Discretisation& discretisation);
+void assemble_biot_mass(const Mesh<Dim>& mesh, double tolerance, Discretisation& discretisation);
 template <int Dim>
 void assemble_pml(const Mesh<Dim>& mesh, const Pml& pml, Discretisation& discretisation);
 template <int Dim>
@@ -30,5 +30,10 @@ void assemble_boundaries(const Mesh<Dim>& mesh, Discretisation& discretisation);
 template <int Dim>
 FluidSolidCoupling assemble_coupling(const Mesh<Dim>& solid_mesh, const std::vector<CouplingFacet>& facets,
                                      const Pml& pml, const Discretisation& solid, const Discretisation& fluid);
+
+/// For the same facets. All ranks must call it.
+template <int Dim>
+SealedPores assemble_sealed_pores(const Mesh<Dim>& solid_mesh, const std::vector<CouplingFacet>& facets,
+                                  const Discretisation& solid);
 
 }  // namespace undula

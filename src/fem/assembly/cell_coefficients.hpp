@@ -33,6 +33,16 @@ class CellCoefficients {
   Eigen::VectorXd inertia_times_exponent() { return averaged(at_nodes_, 1 + material_->medium().moduli); }
   Eigen::VectorXd modulus(int i) { return averaged(at_points_, 1 + i); }
 
+  /// Of value_at(point), as the inertia is averaged.
+  template <typename ValueAt>
+  Eigen::VectorXd at_nodes(const ValueAt& value_at) {
+    return at_nodes_.values(details_, [&](const Eigen::MatrixXd& points) -> Eigen::VectorXd {
+      return Eigen::VectorXd::NullaryExpr(points.cols(), [&](Eigen::Index i) {
+        return value_at(Point<Dim>(corners_ * points.col(i).template head<Dim + 1>()));
+      });
+    });
+  }
+
  private:
   /// How many samples of a grid lie in the cell. Along an axis on which they are further apart, they count as one.
   [[nodiscard]] double grid_samples_in(Index cell, const Property& property) const {

@@ -61,8 +61,14 @@ Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& elemen
                           const Surroundings& surroundings, DeviceShape shape) {
   const Units units = surroundings.units ? *surroundings.units : units_of(mesh);
   const Phase phase = surroundings.phase ? *surroundings.phase : phase_of(mesh, 0);
-  Discretisation result{phase, ReferenceElement(element),          precision,      {}, units,
-                        {},    cell_kinds(mesh, surroundings.pml), is_porous(mesh)};
+  Discretisation result{phase,
+                        ReferenceElement(element),
+                        precision,
+                        {},
+                        units,
+                        {},
+                        cell_kinds(mesh, surroundings.pml),
+                        phase == Phase::solid && is_porous(mesh)};
   for (Index cell = 0; cell < std::ssize(mesh.cells); ++cell) result.kinds[cell].level = surroundings.levels.of(cell);
   result.dof_map =
       number_nodes(mesh, result.element, result.kinds, shape, surroundings.halo, dirichlet_condition(phase));
@@ -74,7 +80,7 @@ Discretisation discretise(const Mesh<Dim>& mesh, const ElementDefinition& elemen
     result.dof_map.layout.lossy_runs = lay_out_part(result.dof_map, result.kinds, &CellKind::is_lossy).runs;
   lay_out_operator(!result.porous && result.element.size() <= shape.most_fused_nodes, result);
   assemble_materials(mesh, surroundings.tolerance, relaxation, result);
-  if (result.porous) assemble_biot_mass(mesh, result);
+  if (result.porous) assemble_biot_mass(mesh, surroundings.tolerance, result);
   assemble_pml(mesh, surroundings.pml, result);
   assemble_boundaries(mesh, result);
   return result;

@@ -42,7 +42,7 @@ class SolidSurface {
   [[nodiscard]] std::optional<SurfaceFacet<Dim>> facet_at(const CellPoint<Dim>& place,
                                                           const std::vector<CellPoint<Dim>>& fluid) const {
     const Material& material = material_of(mesh_, place.cell);
-    if (material.rock || !material.medium().is_isotropic || (material.is_lossy() && !material.has_one_quality()))
+    if (material.pores || !material.medium().is_isotropic || (material.is_lossy() && !material.has_one_quality()))
       return std::nullopt;
     for (int opposite = 0; opposite <= Dim; ++opposite) {
       const Point<Dim> slope = barycentric_gradients(mesh_, place.cell).row(opposite);

@@ -25,7 +25,8 @@ struct TermWriter {
   [[nodiscard]] std::vector<CellPoint<Dim>> cells_of(Phase phase) const {
     std::vector<CellPoint<Dim>> cells = point.cells;
     std::erase_if(cells, [&](const CellPoint<Dim>& one) {
-      return phase_of(mesh, one.cell) != phase || (only_in_pores && !material_of(mesh, one.cell).rock);
+      const Material& material = material_of(mesh, one.cell);
+      return material.phase() != phase || (only_in_pores && phase == Phase::solid && !material.pores);
     });
     return cells;
   }
@@ -95,7 +96,11 @@ void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Un
   if (traits_of(channel.quantity).is_vector) {
     return writer.add_value(Phase::solid, (of_pores ? Dim : 0) + channel.component, units.displacement(), conforming);
   }
-  if (writer.point.touches(writer.mesh, Phase::fluid)) return writer.add_value(Phase::fluid, 0, 1, conforming);
+  // Open pores have the pressure of the fluid that they meet, which the cells know better.
+  const bool is_sealed =
+      of_pores && material_of(writer.mesh, writer.cells_of(Phase::solid).front().cell).pores->are_sealed;
+  if (writer.point.touches(writer.mesh, Phase::fluid) && !is_sealed)
+    return writer.add_value(Phase::fluid, 0, 1, conforming);
   using Tensor = Eigen::Matrix<double, Dim, Dim>;
   const Point<Dim> place = writer.mesh.origin + writer.point.point;
   for (int part = 0; part < (is_porous(writer.mesh) ? 2 : 1); ++part) {
@@ -108,7 +113,7 @@ void add_channel(const TermWriter<Dim>& writer, const Channel& channel, const Un
                to_text<Dim>(place));
       }
       if (part == 0 && !of_pores) return -units.displacement() * mean_stress_weights(material, place);
-      const Biot biot = biot_of(material);
+      const Biot biot = biot_at(material, place);
       return -(part == 1 && of_pores ? biot.storage : biot.coupling) * units.displacement() * Tensor::Identity();
     };
     writer.add_strain(tensor, part * Dim);

@@ -141,6 +141,8 @@ System discretise_phases(const Mesh<Dim>& mesh, const ElementDefinition& element
     for (CellFacet* side : {&coupling.solid, &coupling.fluid}) side->cell = system.cells[side->cell].number;
   }
   system.coupling = assemble_coupling(solid, couplings, surroundings.pml, system.parts.front(), system.parts.back());
+  if (System::Part& part = system.parts.front(); part.porous)
+    part.wave_operator.sealed_pores = assemble_sealed_pores(solid, couplings, part);
   system.facet_memories = static_cast<std::size_t>(system.coupling.nodes) * system.coupling.memories();
   return system;
 }

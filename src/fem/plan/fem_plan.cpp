@@ -129,8 +129,9 @@ FemPlan<Dim> survey_mesh(const CaseDescription& description, Mesh<Dim> mesh) {
       with_default_quantities(meshed.description.survey, fluids_move(meshed.description.options),
                               [&](std::size_t i, Phase phase) { return meshed.survey.point(i).touches(mesh, phase); });
   check_pore_receivers(meshed.description.survey, [&](std::size_t i) {
-    return std::ranges::any_of(meshed.survey.receivers[i].cells,
-                               [&](const CellPoint<Dim>& one) { return material_of(mesh, one.cell).rock.has_value(); });
+    return std::ranges::any_of(meshed.survey.receivers[i].cells, [&](const CellPoint<Dim>& one) {
+      return material_of(mesh, one.cell).pores.has_value();
+    });
   });
   meshed.resolution = measure_resolution(meshed.description, mesh, meshed.survey);
   meshed.sharpness = cell_sharpness(mesh);

@@ -60,7 +60,7 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
     side.include(cell_speed(mesh, cell), cell_slowest(mesh, cell));
     side.backward_growth =
         backward[*number].include(material_of(mesh, cell), Point<Dim>(mesh.origin + centroid(mesh, cell)));
-    side.free_flow |= material_of(mesh, cell).rock && material_of(mesh, cell).rock->flows_freely;
+    side.free_flow |= material_of(mesh, cell).pores && material_of(mesh, cell).pores->flows_freely;
   }
   for (auto& ends : box.sides) {
     for (OpenBox::Side& side : ends) {

@@ -14,8 +14,12 @@ namespace {
 double fastest_wave(const Material& material) {
   // The speeds are those of the slowest cells at the centre of the band, and rise with the frequency.
   if (material.is_lossy()) return material.vp().most() * std::pow(1e3, exponent_of_quality(material.qp().least()));
-  if (!material.rock) return material.vp().most();
-  return 1 / waves_of(without_drag(biot_of(material)), 1).fast.g.real();
+  if (!material.pores) return material.vp().most();
+  return derived_property(material,
+                          [&](const Position& point) {
+                            return 1 / waves_of(without_drag(biot_at(material, point)), 1).fast.g.real();
+                          })
+      .most();
 }
 
 /// Boxes around runs of neighbouring stations, which hug a slanting line as one box would not.

@@ -23,7 +23,7 @@ constexpr double clearance = 1.5;
 /// The largest relative difference in density or in a modulus, over the lower speed.
 template <int Dim>
 double slowness_of_contrast(const Material& upper, const Material& lower, const Point<Dim>& point) {
-  if (upper.phase() != lower.phase() || upper.rock || lower.rock) return HUGE_VAL;
+  if (upper.phase() != lower.phase() || upper.pores || lower.pores) return HUGE_VAL;
   const auto ratio = [&](const auto& property) {
     return (upper.*property)().at(point) / (lower.*property)().at(point);
   };

@@ -111,7 +111,7 @@ OpenBox::Side sample_side(const Domain& domain, const Layers<Dim>& layers, int a
       const Material& material = domain.layers[layer].material;
       side.include(material.vp().at(point), material.slowest().at(point));
       side.backward_growth = backward.include(material, point);
-      side.free_flow |= material.rock && material.rock->flows_freely;
+      side.free_flow |= material.pores && material.pores->flows_freely;
       if (axis == Dim - 1 && met && *met != layer && has_plane_top(domain.layers[std::max(*met, layer)])) {
         side.slant = std::max(
             side.slant, steepest_slant * contrast(domain.layers[*met].material, domain.layers[layer].material, point));
