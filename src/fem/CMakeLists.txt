@@ -9,7 +9,7 @@ undula_stage(assembly
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 target_link_libraries(undula_assembly PRIVATE OpenMP::OpenMP_CXX)
 undula_stage(fem
-  SOURCES plan/corner_grading.cpp plan/diagnosis.cpp plan/domain_sizing.cpp plan/element_choice.cpp
+  SOURCES plan/corner_grading.cpp plan/diagnosis.cpp plan/domain_sizing.cpp plan/drainage.cpp plan/element_choice.cpp
           plan/error_model.cpp plan/fem_estimate.cpp plan/fem_plan.cpp plan/local_steps.cpp
           plan/open_boundaries.cpp plan/reachable_cells.cpp plan/resolution.cpp plan/saved_plan.cpp plan/spectrum.cpp
           plan/relief_grading.cpp plan/user_mesh_plan.cpp

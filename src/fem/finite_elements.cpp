@@ -3,6 +3,7 @@
 #include "fem/distributed/distributed_fields.hpp"
 #include "fem/pictures.hpp"
 #include "fem/plan/diagnosis.hpp"
+#include "fem/plan/drainage.hpp"
 #include "fem/plan/local_steps.hpp"
 #include "fem/plan/open_boundaries.hpp"
 #include "fem/plan/reachable_cells.hpp"
@@ -167,6 +168,7 @@ std::unique_ptr<Method> set_up(const CaseDescription& description, const Bytes& 
   const double free_omega = omega.estimate;
   omega = with_pml_margin(omega, meshed.kinds, slowed_sharpness(meshed.sharpness, meshed.levels));
   warn_about_pml(meshed.pml, description, observer);
+  warn_about_drainage(meshed, budget, observer);
   const double surcharge = pml_surcharge(meshed.mesh, meshed.pml);
   const TimeScheme scheme =
       stored_scheme ? *stored_scheme

@@ -47,6 +47,23 @@ BiotWaves waves_of(const Biot& biot, std::complex<double> s) {
           .shear = {s * std::sqrt(mass / (r * biot.shear)), -biot.rho_f / r}};
 }
 
+// The slow wave takes the amplitude at which the flow vanishes, or the sum of the stress and the pore pressure.
+double effect_of_open_pores(const Biot& biot, double fluid_impedance, double omega) {
+  const std::complex<double> s(0, omega);
+  const BiotWaves waves = waves_of(biot, s);
+  const auto compression = [&](const BiotWave& wave) { return wave.g * (biot.p_modulus() + biot.coupling * wave.flow); };
+  const auto frame_stress = [&](const BiotWave& wave) {
+    return compression(wave) - wave.g * (biot.coupling + biot.storage * wave.flow);
+  };
+  const auto reflection = [&](std::complex<double> slow) {
+    const std::complex<double> impedance = (compression(waves.fast) + slow * compression(waves.slow)) /
+                                           (s * (1.0 + waves.fast.flow + slow * (1.0 + waves.slow.flow)));
+    return (impedance - fluid_impedance) / (impedance + fluid_impedance);
+  };
+  return std::abs(reflection(-frame_stress(waves.fast) / frame_stress(waves.slow)) -
+                  reflection(-waves.fast.flow / waves.slow.flow));
+}
+
 // With the matrices R of mass and K of stiffness, and the two speeds,  R sqrt(R^-1 K) = (K + c1 c2 R) / (c1 + c2).
 BiotImpedance impedance_of(const Biot& biot) {
   if (!biot.has_pores()) return {{{{std::sqrt(biot.rho * biot.p_modulus()), 0}}}, std::sqrt(biot.rho * biot.shear)};

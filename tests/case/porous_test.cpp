@@ -1,4 +1,6 @@
 // Porous materials, their electrical properties, and the keys of electroseismics.
+#include <fmt/format.h>
+
 #include <numbers>
 
 #include "model/biot.hpp"
@@ -56,6 +58,29 @@ TEST_F(Poroelastic, ReadsBackItsModeCurrentsAndBoundaries) {
               testing::ElementsAre(open, insulating, open, open, conducting, insulating));
   EXPECT_THAT(description.survey.receivers[0].record,
               testing::ElementsAre(Quantity::fluid_velocity, Quantity::magnetic_field));
+}
+
+TEST_F(Poroelastic, ReadsBackGridsInTheirUnitsAndChecksEachSample) {
+  const auto grid = [&](const std::string& key, float top, float bottom, const std::string& unit) {
+    const std::array values{top, bottom, top, bottom};
+    const auto file = folder.write(key + ".bin", {reinterpret_cast<const char*>(values.data()), sizeof(values)});
+    return fmt::format("layer.1.{}={{file='{}', shape=[2, 2], origin=[0, 0], spacing=1000{}}}", key, file.string(),
+                       unit.empty() ? "" : ", unit='" + unit + "'");
+  };
+  base = {"layer.1={top=-500, pores='sealed', " + test::rock_a + "}", "layer.1.viscosity=1e-3",
+          "layer.1.permeability=1e-13"};
+  const CaseDescription description = read_back({grid("porosity", 20, 10, "%"), grid("permeability", 100, 20, "mD")});
+  const Material& material = std::get<Domain>(description.model.geometry).layers[1].material;
+  EXPECT_NEAR(material.rock_at(Position{0, -750}).porosity, 0.125, 1e-7);
+  EXPECT_NEAR(material.rock_at(Position{0, -750}).permeability, 40 * 9.869233e-16, 1e-20);
+  EXPECT_TRUE(material.pores.value_or(Pores{}).are_sealed);
+
+  using testing::HasSubstr;
+  EXPECT_THAT(refused({grid("porosity", 20, 10, "")}), HasSubstr(R"(set unit = "%")"));
+  EXPECT_THAT(refused({grid("permeability", 100, 20, "")}), HasSubstr(R"(unit = "mD")"));
+  EXPECT_THAT(refused({grid("shear_modulus", 5, 6, "")}), HasSubstr(R"(unit = "GPa")"));
+  EXPECT_THAT(refused({grid("porosity", 0.1, 0.3, "")}), HasSubstr("at (0, -1000) m makes the dry frame stiffer"));
+  EXPECT_THAT(refused({grid("tortuosity", 2, 3, ""), "layer.1.salinity=0.1"}), HasSubstr("porous rock with a grid"));
 }
 
 TEST_F(Poroelastic, RefusesEachMistakeWithItsReason) {

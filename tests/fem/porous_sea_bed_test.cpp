@@ -132,18 +132,19 @@ TEST(SlowPorousSeaBed, MatchesTheWavenumberIntegralWithOpenAndWithSealedPores) {
 }
 
 TEST(SlowPorousSeaBed, MeetsTheToleranceOrWarnsWhereTheSlowWaveOnlyDiffuses) {
-  for (const double permeability : {1e-17, 1e-14, 1e-13, 1e-12, 1e-11, 1e-10}) {
-    for (const bool sealed : {false, true}) {
-      const Case the_case = shot_over_sand({fmt::format("layer.1.permeability={}", permeability),
-                                            sealed ? "layer.1.pores=sealed" : "layer.1.pores=open"});
-      std::string warnings;
-      Observer observer;
-      observer.on_message = [&](Severity severity, const std::string& text) { warnings += severity == Severity::warning ? text : ""; };
-      const Result result = run(the_case, observer);
-      const double error = error_against_wavenumbers(the_case, result, 1e-3 / permeability, sealed);
-      fmt::print("{} {} {} {} {}\n", permeability, sealed, error, result.estimated_error.value_or(0), warnings);
-    }
-  }
+  const auto error_and_warnings = [](double permeability, bool sealed) {
+    const Case the_case =
+        shot_over_sand({fmt::format("layer.1.permeability={}", permeability),
+                        sealed ? "layer.1.pores=sealed" : "layer.1.pores=open", "solver.refinement=0.25"});
+    std::string messages;
+    Observer observer;
+    observer.on_message = [&](Severity /*severity*/, const std::string& text) { messages += text; };
+    const double error = error_against_wavenumbers(the_case, run(the_case, observer), 1e-3 / permeability, sealed);
+    return std::pair(error, messages.find("the open pores drain") != std::string::npos);
+  };
+  EXPECT_THAT(error_and_warnings(1e-14, false), testing::Pair(testing::Lt(3e-3), false));
+  EXPECT_THAT(error_and_warnings(1e-11, true), testing::Pair(testing::Lt(3e-3), false));
+  EXPECT_THAT(error_and_warnings(1e-11, false), testing::Pair(testing::Lt(1e-2), true));
 }
 
 TEST(SlowPorousSeaBed, FallsSilentUnderASlopeWithAPml) {
@@ -155,7 +156,28 @@ TEST(SlowPorousSeaBed, FallsSilentUnderASlopeWithAPml) {
   }
 }
 
-// Steps of a sixteenth of the gradient differ from it at second order.
+// Gassmann's relation gives its bulk modulus.
+TEST(SlowPorousSeaBed, IsAnElasticOneIn3DIfTheRockIsTight) {
+  const auto run_over = [](const std::string& rock) {
+    return run(Case::from_text(fmt::format(R"(
+      domain = {{ min = [0, 0, -60], max = [90, 70, 40] }}
+      layer = [{{ vp = 1500 }}, {{ top = {{ point = [45, 35, 0], normal = [0.1, -0.15, 1] }}, {} }}]
+      boundary.default = "rigid"
+      source = [{{ position = [20, 30, 22], frequency = 12 }}]
+      receivers = [{{ name = "water", positions = [[70, 40, 15]] }}, {{ name = "rock", positions = [[60, 30, -20]] }}]
+      time = {{ end = 0.25, sample_interval = 0.002 }}
+      solver = {{ degree = 3, size = 22, time_order = 2, dt = 1e-4 }})",
+                                           rock)));
+  };
+  constexpr double alpha = 1 - 3.0 / 36;
+  constexpr double undrained = 3e9 + alpha * alpha / ((alpha - 0.35) / 36e9 + 0.35 / 2.25e9);
+  const Result elastic = run_over(fmt::format("vp = {}, vs = {}, rho = 2072.5",
+                                              std::sqrt((undrained + 8e9 / 3) / 2072.5), std::sqrt(2e9 / 2072.5)));
+  const std::string tight = std::string(sand).replace(std::string(sand).find("1e-9"), 4, "1e-16");
+  EXPECT_LT(relative_error(run_over(tight + ", pores = 'sealed'"), elastic), 1e-3);
+}
+
+// Thin uniform layers differ from a gradient at second order.
 TEST(SlowPorousGrids, GiveTheTracesOfManyThinLayers) {
   test::Scratch scratch;
   struct Ramp {

@@ -113,6 +113,13 @@ solver.size = 45
 solver.absorbing_thickness = 120
 """
 
+# Sealed pores under a bent sea bed, with a grid.
+WET_PORES = PORES.replace(
+    f"{{ {ROCK}, viscosity = 0 }},",
+    f"""{{ vp = 1500 }},
+  {{ top = [[0, -20], [150, -35], [400, -25]], {ROCK}, viscosity = 0, pores = "sealed" }},""",
+).replace("fluid_density = 1000", 'fluid_density = { file = "rho.npy", origin = [0, 0], spacing = [50, 50] }', 1)
+
 # A spike on the sea bed and one in the PML's reach make tiny cells in both phases, which take substeps.
 SPIKES = (
     SEA_BED.replace("[150, -130]", "[150, -130], [150.4, -129], [150.8, -130], [398.9, -110], [399.4, -109]")
@@ -134,7 +141,7 @@ TINY = LAYERS.replace("absorbing", "rigid") + "solver.size = 400\nsolver.degree 
 
 CASES = {"layers": LAYERS, "disc": DISC, "space": SPACE, "tiny": TINY}
 CASES |= {"sea_bed": SEA_BED, "rock_disc": ROCK_DISC, "sea_in_space": SEA_IN_SPACE, "pores": PORES, "spikes": SPIKES}
-CASES |= {"lossy": LOSSY}
+CASES |= {"lossy": LOSSY, "wet_pores": WET_PORES}
 
 
 @pytest.fixture
