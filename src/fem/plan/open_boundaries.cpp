@@ -15,6 +15,10 @@ namespace {
 /// Cells do not follow the PML's edge, so the damping must set in more gently than on a grid.
 constexpr int profile_power = 3;
 
+/// Factors on a lattice's entry depth, with a square and with a cube, which make both about as thick. They hold for
+/// tolerances from 3e-4 up; perf/tolerance/sweep.py checks them.
+constexpr std::array lattice_entry{0.76, 0.85};
+
 /// The side of the box that holds all the facet, as twice its axis, plus one at the high end.
 template <int Dim>
 std::optional<int> side_of_box(const Mesh<Dim>& mesh, const Simplex<Dim>& facet, const Box<Dim>& box) {
@@ -74,14 +78,21 @@ OpenBox open_box_of_mesh(const Mesh<Dim>& mesh, const Place& place) {
 
 Pml pml_for(const ErrorModel& model, double crossing, const OpenBox& box, const CaseDescription& description,
             const ErrorBudget& budget, const Pml* unrefined) {
-  // A lattice scatters less in a PML than the cells from Gmsh on which the entry was fitted.
+  const auto with_profile = [&](int power, double cell) {
+    return pml_around(
+        box, description, budget,
+        [&](const OpenBox::Side& side, double error) { return model.entry_cells(error) * cell * side.coarsest; }, power,
+        unrefined);
+  };
   const bool on_lattice = description.model.dimension == 3 && budget.refinement() &&
                           std::holds_alternative<Domain>(description.model.geometry);
-  const double cell = (on_lattice ? 0.85 : 1) * crossing;
-  return pml_around(
-      box, description, budget,
-      [&](const OpenBox::Side& side, double error) { return model.entry_cells(error) * cell * side.coarsest; },
-      profile_power, unrefined);
+  if (!on_lattice) return with_profile(profile_power, crossing);
+  // A lattice scatters less in a PML than the cells from Gmsh on which the entry was fitted. Its PML has so few cells
+  // that a cube would leave the first one idle, but a drag and a slanting plane need that gentle start.
+  const bool has_slant =
+      std::ranges::any_of(box.sides, [](const auto& ends) { return ends[0].slant + ends[1].slant > 0; });
+  if (const Pml pml = with_profile(2, lattice_entry[0] * crossing); !has_slant && !pml.has_drag()) return pml;
+  return with_profile(profile_power, lattice_entry[1] * crossing);
 }
 
 void keep_clear_of_sources(Pml& pml, double crossing, const OpenBox& box, const CaseDescription& description) {
