@@ -1,7 +1,9 @@
-// The rate of each kind of cell over whole steps of order 2, and its share of the uniform rate. A fluid has
-// neither two Q nor a tilt, and repeats other kinds there.
+// The rate of each kind of cell over whole steps, and its share of the uniform rate. A fluid has no
+// tilt, and its second Q changes from node to node, as with a grid.
 //
-//   cell_kinds [UNKNOWNS [ELEMENT...]]      by default 4e6 of tri4n18 and tet3n32; OMP_NUM_THREADS sets the threads
+//   cell_kinds [TIME_ORDER [UNKNOWNS [ELEMENT...]]]
+//
+// The defaults are order 4 and 4e6 unknowns of tri4n18 and tet3n32. OMP_NUM_THREADS sets the threads.
 #include <algorithm>
 #include <cmath>
 #include <iostream>
@@ -43,14 +45,15 @@ struct Run {
 
 /// All cells of the mesh are of that kind, and all patches are awake.
 template <int Dim>
-Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const Kind& kind) {
+Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const Kind& kind, int order) {
   const auto property = [&](float value) { return kind.varies ? ramp(Dim, value) : Property(value); };
   mesh.materials = {isotropic_material(property(3000), property(2000), phase == Phase::solid ? property(1700) : 0)};
   if (kind.is_tilted && phase == Phase::solid)
     mesh.materials = {Material(medium_named(Thomsen::name), {3000, 2000, 1700, 0.2, 0.1, 0, 30, 0}, Dim)};
   Surroundings surroundings;
   if (kind.terms > 0) {
-    mesh.materials.front().attenuate(50, phase == Phase::solid && kind.terms > 1 ? 25 : 50);
+    const Property qp = phase == Phase::fluid && kind.terms > 1 ? ramp(Dim, 30) : Property(50);
+    mesh.materials.front().attenuate(qp, phase == Phase::solid && kind.terms > 1 ? 25 : qp);
     Relaxation& relaxation = surroundings.attenuation.of_phases[static_cast<int>(phase)] = {60, 60, {10, 60, 360}};
     for (int term = 0; term < kind.terms; ++term)
       relaxation.exponents.push_back(exponent_of_quality(50.0 / (1 + term)));
@@ -60,18 +63,18 @@ Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const 
   for (int axis = 0; axis < kind.damped_axes; ++axis)
     surroundings.pml.sides[axis][1] = {.start = -1, .thickness = 1001, .peak_damping = 100};
   const Discretisation discretisation = discretise(mesh, element, Precision::single, surroundings);
-  return {{discretisation.make_fields(), discretisation.units, {{}, Dim}, {2, 1e-5}},
+  return {{discretisation.make_fields(), discretisation.units, {{}, Dim}, {order, 1e-5}},
           1.0 * discretisation.components() * discretisation.dof_map.unknowns};
 }
 
 /// The kinds take turns, and each counts with its best round.
 template <int Dim>
-void measure(const ElementDefinition& element, Phase phase, double unknowns) {
+void measure(const ElementDefinition& element, Phase phase, double unknowns, int order) {
   const double cells = unknowns / components_of(phase, Dim) / nodes_per_cell(element);
   const Mesh<Dim> mesh = bench::uniform_mesh<Dim>(1000 * std::pow((Dim == 2 ? 2.3 : 7.6) / cells, 1.0 / Dim));
   std::vector<Run> runs;
   runs.reserve(kinds.size());
-  for (const Kind& kind : kinds) runs.push_back(run_of(mesh, element, phase, kind));
+  for (const Kind& kind : kinds) runs.push_back(run_of(mesh, element, phase, kind, order));
   const int steps = std::clamp(static_cast<int>((device_is_gpu() ? 1e9 : 2e7) / unknowns), 4, WaveFields::record_rows);
   for (int round = 0; round < 12; ++round) {
     for (Run& run : runs) {
@@ -91,9 +94,11 @@ void measure(const ElementDefinition& element, Phase phase, double unknowns) {
 
 int main(int argc, char** argv) try {
   using namespace undula;
-  const double unknowns = argc > 1 ? std::stod(argv[1]) : 4e6;
+  const int order = argc > 1 ? std::stoi(argv[1]) : 4;
+  if (order != 2 && order != 4) throw std::invalid_argument("the time order should be 2 or 4");
+  const double unknowns = argc > 2 ? std::stod(argv[2]) : 4e6;
   std::vector<std::string> names{"tri4n18", "tet3n32"};
-  if (argc > 2) names.assign(argv + 2, argv + argc);
+  if (argc > 3) names.assign(argv + 3, argv + argc);
   fmt::print("{}; million unknowns x steps a second\n{:15} {:>9}", device_description(), "", "unknowns");
   for (const Kind& kind : kinds) fmt::print(" {:>15}", kind.name);
   fmt::print("\n");
@@ -102,7 +107,7 @@ int main(int argc, char** argv) try {
       throw std::invalid_argument("there is no element " + name);
     const ElementDefinition& element = element_named(name);
     for (const Phase phase : {Phase::fluid, Phase::solid})
-      (element.dimension == 2 ? measure<2> : measure<3>)(element, phase, unknowns);
+      (element.dimension == 2 ? measure<2> : measure<3>)(element, phase, unknowns, order);
   }
   return 0;
 } catch (const std::exception& error) {

@@ -73,6 +73,19 @@ template <typename Kernel, typename Work>
 struct Launch {
   Kernel kernel;
   KOKKOS_FORCEINLINE_FUNCTION void operator()(const Work& work) const { kernel(Device(), work); }
+
+  /// A launch costs a CPU microseconds, which the substeps of a few cells cannot spare. So work that only one thread
+  /// could do is done on the spot, unless a profiler is to see it. Returns whether it was.
+  static bool tries_alone([[maybe_unused]] const Kernel& own, [[maybe_unused]] std::int64_t count) {
+    if constexpr (!device_path) {
+      static const bool is_one_thread = Space().concurrency() == 1;
+      if ((count == 1 || is_one_thread) && !Kokkos::Profiling::profileLibraryLoaded()) {
+        for (std::int64_t i = 0; i < count; ++i) own(Device(), i);
+        return true;
+      }
+    }
+    return false;
+  }
 };
 
 /// Without this, Kokkos passes a kernel of over 512 bytes through constant memory, and first waits for the one before.
@@ -81,19 +94,31 @@ using AsArguments = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
 /// Queues kernel(device, i) for i = 0 .. count - 1.
 template <typename Kernel>
 void for_each(const char* label, std::size_t count, const Kernel& kernel) {
-  if (count == 0) return;
+  if (count == 0 || Launch<Kernel, std::int64_t>::tries_alone(kernel, count)) return;
   using Range = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, AsArguments>;
   Kokkos::parallel_for(label, Range(0, count), Launch<Kernel, std::int64_t>{kernel});
 }
 
 /// Queues kernel(device, team) for that many teams. On a CPU idle threads take over teams, whose work is uneven.
 template <typename Kernel>
-void for_each_team(const char* label, int teams, int threads, std::size_t scratch_bytes, const Kernel& kernel) {
+void for_each_team(const char* label, int teams, [[maybe_unused]] int threads,
+                   [[maybe_unused]] std::size_t scratch_bytes, const Kernel& kernel) {
   if (teams == 0) return;
+#ifdef UNDULA_DEVICE_PATH
   Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>, TeamBounds, AsArguments> policy(teams,
                                                                                                team_size(threads));
   policy.set_scratch_size(scratch_level, Kokkos::PerTeam(scratch_bytes));
   Kokkos::parallel_for(label, policy, Launch<Kernel, Team>{kernel});
+#else
+  // Not inlined, so that both ways to run it share one copy.
+  const auto of_team = [&kernel](Device device, std::int64_t number) __attribute__((noinline)) {
+    kernel(device, Team{static_cast<int>(number)});
+  };
+  using OfTeams = Launch<decltype(of_team), std::int64_t>;
+  if (OfTeams::tries_alone(of_team, teams)) return;
+  using Range = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, Kokkos::Schedule<Kokkos::Dynamic>>;
+  Kokkos::parallel_for(label, Range(0, teams), OfTeams{of_team});
+#endif
 }
 
 /// Waits for all kernels. Not every Kokkos shows its fences to profilers, but all show regions.

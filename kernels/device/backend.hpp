@@ -4,6 +4,7 @@
 #include <Kokkos_Core.hpp>
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 #include "base/unrolled.hpp"
 
@@ -19,9 +20,10 @@
 namespace undula::kernels {
 
 using Space = Kokkos::DefaultExecutionSpace;
-using Team = Kokkos::TeamPolicy<Space>::member_type;
 
 #ifdef UNDULA_DEVICE_PATH
+
+using Team = Kokkos::TeamPolicy<Space>::member_type;
 
 inline constexpr bool device_path = true;
 #ifdef KOKKOS_ENABLE_HIP
@@ -40,6 +42,16 @@ constexpr int simd_width(std::size_t /*bytes_per_value*/) { return 1; }
 constexpr int layout_lanes(std::size_t /*bytes_per_value*/) { return 32; }
 
 #else
+
+/// A CPU's team is one thread, which needs none of Kokkos's means of working together.
+struct Team {
+  int number = 0;
+
+  [[nodiscard]] int league_rank() const { return number; }
+  static constexpr int team_rank() { return 0; }
+  static constexpr int team_size() { return 1; }
+  static void team_barrier() {}
+};
 
 inline constexpr bool device_path = false;
 inline constexpr int patch_threads = 1;
@@ -70,6 +82,19 @@ inline int team_size(int wanted) { return wanted; }
 inline constexpr int scratch_level = 1;  // level 0 is limited to the size of an L1 cache
 inline int team_size(int wanted) { return std::min({wanted, static_cast<int>(Space().concurrency()), 64}); }
 
+#endif
+
+/// A team asks for its scratch memory once, and for no more than its launch has stated.
+#ifdef UNDULA_DEVICE_PATH
+KOKKOS_FORCEINLINE_FUNCTION void* scratch_of(const Team& team, std::size_t bytes) {
+  return team.team_scratch(int{scratch_level}).get_shmem(bytes);
+}
+#else
+[[gnu::noinline]] inline void* scratch_of(const Team& /*team*/, std::size_t bytes) {
+  thread_local std::vector<std::byte> scratch;
+  if (scratch.size() < bytes) scratch.resize(bytes);
+  return scratch.data();
+}
 #endif
 
 }  // namespace undula::kernels

@@ -46,9 +46,10 @@ DeviceShape device_shape(int dimension, std::size_t bytes_per_value, int compone
           .most_patch_dofs = static_cast<int>(kernels::team_scratch_bytes * 3 / 4 / bytes_per_value / components),
           .most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components};
 #else
-  // Six blocks of this size pass through the L2 cache at once. In 3D, small patches would be mostly shared nodes.
+  // Six blocks of this size pass through the L2 cache at once, and a solid copies its input too. In 3D, small patches
+  // would be mostly shared nodes.
   return {.lanes = lanes,
-          .patch_nodes = nodes_in(dimension == 2 ? 32 : 64),
+          .patch_nodes = nodes_in(dimension == 2 ? 32 : 64) / (components > 1 ? 2 : 1),
           .colouring_cells = 128,
           .most_patch_dofs = 65535,
           .most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components};

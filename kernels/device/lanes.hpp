@@ -71,42 +71,70 @@ struct Lanes {
   [[gnu::always_inline]] static Value load(const Real* from) { return load_vector<Width>(from); }
   [[gnu::always_inline]] static void store(Real* to, Value value) { store_vector<Width>(to, value); }
 
-  /// values[i] = from[start[lane] + i]. Reads up to 3 numbers further.
-  template <int Count>
+  /// values[i] = from[Stride start[lane] + i]. Reads up to 3 numbers further.
+  template <int Count, int Stride = 1>
   [[gnu::always_inline]] static void gather(const Real* from, const std::uint16_t* start, Value* values) {
-    Value rows[block];
+    constexpr int runs = (Count + block - 1) / block;
+    Value rows[runs][block];
 #pragma GCC unroll 4
-    for (int row = 0; row < block; ++row) rows[row] = load_blocks<Width>(from, start + row);
-    transpose<block>(rows);
-    constexpr int run = std::min(Count, block);
-#pragma GCC unroll 4
-    for (int i = 0; i < run; ++i) values[i] = rows[i];
-    if constexpr (Count > block) gather<Count - block>(from + block, start, values + block);
+    for (int row = 0; row < block; ++row) {
+      unrolled<runs>([&](int run)
+                         UNDULA_INLINE { rows[run][row] = load_blocks<Stride>(from + run * block, start + row); });
+    }
+    unrolled<runs>([&](int run) UNDULA_INLINE { transpose<block>(rows[run]); });
+    unrolled<Count>([&](int i) UNDULA_INLINE { values[i] = rows[i / block][i % block]; });
   }
 
-  /// to[start[lane] + i] += values[i], a lane after the other, so lanes may share nodes. May add zero to one more.
-  template <int Count>
+  /// to[Stride start[lane] + i] += values[i], a lane after the other, so lanes may share nodes. May add zero to one
+  /// more.
+  template <int Count, int Stride = 1>
   [[gnu::always_inline]] static void scatter_add(Real* to, const std::uint16_t* start, const Value* values) {
-    constexpr int run = Count > 2 ? block : Count;
-    Value rows[run];
-#pragma GCC unroll 4
-    for (int i = 0; i < run; ++i) rows[i] = i < Count ? values[i] : Value{};
-    transpose<run>(rows);
-    const Real* runs = opaque(reinterpret_cast<const Real*>(rows));
+    constexpr int runs = (Count + block - 1) / block;
+    Value rows[runs * block];
+    unrolled<runs>([&](auto run) UNDULA_INLINE {
+      constexpr int first = decltype(run)::value * block;
+      constexpr int length = run_length(Count - first);
+      unrolled<length>([&](int i) UNDULA_INLINE { rows[first + i] = first + i < Count ? values[first + i] : Value{}; });
+      transpose<length>(rows + first);
+    });
+    const Real* terms = opaque(reinterpret_cast<const Real*>(rows));
     asm volatile("" : : "m"(rows));
     start = opaque(start);  // or the compiler keeps the gather's indices on the stack for this
 #pragma GCC unroll 16
     for (int lane = 0; lane < Width; ++lane) {
-      const int position = lane % block * run;
-      const Real* term = runs + position / block * Width + lane / block * block + position % block;
-      Real* sum = to + start[lane];
-      if constexpr (run == 1) {
-        *sum += *term;
-      } else {
-        store_vector<run>(sum, load_vector<run>(sum) + load_vector<run>(term));
-      }
+      Real* const sums = to + std::size_t{Stride} * start[lane];
+      unrolled<runs>([&](auto run) UNDULA_INLINE {
+        constexpr int first = decltype(run)::value * block;
+        constexpr int length = run_length(Count - first);
+        const int position = lane % block * length;
+        const Real* term = terms + (first + position / block) * Width + lane / block * block + position % block;
+        if constexpr (length == 1) {
+          sums[first] += *term;
+        } else {
+          store_vector<length>(sums + first, load_vector<length>(sums + first) + load_vector<length>(term));
+        }
+      });
     }
-    if constexpr (Count > run) scatter_add<Count - run>(to + run, start, values + run);
+  }
+
+  /// to[Count lane + i] = values[i][lane], for a Count of 2 or 3.
+  template <int Count>
+  [[gnu::always_inline]] static void store_interleaved(Real* to, const Value* values) {
+    unrolled<Count>([&](auto pack) UNDULA_INLINE {
+      constexpr int first = decltype(pack)::value * Width;
+      store(to + first, pick<Count, first, Count, Width>(values, std::make_integer_sequence<int, Width>()));
+    });
+  }
+
+  /// The inverse of that.
+  template <int Count>
+  [[gnu::always_inline]] static void load_interleaved(const Real* from, Value* values) {
+    Value packs[Count];
+    unrolled<Count>([&](int pack) UNDULA_INLINE { packs[pack] = load(from + pack * Width); });
+    unrolled<Count>([&](auto i) UNDULA_INLINE {
+      values[i] =
+          pick<Count, decltype(i)::value * Width, Width, Count>(packs, std::make_integer_sequence<int, Width>());
+    });
   }
 
   /// Into the L2 cache. The index may lie past the array's end.
@@ -130,10 +158,25 @@ struct Lanes {
  private:
   static constexpr int block = 16 / sizeof(Real);
 
-  /// Block b of the result is read at from + start[b * block].
-  template <int Count>
-  [[gnu::always_inline]] static Vector<Real, Count> load_blocks(const Real* from, const std::uint16_t* start) {
-    const auto part = [&](int b) { return load_vector<block>(from + start[b * block]); };
+  /// How many of that many numbers one access moves.
+  static constexpr int run_length(int count) { return count > 2 ? block : count; }
+
+  /// Takes the packs as the rows of a matrix of that shape, and gives its entries column by column, from `First` on.
+  template <int Packs, int First, int Rows, int Columns, int... Lane>
+  [[gnu::always_inline]] static Value pick(const Value* packs, std::integer_sequence<int, Lane...> /*lanes*/) {
+    constexpr auto source = [](int lane) { return (First + lane) % Rows * Columns + (First + lane) / Rows; };
+    const Value of_two = __builtin_shufflevector(packs[0], packs[1], (source(Lane) < 2 * Width ? source(Lane) : -1)...);
+    if constexpr (Packs == 2) {
+      return of_two;
+    } else {
+      return __builtin_shufflevector(of_two, packs[2], (source(Lane) < 2 * Width ? Lane : source(Lane) - Width)...);
+    }
+  }
+
+  /// Block b of the result is read at from + Stride start[b * block].
+  template <int Stride>
+  [[gnu::always_inline]] static Value load_blocks(const Real* from, const std::uint16_t* start) {
+    const auto part = [&](int b) { return load_vector<block>(from + std::size_t{Stride} * start[b * block]); };
 #if defined(__AVX512F__)
     __m512 all = _mm512_castps128_ps512(__m128(part(0)));
     all = _mm512_insertf32x4(all, __m128(part(1)), 1);

@@ -36,7 +36,7 @@ struct DragOperation {
     }
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device) const {
+  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device, int /*patch*/) const {
     return {device[now], device[out], device[rates], device[previous], static_cast<DofIndex>(rates.size()),
             half_step,   inertia};
   }

@@ -145,6 +145,7 @@ class KokkosFields final : public WaveFields {
     visit(device_state::awake, std::as_writable_bytes(std::span(awake)));
     set_awake(awake);
     for (const DevicePhase<Real>& phase : phases_) {
+      phase.adopt_memories();
       if (phase.relaxation().lists() == 0) continue;
       std::vector<double> field(fields_[0].size());
       phase.relaxation().visit_as_fields(std::span(field).subspan(phase.first_dof()), [&](int list) {

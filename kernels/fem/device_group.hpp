@@ -21,7 +21,8 @@ class DeviceGroup {
         first_patch_(group.first_patch),
         first_pml_patch_(group.first_pml_patch),
         end_patch_(group.end_patch),
-        is_lossy_(group.is_lossy) {
+        is_lossy_(group.is_lossy),
+        is_solid_(wave_operator.shape.components > 1) {
     for (const std::vector<double>& moduli : group.relaxing_moduli) {
       DeviceCells<Real>& cells = relaxing_.emplace_back(cells_);
       cells.moduli = to_device<Real>("cells::relaxing_moduli", moduli);
@@ -32,6 +33,14 @@ class DeviceGroup {
   }
 
   [[nodiscard]] bool is_lossy() const { return is_lossy_; }
+
+  /// Whether its kernels take RelaxedTerms, which then need these cells.
+  [[nodiscard]] bool applies_all_terms() const {
+    const bool is_fused = (cells_.moduli_vary ? kernels_.varying : kernels_.uniform) != nullptr &&
+                          (kernels_.pml != nullptr || first_pml_patch_ == end_patch_);
+    return !device_path && is_lossy_ && is_solid_ && is_fused;
+  }
+  [[nodiscard]] std::span<const DeviceCells<Real>> further_cells() const { return relaxing_; }
 
   /// Does the task in those of its patches that are in the group. `numbers` is its list of them, on the host.
   /// `term` is that of a solid's Relaxation.
@@ -62,6 +71,24 @@ class DeviceGroup {
   int first_pml_patch_;
   int end_patch_;
   bool is_lossy_;
+  bool is_solid_;
 };
+
+template <typename Real>
+std::vector<DeviceGroup<Real>> groups_on_device(std::string_view element, const WaveOperator& wave_operator) {
+  std::vector<DeviceGroup<Real>> groups;
+  groups.reserve(wave_operator.groups.size());
+  for (const CellGroup& group : wave_operator.groups) groups.emplace_back(element, wave_operator, group);
+  return groups;
+}
+
+/// For each patch, whether its group applies all terms.
+template <typename Real>
+std::vector<bool> patches_that_relax(const std::vector<DeviceGroup<Real>>& groups, const WaveOperator& wave_operator) {
+  std::vector<bool> marks;
+  for (std::size_t i = 0; i < groups.size(); ++i)
+    marks.resize(wave_operator.groups[i].end_patch, groups[i].applies_all_terms());
+  return marks;
+}
 
 }  // namespace undula::kernels

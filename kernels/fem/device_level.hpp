@@ -68,7 +68,7 @@ struct SubstepOperation {
     }
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device) const {
+  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device, int /*patch*/) const {
     Real* const first = device[lists];
     const std::size_t each = lists.size() / 4;
     return {device[update.out], device[update.base], device[fields.motion], device[fields.forces], first, first + each,

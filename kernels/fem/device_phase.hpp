@@ -11,6 +11,7 @@
 #include "kernels/fem/device_group.hpp"
 #include "kernels/fem/device_level.hpp"
 #include "kernels/fem/device_relaxation.hpp"
+#include "kernels/fem/pml_filters.hpp"
 #include "kernels/fem/small_kernels.hpp"
 
 namespace undula::kernels {
@@ -24,7 +25,11 @@ Real half_step_of(const Update& update) {
 template <typename Real>
 DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOperator& wave_operator) {
   int largest_patch = 0;
-  for (const Patch& patch : layout.patches) largest_patch = std::max(largest_patch, patch.dofs);
+  int most_cells = 0;
+  for (const Patch& patch : layout.patches) {
+    largest_patch = std::max(largest_patch, patch.dofs);
+    most_cells = std::max(most_cells, patch.cells);
+  }
   return {.patches = to_device<Patch>("layout::patches", layout.patches),
           .connectivity = to_device<std::uint16_t>("layout::connectivity", layout.connectivity),
           .colours = to_device<std::uint16_t>("layout::colours", layout.colours),
@@ -33,6 +38,7 @@ DeviceOperator<Real> operator_on_device(const PatchLayout& layout, const WaveOpe
           .skeleton_dofs = layout.skeleton_dofs,
           .dofs = layout.dofs,
           .largest_patch = largest_patch,
+          .largest_interior = most_cells * layout.interior_nodes,
           .has_nodal_masses = std::ssize(wave_operator.inverse_mass) > layout.skeleton_dofs};
 }
 
@@ -109,6 +115,7 @@ class DevicePhase {
              to_device<Real>("pml::damping", phase.wave_operator.pml.damping), state.memory,
              static_cast<Real>(phase.wave_operator.pml.shift), static_cast<Real>(phase.wave_operator.pml.shift_slope)},
         pointwise_(pointwise_on_device<Real>(phase.wave_operator)),
+        groups_(groups_on_device<Real>(element, phase.wave_operator)),
         drag_rates_(to_device<Real>("biot_mass::rates", phase.wave_operator.biot_mass.rates)),
         sealed_dofs_(to_device<DofIndex>("sealed_pores::dofs", phase.wave_operator.sealed_pores.dofs)),
         sealed_normals_(to_device<Real>("sealed_pores::normals", phase.wave_operator.sealed_pores.normals)),
@@ -125,10 +132,9 @@ class DevicePhase {
         halo_(phase.layout, phase.layout.halo, pointwise_.shape.components),
         outer_(make_patch_set<Real>(phase, state.first_dof, points, coupling, true)),
         inner_(make_patch_set<Real>(phase, state.first_dof, points, coupling, false)),
-        relaxation_(phase.layout, phase.wave_operator),
+        relaxation_(phase.layout, phase.wave_operator, patches_that_relax(groups_, phase.wave_operator)),
         drag_(phase) {
     if (relaxation_.terms() > 1) adding_patches_ = adding_patches(phase.layout.patches);
-    for (const CellGroup& group : phase.wave_operator.groups) groups_.emplace_back(element, phase.wave_operator, group);
     const SubstepFields<Real> scratch{state.fields[motion_field], state.fields[forces_field]};
     levels_.reserve(phase.layout.levels.size());
     for (const LevelLayout& level : phase.layout.levels)
@@ -145,6 +151,12 @@ class DevicePhase {
     clear_levels();
     relaxation_.clear();
     drag_.clear();
+  }
+
+  /// After the PML's memories have come from elsewhere.
+  void adopt_memories() const {
+    if (std::ranges::any_of(groups_, &DeviceGroup<Real>::applies_all_terms))
+      merge_node_memories(operator_, pml_, pointwise_.shape, relaxation_.terms());
   }
 
   /// Forgets what the last update kept.
@@ -225,6 +237,12 @@ class DevicePhase {
 
   /// Of a solid with attenuation. The PML's filters are linear, so each term has memories of its own.
   void update_terms(const DeviceGroup<Real>& group, const PatchSet<Real>& set, PatchTask<Real> task) const {
+    if (group.applies_all_terms()) {
+      RelaxedTerms<Real> terms = relaxation_.all_terms();
+      terms.further_cells = group.further_cells();
+      task.terms = &terms;
+      return group.update(task, set.patches, pointwise_);
+    }
     const std::size_t memories = pml_.memory.size() / relaxation_.terms();
     for (int term = 0; term < relaxation_.terms(); ++term) {
       task.update.in = relaxation_.field_of(term);

@@ -1,77 +1,16 @@
-// The memory variables of attenuation, which belong to the nodes of the lossy cells; see stepping/relaxation.hpp.
+// The memory variables of attenuation on the device, and the passes over the nodes that move them on.
 //
-// In a solid the first term of the stiffness acts on  u - sum of weight m,  and each further term on its difference to
-// that. A pass over the nodes forms those fields before each stage, and the usual kernels then take them as their
-// input.
+// In a solid such a pass forms the input of each term before a stage, and the usual kernels then run once for each. A
+// CPU's fused kernel does both itself, patch by patch, which spares it most of the traffic to memory.
 #pragma once
 
 #include <cmath>
 
 #include "kernels/fem/over_runs.hpp"
+#include "kernels/fem/relax_solid.hpp"
 #include "stepping/fluid_relaxation.hpp"
 
 namespace undula::kernels {
-
-template <typename Real>
-struct MemorySteps {
-  MemoryStep<Real> of[most_mechanisms];
-  int count = 0;
-};
-
-/// Before a stage of a solid. A memory lacks the part of the present displacement.
-template <typename Real>
-struct RelaxSolid {
-  MemorySteps<Real> steps;
-  Real weights[most_terms][most_mechanisms];
-  int terms = 1;
-  Array<Real> in, now, before, memories, relaxed;
-  bool is_second_stage = false;
-  bool ends_step = false;
-
-  struct Bound {
-    const RelaxSolid& own;
-    const Real *in, *now, *before;
-    Real *memories, *relaxed;
-    DofIndex places, dofs;
-
-    // The second stage acts on x + x'' step^2 / 12 for every x. For a memory, m'' = rate (u' - m').
-    template <typename Simd>
-    KOKKOS_FORCEINLINE_FUNCTION void at(DofIndex dof, DofIndex place) const {
-      using Value = typename Simd::Value;
-      const Value u = Simd::load(now + dof);
-      const bool looks_back = own.is_second_stage || own.ends_step;
-      Real* const history = memories + own.steps.count * places + place;
-      const Value last = looks_back ? Simd::load(before + dof) : Value{};
-      const Value earlier = own.ends_step ? Simd::load(history) : Value{};
-      Value fields[most_terms] = {Simd::load(in + dof)};
-      const Value change = u - last + 6 * (fields[0] - u);
-      for (int l = 0; l < own.steps.count; ++l) {
-        const MemoryStep<Real> step = own.steps.of[l];
-        Real* const stored = memories + l * places + place;
-        Value memory = Simd::load(stored) + step.next * u;
-        if (own.ends_step)
-          Simd::store(stored, step.decay * memory + step.now * u + step.before * last + step.earlier * earlier);
-        if (own.is_second_stage) memory += Real{1} / 12 * step.rate * (change - step.rate * (u - memory));
-        unrolled<most_terms>([&](int k) UNDULA_INLINE { fields[k] -= own.weights[k][l] * memory; });
-      }
-      if (own.ends_step) Simd::store(history, last);
-      unrolled<most_terms>([&](int k) UNDULA_INLINE {
-        if (k < own.terms) Simd::store(relaxed + k * dofs + dof, fields[k]);
-      });
-    }
-  };
-
-  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device) const {
-    return {*this,
-            device[in],
-            device[now],
-            device[before],
-            device[memories],
-            device[relaxed],
-            static_cast<DofIndex>(memories.size() / (steps.count + 1)),
-            static_cast<DofIndex>(in.size())};
-  }
-};
 
 /// What a kernel does for a fluid: before the last stage, after the first of two, or after the last.
 enum class FluidPart { keep, predict, relax };
@@ -79,7 +18,7 @@ enum class FluidPart { keep, predict, relax };
 template <typename Real, FluidPart Part>
 struct RelaxFluid {
   MemorySteps<Real> steps;
-  Array<Real> out, now, weights, memories, kept;
+  Array<Real> out, now, weights, common_weights, memories, kept;
 
   struct Bound {
     FluidRelaxation<Real> relaxation;
@@ -98,29 +37,63 @@ struct RelaxFluid {
     }
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device) const {
-    return {{steps.of, steps.count, static_cast<DofIndex>(kept.size()), device[weights], device[memories]},
+  KOKKOS_FORCEINLINE_FUNCTION Bound on(Device device, int patch) const {
+    const Real* const common = device[common_weights] + patch * steps.count;
+    return {{steps.of, steps.count, static_cast<DofIndex>(kept.size()), device[weights], device[memories],
+             common[0] < 0 ? nullptr : common},
             device[out],
             device[now],
             device[kept]};
   }
 };
 
+/// For each patch of a fluid, the weights that all its moving nodes have, which saves loading them; or else -1 first.
+inline std::vector<double> common_weights_of(const PatchLayout& layout, const WaveOperator& wave_operator) {
+  const auto& [rates, weights] = wave_operator.relaxation;
+  const DofIndex places = places_of(layout.lossy_runs);
+  std::vector<double> common(layout.patches.size() * rates.size());
+  std::vector<bool> is_begun(layout.patches.size());
+  for (const DofRun& run : layout.lossy_runs) {
+    const std::span own = std::span(common).subspan(run.patch * rates.size(), rates.size());
+    for (int i = 0; i < run.dofs && own[0] >= 0; ++i) {
+      if (wave_operator.inverse_mass[run.first_dof + i] == 0) continue;
+      bool differs = false;
+      for (std::size_t l = 0; l < rates.size(); ++l) {
+        const double weight = weights[l * places + run.first_place + i];
+        if (!is_begun[run.patch]) own[l] = weight;
+        differs |= std::abs(weight - own[l]) > 1e-13 * weight;
+      }
+      is_begun[run.patch] = true;
+      if (differs) own[0] = -1;
+    }
+  }
+  return common;
+}
+
 template <typename Real>
 class DeviceRelaxation {
  public:
-  DeviceRelaxation(const PatchLayout& layout, const WaveOperator& wave_operator)
+  /// `relax_themselves` marks the patches whose kernel applies all terms.
+  DeviceRelaxation(const PatchLayout& layout, const WaveOperator& wave_operator,
+                   const std::vector<bool>& relax_themselves)
       : numbers_(wave_operator.relaxation),
         host_runs_(layout.lossy_runs),
-        runs_(to_device<DofRun>("relaxation::runs", host_runs_)),
         components_(wave_operator.shape.components),
         dofs_(layout.dofs),
-        places_(host_runs_.empty() ? 0 : host_runs_.back().first_place + host_runs_.back().dofs),
+        places_(places_of(host_runs_)),
         memories_("relaxation::memories", lists() * components_ * places_),
         kept_("relaxation::kept", is_fluid() ? places_ : 0),
-        relaxed_("relaxation::fields", places_ > 0 ? terms() * components_ * dofs_ : 0) {
+        first_places_(host_runs_.empty() ? 0 : layout.patches.size()) {
+    std::vector<DofRun> other_runs;
+    for (const DofRun& run : host_runs_) {
+      first_places_[run.patch][run.first_dof < layout.skeleton_dofs ? 0 : 1] = run.first_place;
+      if (!relax_themselves[run.patch]) other_runs.push_back(run);
+    }
+    runs_ = to_device<DofRun>("relaxation::runs", other_runs);
+    relaxed_ = {"relaxation::fields", static_cast<std::size_t>(other_runs.empty() ? 0 : terms() * components_ * dofs_)};
     if (!is_fluid()) return;
     weights_ = to_device<Real>("relaxation::weights", numbers_.weights);
+    common_weights_ = to_device<Real>("relaxation::common_weights", common_weights_of(layout, wave_operator));
     numbers_.weights = {};
   }
 
@@ -138,6 +111,9 @@ class DeviceRelaxation {
     return relaxed_.slice(term * components_ * dofs_, components_ * dofs_);
   }
 
+  /// For the present stage.
+  [[nodiscard]] RelaxedTerms<Real> all_terms() const { return {relax_solid_, first_places_}; }
+
   void clear() const {
     for (const Array<Real>* array : {&memories_, &kept_, &relaxed_}) array->clear();
   }
@@ -153,12 +129,12 @@ class DeviceRelaxation {
       if (update.ends_step) launch_fluid<FluidPart::keep>(fields, active);
       return;
     }
-    RelaxSolid<Real> relax{
+    relax_solid_ = {
         steps_,          {}, terms(), fields.in, fields.base, previous, memories_, relaxed_, update.in != update.base,
         update.ends_step};
     for (int i = 0; i < std::ssize(numbers_.weights); ++i)
-      relax.weights[i / steps_.count][i % steps_.count] = static_cast<Real>(numbers_.weights[i]);
-    launch(relax, active);
+      relax_solid_.weights[i / steps_.count][i % steps_.count] = static_cast<Real>(numbers_.weights[i]);
+    launch(relax_solid_, active);
   }
 
   void after_stage(const Update& update, const DeviceUpdate<Real>& fields, const ActivePatches& active) const {
@@ -194,7 +170,8 @@ class DeviceRelaxation {
 
   template <FluidPart Part>
   void launch_fluid(const DeviceUpdate<Real>& fields, const ActivePatches& active) const {
-    launch(RelaxFluid<Real, Part>{steps_, fields.out, fields.base, weights_, memories_, kept_}, active);
+    launch(RelaxFluid<Real, Part>{steps_, fields.out, fields.base, weights_, common_weights_, memories_, kept_},
+           active);
   }
 
   template <typename Operation>
@@ -205,7 +182,7 @@ class DeviceRelaxation {
 
   RelaxationOperator numbers_;
   std::vector<DofRun> host_runs_;
-  Array<DofRun> runs_;
+  Array<DofRun> runs_;  ///< those that a pass of their own relaxes
   int components_;
   DofIndex dofs_;
   DofIndex places_;
@@ -213,7 +190,10 @@ class DeviceRelaxation {
   Array<Real> kept_;
   Array<Real> relaxed_;
   Array<Real> weights_;
+  Array<Real> common_weights_;
+  std::vector<std::array<DofIndex, 2>> first_places_;
   MemorySteps<Real> steps_{};
+  RelaxSolid<Real> relax_solid_{};
   double step_ = 0;
 };
 

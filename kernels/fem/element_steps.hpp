@@ -26,6 +26,16 @@ struct NodeSteps {
   UNDULA_STEP static void scatter(const Nodes& nodes, int cell, int component, const Value* f, Real* __restrict sums);
 };
 
+/// Likewise, for a solid on a CPU.
+template <typename Element, typename Real>
+struct SolidSteps {
+  using Nodes = PatchNodes<Element, Real>;
+  using Value = typename Nodes::Value;
+
+  static void gather(const Nodes& nodes, int cell, const SolidInput<Real>& input, bool prefetches, Value* __restrict u);
+  static void scatter(const Nodes& nodes, int cell, const Value* f, Real* __restrict sums);
+};
+
 /// One of the element's factored gradients.
 template <typename Element, typename Factored, typename Real>
 struct GradientSteps {
@@ -66,6 +76,22 @@ template <typename Element, typename Factored, typename Real>
 UNDULA_STEP void GradientSteps<Element, Factored, Real>::apply_transposed(const Value* __restrict fluxes,
                                                                           Value* __restrict f) {
   Factored::transposed(fluxes, f, typename Simd::template Coefficients<Element>{});
+}
+
+#endif
+
+#if defined(UNDULA_COMPILE_STEPS) && !defined(UNDULA_DEVICE_PATH)
+
+template <typename Element, typename Real>
+[[gnu::flatten]] void SolidSteps<Element, Real>::gather(const Nodes& nodes, int cell, const SolidInput<Real>& input,
+                                                        bool prefetches, Value* __restrict u) {
+  Nodes(nodes).gather_solid(cell, SolidInput<Real>(input), prefetches, u);
+}
+
+template <typename Element, typename Real>
+[[gnu::flatten]] void SolidSteps<Element, Real>::scatter(const Nodes& nodes, int cell, const Value* f,
+                                                         Real* __restrict sums) {
+  Nodes(nodes).scatter_solid(cell, f, sums);
 }
 
 #endif

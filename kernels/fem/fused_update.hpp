@@ -4,6 +4,7 @@
 #include "kernels/fem/cell_law.hpp"
 #include "kernels/fem/element_steps.hpp"
 #include "kernels/fem/pml_filters.hpp"
+#include "kernels/fem/solid_inputs.hpp"
 
 namespace undula::kernels {
 
@@ -43,7 +44,7 @@ class FusedUpdate {
   static void launch(const PatchTask<Real>& task) {
     constexpr std::array labels{"undula::update::uniform", "undula::update::varying", "undula::update::pml"};
     for_each_team(labels[static_cast<int>(Kind)], task.patches.count, patch_threads,
-                  Sweep::scratch_bytes(task.wave_operator.largest_patch), FusedUpdate(task));
+                  Sweep::scratch_bytes(task.wave_operator.largest_patch, spare_of(task)), FusedUpdate(task));
   }
 
   [[gnu::flatten]] KOKKOS_FUNCTION void operator()(Device device, const Team& team) const {
@@ -52,10 +53,68 @@ class FusedUpdate {
     [[maybe_unused]] const FlushDenormals flush_denormals;
     const DeviceOperator<Real>& wave_operator = task_.wave_operator;
     const Patch patch = device[wave_operator.patches][number];
-    const Sweep sweep(team, patch, device[wave_operator.colours]);
+    const Sweep sweep(team, patch, device[wave_operator.colours], spare_of(task_));
     const Nodes nodes(device, task_, patch, components);
     const Filters pml(device, task_, shape(), patch, in_pml ? device[task_.pml.patches][number] : DampedPatch{});
 
+    if constexpr (interleaves) {
+      SolidInputs<Real, components> inputs(device, task_, number, Element::interior_nodes, sweep.spare());
+      update_solid_cells(device, patch, inputs, nodes, pml, sweep.forces(0));
+    } else {
+      update_cells(device, patch, sweep, nodes, pml);
+    }
+    sweep.finish(StageUpdate<Real, width>(device, task_.update), device[wave_operator.inverse_mass], wave_operator.dofs,
+                 [&](int dof, Value* force) UNDULA_INLINE {
+                   if constexpr (in_pml) pml.unstretch_skeleton(dof, force);
+                 });
+  }
+
+ private:
+  static constexpr int dimension = Element::dimension;
+  static constexpr int components = components_of(Medium::family, dimension);
+  static constexpr int width = simd_width(sizeof(Real));
+  static constexpr int lanes = layout_lanes(sizeof(Real));
+  static constexpr bool in_pml = Kind == Cells::pml;
+  /// A uniform fluid stays in the reference axes, and never holds all its fluxes at once.
+  static constexpr bool uses_metric = components == 1 && Kind == Cells::uniform;
+
+  /// See SolidInput.
+  static constexpr bool interleaves = !device_path && components > 1;
+
+  using Gradient = GradientSteps<Element, decltype(gradient_for<Element, Kind>()), Real>;
+  using Steps = NodeSteps<Element, Real>;
+  using Nodes = PatchNodes<Element, Real>;
+  using Law = CellLaw<Medium, dimension, Real, width>;
+  using Filters = PmlFilters<Real, width, components, dimension>;
+  using Sweep = PatchSweep<Real, width, components, interleaves>;
+  using Simd = Lanes<Real, width>;
+  using Value = typename Simd::Value;
+  using CellMetric = Metric<Value, dimension>;
+  using Fluxes = Value[components * Gradient::rows];
+
+  /// The modes or the points at which the law applies.
+  static constexpr int sites = Kind == Cells::uniform ? Gradient::rows / dimension : Element::points;
+
+  explicit FusedUpdate(const PatchTask<Real>& task) : task_(task) {}
+
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr CellShape shape() {
+    return {components,          dimension,
+            Element::nodes,      Element::edge_nodes,
+            Element::face_nodes, Element::interior_nodes,
+            Element::points,     Element::unresolved_modes};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION bool moduli_vary() const {
+    return in_pml ? task_.cells.moduli_vary : Kind == Cells::varying;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static int spare_of([[maybe_unused]] const PatchTask<Real>& task) {
+    if constexpr (interleaves) return SolidInputs<Real, components>::scratch_size(task);
+    return 0;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void update_cells(Device device, const Patch& patch, const Sweep& sweep,
+                                                const Nodes& nodes, const Filters& pml) const {
     for (int first = 0; first < patch.mesh_cells; first += sweep.threads() * width) {
       const int cell = first + sweep.thread() * width;
       const bool busy = !device_path || cell < patch.mesh_cells;
@@ -83,46 +142,40 @@ class FusedUpdate {
         }
       });
     }
-    sweep.finish(StageUpdate<Real, width>(device, task_.update), device[wave_operator.inverse_mass], wave_operator.dofs,
-                 [&](int dof, Value* force) UNDULA_INLINE {
-                   if constexpr (in_pml) pml.unstretch_skeleton(dof, force);
-                 });
   }
 
- private:
-  static constexpr int dimension = Element::dimension;
-  static constexpr int components = components_of(Medium::family, dimension);
-  static constexpr int width = simd_width(sizeof(Real));
-  static constexpr int lanes = layout_lanes(sizeof(Real));
-  static constexpr bool in_pml = Kind == Cells::pml;
-  /// A uniform fluid stays in the reference axes, and never holds all its fluxes at once.
-  static constexpr bool uses_metric = components == 1 && Kind == Cells::uniform;
-
-  using Gradient = GradientSteps<Element, decltype(gradient_for<Element, Kind>()), Real>;
-  using Steps = NodeSteps<Element, Real>;
-  using Nodes = PatchNodes<Element, Real>;
-  using Law = CellLaw<Medium, dimension, Real, width>;
-  using Filters = PmlFilters<Real, width, components, dimension>;
-  using Sweep = PatchSweep<Real, width, components>;
-  using Simd = Lanes<Real, width>;
-  using Value = typename Simd::Value;
-  using CellMetric = Metric<Value, dimension>;
-  using Fluxes = Value[components * Gradient::rows];
-
-  /// The modes or the points at which the law applies.
-  static constexpr int sites = Kind == Cells::uniform ? Gradient::rows / dimension : Element::points;
-
-  explicit FusedUpdate(const PatchTask<Real>& task) : task_(task) {}
-
-  KOKKOS_FORCEINLINE_FUNCTION static constexpr CellShape shape() {
-    return {components,          dimension,
-            Element::nodes,      Element::edge_nodes,
-            Element::face_nodes, Element::interior_nodes,
-            Element::points,     Element::unresolved_modes};
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION bool moduli_vary() const {
-    return in_pml ? task_.cells.moduli_vary : Kind == Cells::varying;
+  /// The fluxes of all terms add up before they turn into forces.
+  void update_solid_cells(Device device, const Patch& patch, SolidInputs<Real, components>& inputs, const Nodes& nodes,
+                          const Filters& pml, Real* sums) const {
+    const std::size_t memories = task_.pml.memory.size() / inputs.terms();
+    for (int cell = 0; cell < patch.mesh_cells; cell += width) {
+      if (nodes.prefetches()) prefetch_cells(device, patch.first_cell + cell + 2 * width);
+      if (in_pml) pml.prefetch_skeleton(cell);
+      Value nodal[components * Element::nodes];
+      Fluxes fluxes;
+      Fluxes of_term;
+      for (int term = 0; term < inputs.terms(); ++term) {
+        SolidSteps<Element, Real>::gather(nodes, cell, inputs.of(term), nodes.prefetches() && term == 0, nodal);
+        Value* const own = term == 0 ? fluxes : of_term;
+        repeated<components>([&](int c) {
+          inputs.prefetch_next();
+          Gradient::apply(nodal + c * Element::nodes, own + c * Gradient::rows);
+        });
+        const DeviceCells<Real>& cells = term == 0 ? task_.cells : task_.terms->further_cells[term - 1];
+        apply_law(Law(device, cells, patch.first_cell + cell, moduli_vary(), sites),
+                  pml.at_points(cell, term * memories), own);
+        for (int c = 0; c < components && term > 0; ++c) {
+          for (int row = c * Gradient::rows; row < c * Gradient::rows + sites * dimension; ++row)
+            fluxes[row] += own[row];
+        }
+      }
+      if constexpr (in_pml) apply_friction(pml, cell, fluxes);
+      repeated<components>([&](int c) {
+        inputs.prefetch_next();
+        update_with_fluxes(fluxes + c * Gradient::rows, nodes, pml, cell, c, nodal + c * Element::nodes);
+      });
+      SolidSteps<Element, Real>::scatter(nodes, cell, nodal, sums);
+    }
   }
 
   /// What they have only once.
@@ -175,21 +228,23 @@ class FusedUpdate {
     if constexpr (Kind == Cells::varying && components == 1 && moduli_of<Medium> == 1) {
       scale_metric(law, fluxes);
     } else {
-      apply_law(law, pml, cell, fluxes);
+      apply_law(law, pml.at_points(cell), fluxes);
     }
-    if constexpr (in_pml) {
-      const Value friction = pml.friction(cell);
-      repeated<Element::unresolved_modes>([&](int mode) UNDULA_INLINE {
-        unrolled<components>([&](int c) UNDULA_INLINE {
-          Value& amplitude = fluxes[c * Gradient::rows + sites * dimension + mode];
-          amplitude = friction * pml.change_of_mode(cell, mode, c, amplitude);
-        });
-      });
-    }
+    if constexpr (in_pml) apply_friction(pml, cell, fluxes);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION static void apply_law(const Law& law, const Filters& pml, int cell, Value* fluxes) {
-    const typename Filters::Points filters = pml.at_points(cell);
+  KOKKOS_FORCEINLINE_FUNCTION static void apply_friction(const Filters& pml, int cell, Value* fluxes) {
+    const Value friction = pml.friction(cell);
+    repeated<Element::unresolved_modes>([&](int mode) UNDULA_INLINE {
+      unrolled<components>([&](int c) UNDULA_INLINE {
+        Value& amplitude = fluxes[c * Gradient::rows + sites * dimension + mode];
+        amplitude = friction * pml.change_of_mode(cell, mode, c, amplitude);
+      });
+    });
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static void apply_law(const Law& law, const typename Filters::Points& filters,
+                                                    Value* fluxes) {
     if constexpr (in_pml && !device_path) {
       unrolled<1 << dimension, 1>([&](auto axes) UNDULA_INLINE {
         if (filters.axes != axes) return;

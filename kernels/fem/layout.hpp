@@ -52,6 +52,12 @@ struct DofRun {
   std::int32_t patch = 0;
 };
 
+/// The length of a list for those runs, padded to whole blocks.
+inline DofIndex places_of(const std::vector<DofRun>& runs) {
+  const DofIndex end = runs.empty() ? 0 : runs.back().first_place + runs.back().dofs;
+  return (end + block_alignment - 1) / block_alignment * block_alignment;
+}
+
 /// The part of a layout that takes the substeps of one level of local time stepping. It includes the finer levels.
 struct LevelLayout {
   std::vector<std::int32_t> patches;  ///< ascending
@@ -59,7 +65,7 @@ struct LevelLayout {
   std::vector<SharedNodes> shared_nodes;
   HaloNodes halo;
 
-  [[nodiscard]] DofIndex dofs() const { return runs.empty() ? 0 : runs.back().first_place + runs.back().dofs; }
+  [[nodiscard]] DofIndex dofs() const { return places_of(runs); }
 };
 
 /// Data of cells is stored a group of `lanes` cells at a time, so that SIMD lanes or GPU threads read side by side.

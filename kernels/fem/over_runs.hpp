@@ -21,7 +21,7 @@ struct OverRuns {
     if (!active.is_awake(device, run.patch)) return;
     [[maybe_unused]] const FlushDenormals flush_denormals;
     constexpr int width = simd_width(sizeof(Real));
-    const auto bound = operation.on(device);
+    const auto bound = operation.on(device, run.patch);
     for (int c = 0; c < components; ++c) {
       const DofIndex dof = c * dofs + run.first_dof;
       const DofIndex place = c * places + run.first_place;

@@ -5,6 +5,15 @@
 
 namespace undula::kernels {
 
+/// A solid's field on one patch, as a CPU gathers it. The components of a node lie side by side on the skeleton, so
+/// that one index and few accesses serve them all.
+template <typename Real>
+struct SolidInput {
+  const Real* skeleton = nullptr;
+  const Real* interior = nullptr;
+  DofIndex stride = 0;  ///< between the components of that
+};
+
 /// Cells count within the patch. Each call is for the cells in a thread's lanes, and for one component.
 template <typename Element, typename Real>
 class PatchNodes {
@@ -69,7 +78,37 @@ class PatchNodes {
     });
   }
 
-  /// The same for a GPU's team, which is at the cells from `first` on; `mine` is negative for an idle thread.
+  /// For a CPU: all components of a solid, whose nodal values follow each other in u.
+  void gather_solid(int cell, const SolidInput<Real>& input, bool prefetches, Value* u) const {
+    const std::uint16_t* const starts = starts_of(cell);
+    for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
+      constexpr int values = axes * decltype(count)::value;
+      Value own[values];
+      Simd::template gather<values, axes>(input.skeleton, starts + entity * lanes, own);
+      unrolled<values>([&](int i) UNDULA_INLINE { u[i % axes * Element::nodes + node + i / axes] = own[i]; });
+      if (prefetches) unrolled<axes>([&](int c) UNDULA_INLINE { prefetch_skeleton(cell, c, entity); });
+    });
+    const Real* const interior = input.interior + first_item<Real>(cell, Element::interior_nodes);
+    for (int c = 0; c < axes; ++c) {
+      unrolled<Element::interior_nodes>([&](int i) UNDULA_INLINE {
+        u[c * Element::nodes + skeleton_nodes + i] = Simd::load(interior + c * input.stride + i * lanes);
+      });
+    }
+  }
+
+  /// Likewise, into sums that are interleaved.
+  void scatter_solid(int cell, const Value* f, Real* sums) const {
+    const std::uint16_t* const starts = starts_of(cell);
+    for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
+      constexpr int values = axes * decltype(count)::value;
+      Value own[values];
+      unrolled<values>([&](int i) UNDULA_INLINE { own[i] = f[i % axes * Element::nodes + node + i / axes]; });
+      Simd::template scatter_add<values, axes>(sums, starts + entity * lanes, own);
+      if (prefetches_) unrolled<axes>([&](int c) UNDULA_INLINE { prefetch_cells(cell + 2 * width, c, entity); });
+    });
+  }
+
+  /// As `scatter`, for a GPU's team, which is at the cells from `first` on; `mine` is negative for an idle thread.
   /// The whole team waits during a colour's turn, so that holds only one round of loads from the scratch memory.
   template <typename Sweep>
   KOKKOS_FORCEINLINE_FUNCTION void scatter_by_colour(const Sweep& sweep, int first, int mine, int component,
@@ -92,6 +131,7 @@ class PatchNodes {
 
  private:
   static constexpr int lanes = layout_lanes(sizeof(Real));
+  static constexpr int axes = Element::dimension;
   static constexpr int vertices = Element::dimension + 1;
   static constexpr int edges = Element::edge_nodes == 0 ? 0 : vertices * Element::dimension / 2;
   static constexpr int faces = Element::face_nodes == 0 ? 0 : 4;
@@ -127,7 +167,7 @@ class PatchNodes {
       const DofIndex dof = first + line * (cache_line / sizeof(Real));
       Simd::prefetch(in_, component * dofs_ + dof + patch_.dofs);
       stage_.prefetch(component * dofs_ + dof);
-      Simd::prefetch(inverse_mass_, dof);
+      if (component == 0) Simd::prefetch(inverse_mass_, dof);
     });
   }
 
@@ -139,7 +179,7 @@ class PatchNodes {
       stage_.prefetch(component * dofs_ + dof);
       if (has_nodal_masses_) Simd::prefetch(inverse_mass_, dof);
     }
-    Simd::prefetch(connectivity_, first_item<Real>(later, entities) + entity * lanes);
+    if (component == 0) Simd::prefetch(connectivity_, first_item<Real>(later, entities) + entity * lanes);
   }
 
   Patch patch_;

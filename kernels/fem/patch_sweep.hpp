@@ -74,8 +74,8 @@ class StageUpdate {
 };
 
 /// A team's way through a patch. Its scratch memory begins with the sums of the forces on the patch's dofs,
-/// one component after the other.
-template <typename Real, int Width, int Components>
+/// one component after the other, or if they are `Interleaved` one dof after the other.
+template <typename Real, int Width, int Components, bool Interleaved = false>
 class PatchSweep {
  public:
   using Simd = Lanes<Real, Width>;
@@ -91,7 +91,7 @@ class PatchSweep {
                                          int spare = 0)
       : team_(team), patch_(patch), colours_(colours) {
     const std::size_t size = scratch_bytes(patch.dofs, spare);
-    auto* const bytes = static_cast<char*>(team.team_scratch(int{scratch_level}).get_shmem(size));
+    auto* const bytes = static_cast<char*>(scratch_of(team, size));
     force_ =
         reinterpret_cast<Real*>(device_path ? bytes : bytes + -reinterpret_cast<std::uintptr_t>(bytes) % cache_line);
     for (int dof = thread() * Width; dof < Components * patch.dofs; dof += threads() * Width)
@@ -129,7 +129,7 @@ class PatchSweep {
   KOKKOS_FORCEINLINE_FUNCTION void finish(const Take& take) const {
     for (int dof = thread() * Width; dof < patch_.dofs; dof += threads() * Width) {
       Value force[Components];
-      unrolled<Components>([&](int c) UNDULA_INLINE { force[c] = Simd::load(force_ + c * patch_.dofs + dof); });
+      load_forces(dof, force);
       take(dof, force);
     }
   }
@@ -148,7 +148,7 @@ class PatchSweep {
       unrolled<batch>([&](int i) UNDULA_INLINE {
         const int dof = first + (i * stride < room ? i * stride : 0);
         Value force[Components];
-        unrolled<Components>([&](int c) UNDULA_INLINE { force[c] = Simd::load(force_ + c * patch_.dofs + dof); });
+        load_forces(dof, force);
         if (i * stride < room) filter(dof, force);
         unrolled<Components>([&](int c)
                                  UNDULA_INLINE { accelerations[c][i] = Simd::load(inverse_mass + dof) * force[c]; });
@@ -161,6 +161,14 @@ class PatchSweep {
   }
 
  private:
+  KOKKOS_FORCEINLINE_FUNCTION void load_forces(int dof, Value* force) const {
+    if constexpr (Interleaved) {
+      Simd::template load_interleaved<Components>(force_ + Components * dof, force);
+    } else {
+      unrolled<Components>([&](int c) UNDULA_INLINE { force[c] = Simd::load(force_ + c * patch_.dofs + dof); });
+    }
+  }
+
   const Team& team_;
   Patch patch_;
   const std::uint16_t* colours_;

@@ -17,6 +17,7 @@ struct DeviceOperator {
   DofIndex skeleton_dofs = 0;
   DofIndex dofs = 0;              ///< of one component
   int largest_patch = 0;          ///< in dofs
+  int largest_interior = 0;       ///< likewise, of a patch's cells
   bool has_nodal_masses = false;  ///< in the cells' interiors too
 };
 
@@ -98,6 +99,9 @@ struct DeviceUpdate {
   Real operator_factor = 0;
 };
 
+template <typename Real>
+struct RelaxedTerms;
+
 /// An update within some patches of one group. It leaves the copies of a shared node with parts that add up to its
 /// value.
 template <typename Real>
@@ -108,7 +112,8 @@ struct PatchTask {
   ActivePatches active;
   DeviceUpdate<Real> update;
   PatchList patches;
-  Real half_step = 0;  ///< zero unless the PML is to absorb
+  Real half_step = 0;                         ///< zero unless the PML is to absorb
+  const RelaxedTerms<Real>* terms = nullptr;  ///< of a lossy solid, if the kernel is to apply them all
 };
 
 }  // namespace undula::kernels

@@ -89,11 +89,12 @@ class PmlFilters {
 
   KOKKOS_FORCEINLINE_FUNCTION bool damps_any() const { return layout_.damped.axes != 0; }
 
-  KOKKOS_FORCEINLINE_FUNCTION Points at_points(int cell) const {
+  /// With the copy of the memories that begins so much later.
+  KOKKOS_FORCEINLINE_FUNCTION Points at_points(int cell, std::size_t copy_offset = 0) const {
     Points points{.axes = layout_.damped.axes, .rates = rates_};
     for_each_axis([&](auto axis) UNDULA_INLINE {
       points.damping[axis] = damping_ + layout_.point_damping(axis, cell, 0);
-      points.memory[axis] = memory_ + layout_.point_memory(axis, cell, 0);
+      points.memory[axis] = memory_ + copy_offset + layout_.point_memory(axis, cell, 0);
     });
     return points;
   }
@@ -173,5 +174,33 @@ class PmlFilters {
   int pace_;  ///< the dofs to prefetch for each of a thread's cells
   StretchRates<Real> rates_;
 };
+
+/// A kernel that applies all terms of a lossy solid filters the sum of their forces, with the first copy of the nodes'
+/// memories. The filters are linear, so this moves the other copies into that one.
+template <typename Real>
+void merge_node_memories(const DeviceOperator<Real>& wave_operator, const DevicePml<Real>& pml, const CellShape& shape,
+                         int copies) {
+  for_each(
+      "undula::pml::merge", pml.patches.size(), KOKKOS_LAMBDA(Device device, std::int64_t number) {
+        const PmlLayout layout{shape, device[wave_operator.patches][number], device[pml.patches][number],
+                               layout_lanes(sizeof(Real))};
+        const auto merge = [&](std::size_t first, int count) {
+          Real* const sums = device[pml.memory] + first;
+          for (int copy = 1; copy < copies; ++copy) {
+            Real* const own = sums + copy * (pml.memory.size() / copies);
+            for (int i = 0; i < count; ++i) {
+              sums[i] += own[i];
+              own[i] = 0;
+            }
+          }
+        };
+        for (int axis = 0; axis < shape.dimension; ++axis) {
+          if (!layout.damps(axis)) continue;
+          merge(layout.dof_memory(axis, 0), shape.components * layout.patch.dofs);
+          for (int cell = 0; cell < layout.patch.cells; cell += layout.lanes)
+            merge(layout.interior_memory(axis, cell, 0), shape.interior_nodes * shape.components * layout.lanes);
+        }
+      });
+}
 
 }  // namespace undula::kernels

@@ -16,10 +16,16 @@ struct FluidRelaxation {
   const MemoryStep<Real>* steps;
   int mechanisms;
   std::int64_t places;
-  const Real* weights;  ///< a list for each mechanism
-  Real* memories;       ///< likewise, and then the accelerations of the last two steps
+  const Real* weights;                   ///< a list for each mechanism
+  Real* memories;                        ///< likewise, and then the accelerations of the last two steps
+  const Real* common_weights = nullptr;  ///< one for each mechanism, if the places at hand all have the same
 
   static constexpr int histories = 2;
+
+  template <typename Simd>
+  UNDULA_KERNEL_FUNCTION typename Simd::Value weight(int mechanism, std::int64_t entry) const {
+    return common_weights != nullptr ? typename Simd::Value{} + common_weights[mechanism] : Simd::load(weights + entry);
+  }
 
   /// For the first of two stages, which has added a twelfth of what a step would.
   template <typename Simd>
@@ -27,7 +33,7 @@ struct FluidRelaxation {
     typename Simd::Value loss{};
     for (int l = 0; l < mechanisms; ++l) {
       const std::int64_t own = l * places + place;
-      loss += Simd::load(weights + own) * (Real{1} / 12 * Simd::load(memories + own) + steps[l].next * added);
+      loss += weight<Simd>(l, own) * (Real{1} / 12 * Simd::load(memories + own) + steps[l].next * added);
     }
     return loss;
   }
@@ -44,7 +50,7 @@ struct FluidRelaxation {
       const MemoryStep<Real> step = steps[l];
       const std::int64_t own = l * places + place;
       const Value memory = Simd::load(memories + own) + step.next * added;
-      sum += Simd::load(weights + own) * memory;
+      sum += weight<Simd>(l, own) * memory;
       Simd::store(memories + own,
                   step.decay * memory + step.now * added + step.before * before + step.earlier * earlier);
     }

@@ -127,6 +127,7 @@ std::string source() {
     const std::string type = "undula::elements::" + element.name;
     for (const char* real : {"float", "double"}) {
       text += fmt::format("template struct undula::kernels::NodeSteps<{}, {}>;\n", type, real);
+      if (element.conforming) text += fmt::format("template struct undula::kernels::SolidSteps<{}, {}>;\n", type, real);
       for (const char* gradient : std::span(gradient_names).first(element.preferred ? 3 : 1))
         text +=
             fmt::format("template struct undula::kernels::GradientSteps<{0}, {0}::{1}, {2}>;\n", type, gradient, real);

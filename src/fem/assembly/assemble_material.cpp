@@ -187,12 +187,15 @@ class MaterialAssembly {
 void relax_fluid(const Relaxation& relaxation, const PatchLayout& layout, NodalSums& sums,
                  RelaxationOperator& numbers) {
   sum_copies(layout, sums.mass_times_exponent);
+  const DofIndex places = places_of(layout.lossy_runs);
+  numbers.weights.resize(relaxation.mechanisms() * places);
   for (int l = 0; l < relaxation.mechanisms(); ++l) {
     for (const DofRun& run : layout.lossy_runs) {
       for (DofIndex dof = run.first_dof; dof < run.first_dof + run.dofs; ++dof) {
         const double g = sums.mass[dof] > 0 ? sums.mass_times_exponent[dof] / sums.mass[dof] : 0;
         const double within = std::clamp(g, relaxation.exponents.front(), relaxation.exponents.back());
-        numbers.weights.push_back(std::max(relaxation.weight_at(within, l), 0.0));
+        numbers.weights[l * places + run.first_place + dof - run.first_dof] =
+            std::max(relaxation.weight_at(within, l), 0.0);
         if (l + 1 == relaxation.mechanisms())
           sums.mass[dof] *= relaxation.centre_factor(within) / relaxation.unrelaxed_factor(within);
       }

@@ -33,8 +33,11 @@ HaloNodes marked_part(const HaloNodes& whole, const std::vector<double>& marks) 
   return part;
 }
 
+/// A run's places begin a block if its dofs do, so that wide accesses to neither cross cache lines.
 void add_run(LevelLayout& level, std::int32_t patch, DofIndex from, DofIndex to) {
-  if (from < to) level.runs.push_back({from, level.dofs(), static_cast<std::int32_t>(to - from), patch});
+  const bool follows_closely = from % block_alignment != 0 && !level.runs.empty();
+  const DofIndex place = follows_closely ? level.runs.back().first_place + level.runs.back().dofs : level.dofs();
+  if (from < to) level.runs.push_back({from, place, static_cast<std::int32_t>(to - from), patch});
 }
 
 }  // namespace
