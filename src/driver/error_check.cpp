@@ -25,6 +25,8 @@ constexpr Convergence of_planes{3.1, 6, 18, 0.25};
 constexpr Convergence of_planes_in_3d{2.6, 6, 18, 0.25};
 /// Corners, and surface waves without a lattice, make the error depend more on the chance layout of the cells.
 constexpr Convergence of_solids_or_relief{2.2, 6, 18, 0.25};
+/// In 3D each mesh samples a table anew, and after a small step the runs would differ by little but that chance.
+constexpr Convergence of_relief_in_3d{2.2, 6, 18, 0.5};
 /// What the cells miss of a grid falls only with about the square of their size.
 constexpr Convergence of_gridded_materials{1.7, 6, 18, 0.25};
 constexpr Convergence of_degrees{2.2, 2, 4.5, 1};
@@ -59,7 +61,9 @@ Convergence convergence_of(const CaseDescription& description) {
     return layer.top && !std::holds_alternative<Plane>(layer.top->value);
   };
   const bool has_irregular_solids = description.model.dimension == 2 && has_phase(description.model, Phase::solid);
-  if (has_irregular_solids || std::ranges::any_of(domain->layers, has_table)) return of_solids_or_relief;
+  const bool has_relief = std::ranges::any_of(domain->layers, has_table);
+  if (has_relief && description.model.dimension == 3) return of_relief_in_3d;
+  if (has_irregular_solids || has_relief) return of_solids_or_relief;
   return description.model.dimension == 3 ? of_planes_in_3d : of_planes;
 }
 

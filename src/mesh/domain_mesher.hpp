@@ -44,7 +44,8 @@ struct Sizing {
   std::vector<Point<Dim>> cell_centres{};
   /// A sliver may go if a wave takes no longer than this to cross the material that changes, times its contrast.
   double sliver_seconds = 0;
-  Box<Dim> unpadded{};  ///< the model without its PML
+  Box<Dim> unpadded{};        ///< the model without its PML
+  bool fits_heights = false;  ///< in 3D; see fit_heights
 
   [[nodiscard]] double share_of(std::size_t layer) const { return layer_shares.empty() ? 1 : layer_shares[layer]; }
 };

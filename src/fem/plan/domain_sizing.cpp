@@ -88,6 +88,7 @@ class DomainPlanner {
     const bool for_geometry = !description_.options.has_fixed_resolution();
     plan.sizing.keeps_surface_edges = for_geometry && survey_.speed_ratio > 0;
     plan.sizing.from_gmsh = !for_geometry;
+    plan.sizing.fits_heights = for_geometry;
     plan.sizing.unpadded = layers_.box();
     if (for_geometry) plan.sizing.sliver_seconds = budget.tolerance() / budget.typical_omega();
     if (for_geometry) plan.sizing.evanescent_stretch = evanescent_stretch(model);

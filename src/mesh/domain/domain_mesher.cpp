@@ -7,6 +7,7 @@
 #include "mesh/boundaries.hpp"
 #include "mesh/domain/cut.hpp"
 #include "mesh/domain/fill.hpp"
+#include "mesh/domain/fit_heights.hpp"
 #include "mesh/domain/frontal.hpp"
 #include "mesh/domain/improve.hpp"
 #include "mesh/domain/lattice.hpp"
@@ -168,6 +169,9 @@ Mesh<Dim> mesh_domain(const Domain& domain, const Boundaries& boundary, const Si
   mesh.origin = stack.origin;
   for (const Layer& layer : domain.layers) mesh.materials.push_back(layer.material);
   mesh.boundary = boundary_of(mesh, stack, boundary);
+  if constexpr (Dim == 3) {
+    if (sizing.fits_heights) fit_heights(domain, mesh);
+  }
   return mesh;
 }
 

@@ -53,5 +53,37 @@ TEST(Lattice, FillsRandomLevelLayersExactlyWithAGoodTimeStep) {
   }
 }
 
+// Vertices on the table would alias the ripple, whose wavelength is near the cells' size, into a long wave.
+TEST(FittedHeights, KeepTheLongWavesOfARippledTop) {
+  const auto height = [](double x, double y) { return 0.8 + 0.1 * x * (1 - x) + 0.006 * std::sin(64 * x + 9 * y); };
+  HeightTable table;
+  for (int i = 0; i <= 100; ++i) {
+    for (int j = 0; j <= 100; ++j) table.points.push_back({i / 100.0, j / 100.0, height(i / 100.0, j / 100.0)});
+  }
+  const auto misfit = [&](bool fits) {
+    const Mesh<3> mesh =
+        mesh_domain<3>(box({0, 0, 0}, {1, 1, 1}, {layer(1, table)}), {},
+                       {.crossing_seconds = 0.1, .fine_spots = {}, .from_gmsh = false, .fits_heights = fits}, {});
+    Eigen::Matrix3d excess = Eigen::Matrix3d::Zero();  // of the volume, against cosines along x and y
+    for (const auto& facet : outer_facets(mesh)) {
+      const auto corner = [&](int a) -> Point<3> { return mesh.origin + mesh.vertices[facet.vertices[a]]; };
+      const double area = std::abs((corner(1) - corner(0)).cross(corner(2) - corner(0)).z()) / 2;
+      if (corner(0).z() < 0.5) continue;
+      constexpr int samples = 400;
+      for (int i = 0; i < samples; ++i) {
+        const double a = std::sqrt((i + 0.5) / samples);
+        const double b = std::fmod(i * std::numbers::phi, 1);
+        const Point<3> point = (1 - a) * corner(0) + a * (1 - b) * corner(1) + a * b * corner(2);
+        const Eigen::Array3d waves = std::numbers::pi * Eigen::Array3d(0, 1, 2);
+        excess += area / samples * (point.z() - height(point.x(), point.y())) * (waves * point.x()).cos().matrix() *
+                  (waves * point.y()).cos().matrix().transpose();
+      }
+    }
+    EXPECT_LT(step_penalty(mesh, 0.1), 2.5);
+    return largest_magnitude(excess.reshaped());
+  };
+  EXPECT_LT(misfit(true), misfit(false) / 10);
+}
+
 }  // namespace
 }  // namespace undula::test
