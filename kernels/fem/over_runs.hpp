@@ -21,6 +21,7 @@ struct OverRuns {
     if (!active.is_awake(device, run.patch)) return;
     [[maybe_unused]] const FlushDenormals flush_denormals;
     constexpr int width = simd_width(sizeof(Real));
+    constexpr int narrow = device_path ? 1 : 16 / sizeof(Real);  // for a CPU's rest
     const auto bound = operation.on(device, run.patch);
     for (int c = 0; c < components; ++c) {
       const DofIndex dof = c * dofs + run.first_dof;
@@ -28,6 +29,8 @@ struct OverRuns {
       int i = team.team_rank() * width;
       for (; i + width <= run.dofs; i += team.team_size() * width)
         bound.template at<Lanes<Real, width>>(dof + i, place + i);
+      for (; narrow > 1 && i + narrow <= run.dofs; i += narrow)
+        bound.template at<Lanes<Real, narrow>>(dof + i, place + i);
       for (; i < run.dofs; ++i) bound.template at<Lanes<Real, 1>>(dof + i, place + i);
     }
   }

@@ -35,6 +35,9 @@ struct CopySum {
         int node = team.team_rank() * width;
         for (; node + width <= shared.nodes; node += team.team_size() * width)
           copies.template set<width>(node, copies.template sum<width>(node));
+        constexpr int narrow = device_path ? 1 : 16 / sizeof(Real);  // for a CPU's rest
+        for (; narrow > 1 && node + narrow <= shared.nodes; node += narrow)
+          copies.template set<narrow>(node, copies.template sum<narrow>(node));
         for (; node < shared.nodes; ++node) copies.template set<1>(node, copies.template sum<1>(node));
         continue;
       }

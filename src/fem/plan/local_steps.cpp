@@ -21,7 +21,7 @@ constexpr double headroom = 1.1;
 
 /// A cell's substep costs this many plain applications, and each substep this many nanoseconds more for its launches.
 constexpr double substep_cost = 1.4;
-constexpr double launch_cost = 3000;
+constexpr double launch_cost = 1200;
 
 /// Applications of the whole operator, to find the frequencies of a level.
 constexpr double search_cost = 40;
