@@ -16,6 +16,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib.ticker import LogLocator, NullFormatter
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "python"))
@@ -68,8 +69,8 @@ def race_loh1(program: Path, folder: Path) -> Curves:
     case = ROOT / "tests" / "cases" / "loh1.toml"
     bench = Bench(program, case, case.with_suffix(".h5"), folder)
     return {
-        "Undula, from the tolerance with the error check": bench.curve(f"tolerance={it}" for it in (0.1, 0.03, 0.01)),
-        "Undula, one run of a given refinement": bench.curve(f"refinement={it}" for it in (-1.25, -0.75, -0.5, 0)),
+        "Undula, with the error check": bench.curve(f"tolerance={it}" for it in (0.1, 0.03, 0.01)),
+        "Undula, one run": bench.curve(f"refinement={it}" for it in (-1.25, -0.75, -0.5, 0)),
     }
 
 
@@ -80,7 +81,7 @@ def race_hills(program: Path, folder: Path) -> Curves:
     bench.seconds_of(["degree=3", "size=25", "refinement=0.5"], bench.reference)
     return {
         "Finite elements": bench.curve(f"refinement={it}" for it in (-1.5, -0.75, 0, 0.75, 1.5)),
-        "Finite differences": bench.curve(f"method=fdm space_order=4 size={it}" for it in (20, 14, 10, 7, 5, 3.5)),
+        "Finite differences": bench.curve(f"method=fdm space_order=4 size={it}" for it in (28, 20, 14, 10, 7, 5)),
     }
 
 
@@ -90,6 +91,9 @@ def draw(curves: Curves, title: str, path: Path) -> None:
         for (label, points), marker, colour in zip(curves.items(), "os^", style.COLOURS, strict=False):
             axes.plot(*np.transpose(sorted(points)), marker=marker, color=colour, label=label)
         axes.set(xlabel="Time of the whole process on one core (s)", ylabel="Error")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
         axes.grid(which="both")
         axes.legend()
 
