@@ -35,9 +35,8 @@ class SolidInputs {
       relax(device, task, {patch.first_dof, of_skeleton, patch.dofs, number}, relaxed, stride);
       relax(device, task, {first_interior, of_interior, patch.cells * interior_nodes, number}, relaxed + patch.dofs,
             stride);
+      find_next(device, task, patch, first_interior, of_skeleton, stride);
     }
-    if (task.terms != nullptr)
-      find_next(device, task, patch, first_interior, task.terms->first_places[number][0], stride);
     for (int term = 0; term < terms_; ++term) {
       Real* const interleaved = scratch + term * Components * patch.dofs;
       const DofIndex first = term * Components * stride;
@@ -65,9 +64,8 @@ class SolidInputs {
 
  private:
   static constexpr int width = simd_width(sizeof(Real));
-  using Simd = Lanes<Real, width>;
-
   static constexpr int line = cache_line / sizeof(Real);
+  using Simd = Lanes<Real, width>;
 
   struct Region {
     const Real* array;
