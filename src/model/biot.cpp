@@ -51,7 +51,9 @@ BiotWaves waves_of(const Biot& biot, std::complex<double> s) {
 double effect_of_open_pores(const Biot& biot, double fluid_impedance, double omega) {
   const std::complex<double> s(0, omega);
   const BiotWaves waves = waves_of(biot, s);
-  const auto compression = [&](const BiotWave& wave) { return wave.g * (biot.p_modulus() + biot.coupling * wave.flow); };
+  const auto compression = [&](const BiotWave& wave) {
+    return wave.g * (biot.p_modulus() + biot.coupling * wave.flow);
+  };
   const auto frame_stress = [&](const BiotWave& wave) {
     return compression(wave) - wave.g * (biot.coupling + biot.storage * wave.flow);
   };

@@ -60,7 +60,8 @@ struct BiotWaves {
 /// For a medium with pores.
 BiotWaves waves_of(const Biot& biot, std::complex<double> s);
 
-/// By how much the reflection coefficient of a wave that comes head-on from a fluid differs between open and sealed pores.
+/// By how much the reflection coefficient of a wave that comes head-on from a fluid differs between open and sealed
+/// pores.
 double effect_of_open_pores(const Biot& biot, double fluid_impedance, double omega);
 
 /// What turns velocities into the forces of waves that leave head-on through a boundary. It leaves the drag out.

@@ -18,6 +18,9 @@ constexpr double smooth_exponent = 2;
 /// size h. perf/tolerance/fit.py fits the factor, for exponents from 0.5 to 1 and errors from 1e-2 to 1e-4.
 constexpr double corner_factor = 0.15;
 
+/// At the distance r from a corner, the strain errs by about this times  |exponent - 1| (h / r)^2.
+constexpr double strain_factor = 0.01;
+
 /// A sector of one phase, with the coefficient of its flux: the shear modulus, or the inverse of a fluid's density.
 struct Blade {
   double angle;
@@ -84,6 +87,46 @@ std::vector<SingularPoint> singular_points(const CaseDescription& description, c
   return points;
 }
 
+/// The receivers of a solid's pressure, and the moment tensors.
+std::vector<Point<2>> stations_of_strain(const CaseDescription& description, const Domain& domain) {
+  std::vector<Point<2>> points;
+  for (const Source& source : description.survey.sources) {
+    if (source.type == SourceType::moment) points.push_back(to_point<2>(source.position));
+  }
+  const Layers<2> layers(domain);
+  const Point<2> rounding(0, relative_rounding * layers.box().diameter());
+  const auto is_solid = [&](const Point<2>& point) {
+    return domain.layers[layers.layer_at(point)].material.phase() == Phase::solid;
+  };
+  for (const Receivers& group : description.survey.receivers) {
+    if (std::ranges::count(group.record, Quantity::pressure) == 0) continue;
+    for (const Position& position : group.positions) {
+      const Point<2> point = to_point<2>(position);
+      if (is_solid(point + rounding) && is_solid(point - rounding)) points.push_back(point);
+    }
+  }
+  return points;
+}
+
+/// The strain goes as r^(exponent - 1) even at a bend that hardly scatters. Cells much larger than a station's distance
+/// from the corner all miss that alike, so no companion would show it.
+std::vector<FineSpot<2>> spots_near_stations(const std::vector<SingularPoint>& points,
+                                             const std::vector<Point<2>>& stations, const Sizing<2>& sizing,
+                                             double allowed) {
+  std::vector<Point<2>> places(points.size());
+  std::ranges::transform(points, places.begin(), &SingularPoint::point);
+  const std::vector<double> distances = nearest_distances(places, stations, -1);
+  std::vector<FineSpot<2>> spots;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double usual = sizing.crossing_seconds * points[i].speed;
+    const double strength = std::abs(points[i].exponent - 1);
+    const double size = distances[i] * std::sqrt(allowed / (strain_factor * strength));
+    if (strength > allowed && distances[i] < usual / 4 && size < usual / 2)
+      spots.push_back({points[i].point, std::max(size, usual / most_grading)});
+  }
+  return spots;
+}
+
 }  // namespace
 
 // Near the corner each phase is static and on its own: a fluid meets a solid as a rigid wall, and a solid meets a fluid
@@ -139,7 +182,8 @@ std::vector<FineSpot<2>> corner_spots(const CaseDescription& description, const 
     return sum;
   };
   const double level = largest_within(sum_up_to, allowed, allowed);
-  std::vector<FineSpot<2>> spots;
+  std::vector<FineSpot<2>> spots =
+      spots_near_stations(points, stations_of_strain(description, extended), sizing, allowed);
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (errors[i] <= level) continue;
     const double share = std::pow(level / errors[i], 0.5 / points[i].exponent);

@@ -33,8 +33,8 @@ void warn_about_drainage(const FemPlan<Dim>& meshed, const ErrorBudget& budget, 
   }
   if (worst <= meshed.description.options.tolerance_or_default() / 2) return;
   warn(observer,
-       "{}: the open pores drain into the fluid within {:.2g} m, which the cells do not resolve, so a reflection may err "
-       R"(by {:.1g} more than any estimate shows; give a size of about {:.2g} m, or set pores = "sealed" if they are)",
+       "{}: the open pores drain into the fluid within {:.2g} m, which the cells do not resolve, so a reflection may "
+       R"(err by {:.1g} more than the estimate shows; give a size of about {:.2g} m, or set pores = "sealed")",
        worst_rock->place, worst_depth, worst, 5 * worst_depth);
 }
 

@@ -19,7 +19,7 @@ using SizeField = std::function<double(const Point<2>&)>;
 constexpr double finished_radius = 1 / std::numbers::sqrt2;
 constexpr double least_distance = 0.5;
 
-/// Likewise for a triangle that spans a layer of a model with solids. A guided wave meets a whole row of those, and a
+/// Likewise for a triangle that spans a layer. A guided wave meets a whole row of those, and a
 /// coarser mesh has the same row, so none may be much longer than a regular one.
 constexpr double spanning_radius = 0.6;
 
@@ -216,7 +216,7 @@ std::optional<EditableMesh<2>> advance_fronts(const std::vector<Outline>& outlin
 
     for (const Point<2>& centre : stack.cell_centres) surround(*piece, centre, size_at(centre));
     const auto first_free = static_cast<Index>(whole.vertex_count() + piece->points().size() - numbers.size());
-    Front(*piece, size_at, stack.keeps_surface_edges ? static_cast<Index>(numbers.size()) : 0).advance();
+    Front(*piece, size_at, static_cast<Index>(numbers.size())).advance();
     for (const Point<2>& point : std::span(piece->points()).subspan(numbers.size()))
       numbers.push_back(whole.add_vertex(point));
     for (const auto& [own, neighbours] : piece->triangles()) {
