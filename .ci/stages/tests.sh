@@ -40,8 +40,8 @@ stage_cases() {
 
 # A companion would share the error of these models if the plan did not allow for it: rock on a fluid layer, floating
 # ice one cell thick, a Gaussian wavelet in dipping solids, the pressure in a solid twice, a gridded gradient, an
-# explosion just under a fluid layer, the pressure in a solid beside a bend, and fluid layers one cell thick twice.
-readonly awkward_seeds=(5256 6124 6328 8064 8101 8214 9169 11099 11183 11209)
+# explosion just under a fluid layer, the pressure in a solid beside a bend, and a fluid layer one cell thick.
+readonly awkward_seeds=(5256 6124 6328 8064 8101 8214 9169 11099 11183)
 
 stage_tolerance() {
   local seed sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)

@@ -6,6 +6,7 @@ reference is reused while its case is unchanged. estimate_figure.py draws the fi
 """
 
 import argparse
+import contextlib
 import hashlib
 import itertools
 import math
@@ -75,9 +76,11 @@ def prepare(model: Model, folder: Path, program: str | Path) -> tuple[Path, Path
         with h5py.File(reference) as file:
             if file.attrs.get("case_digest") == digest:
                 return case, reference
+    partial.unlink(missing_ok=True)
     if model.has_wavenumber_solution:
-        wavenumbers.write(wavenumbers.solve(tomllib.loads(model.text), case.parent), partial)
-    else:
+        with contextlib.suppress(wavenumbers.ConvergenceError):
+            wavenumbers.write(wavenumbers.solve(tomllib.loads(model.text), case.parent), partial)
+    if not partial.exists():
         settings = [f"solver.tolerance={model.tolerance / FINER:g}", "output.mesh=false"]
         run(program, case, partial, case.with_name("reference.log"), settings)
     with h5py.File(partial, "r+") as file:

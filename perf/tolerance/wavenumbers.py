@@ -26,6 +26,10 @@ TAPER_CHANGE = 3e-7  # of the peak; the most that moving the taper may change th
 BLOCK = 4096  # pairs of frequency and wavenumber at a time, to stay in the cache
 
 
+class ConvergenceError(ValueError):
+    pass
+
+
 @dataclass(frozen=True)
 class Group:
     positions: Reals
@@ -123,7 +127,7 @@ def _point_source(
         if _agree(near, far, s[-1].imag, stack.layers[origin.layer]):
             return np.asarray(far)
         centre *= 1.5
-    raise ValueError("the sum over wavenumbers does not converge")
+    raise ConvergenceError("the sum over wavenumbers does not converge")
 
 
 def _agree(near: Reals, far: Reals, angular_frequency: float, layer: Layer) -> bool:

@@ -139,6 +139,15 @@ bool delays_past_end(const Pml& pml, double thickness, double speed, const CaseD
          1.5 * thickness / (pml.shift_slope * speed) > description.survey.time.end;
 }
 
+/// Of the allowed reflection, since what a mesh or grid scatters in the PML is strongest along it. Near grazing
+/// incidence a cell's error counts against the square of the normal wavenumber, and changes erratically with the mesh.
+double grazing_share(double cosine, const CaseDescription& description) {
+  constexpr double grazing_cosine = 0.3;
+  const bool has_triangles = description.model.dimension == 2 && description.options.method.value == MethodName::fem;
+  const bool is_grazing = has_triangles && !description.options.has_fixed_resolution() && cosine < grazing_cosine;
+  return is_grazing ? std::sqrt(grazing_cosine) * std::pow(cosine / grazing_cosine, 2) : std::sqrt(cosine);
+}
+
 /// The drag against backward waves is this many times what just stops their growth.
 constexpr double drag_margin = 1.3;
 
@@ -247,8 +256,8 @@ Pml pml_around(const OpenBox& box, const CaseDescription& description, const Err
       const auto needed = [&](double thickness) {
         return -std::log(error) / (2 * paths.cosine(axis, high, thickness));
       };
-      // What a mesh or grid scatters in the PML is strongest along it.
-      const double entry = entry_depth(side, error * std::sqrt(paths.cosine(axis, high, 2 * entry_depth(side, error))));
+      const double entry =
+          entry_depth(side, error * grazing_share(paths.cosine(axis, high, 2 * entry_depth(side, error)), description));
       const double gentle = std::max(entry, paths.entry_for_slant(axis, high, slant_omega, 3 * error));
       double thickness = gentle;
       for (int round = 0; round < 8; ++round) {
