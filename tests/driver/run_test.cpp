@@ -198,10 +198,13 @@ TEST(Check, WarnsOfWhatWouldSurprise) {
 }
 
 TEST(Check, NamesTheThinCellsThatSetTheStep) {
-  const Case wedge = water_with({"layer=[{vp = 1500}, {top = [[0, -390], [500, -410]], vp = 1500}]"});
+  const std::string layers = "layer=[{vp = 1500}, {top = [[0, -390], [500, -410]], vp = 1500}]";
+  const Case wedge = water_with({layers});
   EXPECT_THAT(check(wedge),
               AllOf(HasSubstr("limiting cells  cell "), HasSubstr("their cost"), HasSubstr("expected time")));
-  EXPECT_THAT(warnings_of(wedge), Contains(HasSubstr("times shorter than a typical cell's")));
+  EXPECT_THAT(warnings_of(wedge), Contains(HasSubstr("times as costly as on typical cells")));
+  EXPECT_THAT(warnings_of(water_with({layers, "solver.dt=1e-5"})),
+              Contains(HasSubstr("times shorter than a typical cell's")));
 }
 
 TEST(TimeLoop, StopsAFieldThatBlowsUp) {

@@ -105,7 +105,8 @@ class Front {
       const auto& points = mesh_.points();
       radii_[triangle] =
           (mesh_.circumcentre(triangle) - points[a]).norm() / size_at_((points[a] + points[b] + points[c]) / 3);
-      if (std::max({a, b, c}) < spanned_) radii_[triangle] *= finished_radius / spanning_radius;
+      if (std::max({a, b, c}) < spanned_ && radii_[triangle] < finished_radius)
+        radii_[triangle] *= finished_radius / spanning_radius;
     }
     for (const Index triangle : triangles) queue_around(triangle);
   }

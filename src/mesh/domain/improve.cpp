@@ -24,10 +24,10 @@ template <int Dim>
 constexpr double always_good = Dim == 2 ? 1.1 : 1.45;
 constexpr double always_poor = 2.2;
 
-/// They are also worked on above this stretch. Our own triangles have the lower one: a row of long diagonals in a thin
-/// layer errs as much as the companion's regular cells, and so escapes the error check.
+/// They are also worked on above this stretch. Our own triangles have the lower one in the slowest layer, which guides
+/// waves: a row of long diagonals there errs as much as a companion's regular cells, and so escapes the error check.
 constexpr double poor_stretch = 1.6;
-constexpr double own_poor_stretch = 1.2;
+constexpr double poor_stretch_of_slowest = 1.2;
 
 /// No change stretches a cell beyond this, however much a thin one would gain, unless one was longer before. For our
 /// own triangles the limit is 1: one long cell can make most of the error, and a coarser mesh may have the same one.
@@ -291,8 +291,9 @@ class Improver {
   }
 
   [[nodiscard]] bool is_poor(Index cell) const {
-    return costs_[cell].stiffness > poor_stiffness_ ||
-           costs_[cell].stretch > (Dim == 3 || stack_.from_gmsh ? poor_stretch : own_poor_stretch);
+    if (costs_[cell].stiffness > poor_stiffness_ || costs_[cell].stretch > poor_stretch) return true;
+    return Dim == 2 && !stack_.from_gmsh && costs_[cell].stretch > poor_stretch_of_slowest &&
+           stack_.sizes[mesh_.cell(cell).layer] == std::ranges::min(stack_.sizes);
   }
 
   [[nodiscard]] bool any_poor(const std::vector<Index>& cells) const {
