@@ -198,7 +198,7 @@ TEST(Check, WarnsOfWhatWouldSurprise) {
 }
 
 TEST(Check, NamesTheThinCellsThatSetTheStep) {
-  const std::string layers = "layer=[{vp = 1500}, {top = [[0, -390], [500, -410]], vp = 1500}]";
+  const std::string layers = "layer=[{vp = 1500}, {top = [[0, -397], [500, -403]], vp = 3000, rho = 2000}]";
   const Case wedge = water_with({layers});
   EXPECT_THAT(check(wedge),
               AllOf(HasSubstr("limiting cells  cell "), HasSubstr("their cost"), HasSubstr("expected time")));
