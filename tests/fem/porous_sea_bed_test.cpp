@@ -204,6 +204,7 @@ TEST(SlowPorousGrids, GiveTheTracesOfManyThinLayers) {
   };
   std::vector<std::string> gridded;
   std::vector<std::string> layered;
+  gridded.reserve(ramps.size());
   for (const Ramp& ramp : ramps) gridded.push_back(fmt::format("layer.1.{}={}", ramp.key, grid(ramp, 0)));
   constexpr int layers = 15;
   for (int i = 1; i <= layers; ++i) {
