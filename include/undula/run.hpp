@@ -28,7 +28,8 @@ struct Observer {
 /// Simulates the case. Throws InputError before stepping, and RunError after.
 Result run(const Case& the_case, const Observer& observer = {});
 
-/// Does all that `run` does before stepping, and returns the plan as text for people. Throws InputError.
+/// Sets the case up as `run` does, or only estimates a job that is too large for that, and returns the plan as text for
+/// people. Throws InputError.
 std::string check(const Case& the_case, const Observer& observer = {});
 
 /// Sets the number of CPU threads for this process. Throws InputError if an earlier `run` or `check` fixed another.

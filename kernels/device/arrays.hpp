@@ -132,14 +132,14 @@ struct Launch {
 using AsArguments = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
 
 /// How many items or teams a launch has for each shot, and for how many shots.
-struct Extent {
+struct LaunchSize {
   std::size_t count = 0;
   int shots = 1;
 };
 
 /// Queues kernel(device, i) for i = 0 .. count - 1.
 template <typename Kernel>
-void for_each(const char* label, Extent items, const Kernel& kernel) {
+void for_each(const char* label, LaunchSize items, const Kernel& kernel) {
   using OfItems = Launch<Kernel, std::int64_t>;
   const auto count = static_cast<std::int64_t>(items.count);
   if (count == 0 || OfItems::tries_alone(kernel, count)) return;
@@ -151,20 +151,20 @@ void for_each(const char* label, Extent items, const Kernel& kernel) {
 /// For one shot.
 template <typename Kernel>
 void for_each(const char* label, std::size_t count, const Kernel& kernel) {
-  for_each(label, Extent{count}, kernel);
+  for_each(label, LaunchSize{count}, kernel);
 }
 
 /// Queues kernel(device, team) for that many teams. On a CPU idle threads take over teams, whose work is uneven.
 template <typename Kernel>
-void for_each_team(const char* label, Extent extent, [[maybe_unused]] int threads,
+void for_each_team(const char* label, LaunchSize size, [[maybe_unused]] int threads,
                    [[maybe_unused]] std::size_t scratch_bytes, const Kernel& kernel) {
-  const auto teams = static_cast<int>(extent.count);
+  const auto teams = static_cast<int>(size.count);
   if (teams == 0) return;
 #ifdef UNDULA_DEVICE_PATH
-  Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>, TeamBounds, AsArguments> policy(teams * extent.shots,
+  Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>, TeamBounds, AsArguments> policy(teams * size.shots,
                                                                                                team_size(threads));
   policy.set_scratch_size(scratch_level, Kokkos::PerTeam(scratch_bytes));
-  Kokkos::parallel_for(label, policy, Launch<Kernel, TeamMember>{kernel, teams, static_cast<unsigned>(extent.shots)});
+  Kokkos::parallel_for(label, policy, Launch<Kernel, TeamMember>{kernel, teams, static_cast<unsigned>(size.shots)});
 #else
   // Not inlined, so that both ways to run it share one copy.
   const auto of_team = [&kernel](Device device, std::int64_t number) __attribute__((noinline)) {

@@ -52,7 +52,7 @@ struct ActivePatches {
   double threshold = 0;  ///< a larger value on a shared node wakes its patches
   int shots = 1;         ///< of a batch, which are updated together
 
-  [[nodiscard]] Extent in_each_shot(std::size_t count) const { return {count, shots}; }
+  [[nodiscard]] LaunchSize in_each_shot(std::size_t count) const { return {count, shots}; }
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_awake(Device device, int patch) const { return device[wakes][patch] <= now; }
 

@@ -82,7 +82,7 @@ void inject(const Array<DofIndex>& dofs, const DeviceRows& injection, const RowL
             const Amplitudes& amplitudes, double factor, const Array<Real>& field, int shots) {
   const StretchRates<double> rates(filters.shift, filters.shift_slope, std::sqrt(factor) / 2);
   for_each(
-      "undula::update::sources", Extent{rows.longest, shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
+      "undula::update::sources", LaunchSize{rows.longest, shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
         if (i >= *device[rows.count]) return;
         const std::int64_t row = device[rows.numbers][i];
         double force =
@@ -100,7 +100,7 @@ template <typename Real>
 void sample(const DeviceRows& sampling, const RowList& rows, const Array<Real>& field, const Array<double>& records,
             int row, int shots) {
   for_each(
-      "undula::receivers", Extent{rows.longest, shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
+      "undula::receivers", LaunchSize{rows.longest, shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
         const std::int64_t count = *device[rows.count];
         if (i < count)
           device[records][row * count + i] = sampling.times(device, device[rows.numbers][i], device[field]);
@@ -121,7 +121,7 @@ struct DeviceDamping {
 template <typename Real>
 void keep_previous(const DeviceDamping<Real>& damping, const Array<Real>& previous, int shots) {
   for_each(
-      "undula::update::keep_previous", Extent{damping.previous.size(), shots},
+      "undula::update::keep_previous", LaunchSize{damping.previous.size(), shots},
       KOKKOS_LAMBDA(Device device, std::int64_t i) {
         device[damping.previous][i] =
             device[previous][device[damping.dofs][i / damping.components] + i % damping.components * damping.stride];
@@ -135,7 +135,8 @@ template <typename Real>
 void damp_boundaries(const DeviceDamping<Real>& damping, const Array<Real>& now, const Array<Real>& next,
                      Real half_step, bool higher_order, int shots) {
   for_each(
-      "undula::update::boundaries", Extent{damping.dofs.size(), shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
+      "undula::update::boundaries", LaunchSize{damping.dofs.size(), shots},
+      KOKKOS_LAMBDA(Device device, std::int64_t i) {
         const DofIndex dof = device[damping.dofs][i];
         const int count = damping.components;
         for (auto mode = i * count; mode < (i + 1) * count; ++mode) {
@@ -163,7 +164,7 @@ void drag_flow(const Array<Real>& rates, const Array<Real>& field, Real half_ste
   using Simd = Lanes<Real, simd_width(sizeof(Real))>;
   constexpr int width = simd_width(sizeof(Real));
   for_each(
-      "undula::update::drag", Extent{rates.size() / width, shots}, KOKKOS_LAMBDA(Device device, std::int64_t pack) {
+      "undula::update::drag", LaunchSize{rates.size() / width, shots}, KOKKOS_LAMBDA(Device device, std::int64_t pack) {
         [[maybe_unused]] const FlushDenormals flush_denormals;
         const typename Simd::Value divisor = 1 + half_step * Simd::load(device[rates] + pack * width);
         for (auto dof = field.size() / 2 + pack * width; dof < field.size(); dof += rates.size()) {
@@ -178,7 +179,7 @@ template <typename Real>
 void seal_pores(const Array<DofIndex>& dofs, const Array<Real>& normals, const Array<Real>& field, DofIndex stride,
                 int shots) {
   for_each(
-      "undula::update::sealed_pores", Extent{dofs.size(), shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
+      "undula::update::sealed_pores", LaunchSize{dofs.size(), shots}, KOKKOS_LAMBDA(Device device, std::int64_t i) {
         const auto dimension = static_cast<int>(normals.size() / dofs.size());
         const Real* const normal = device[normals] + i * dimension;
         Real* const flow = device[field] + dimension * stride + device[dofs][i];

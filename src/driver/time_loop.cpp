@@ -138,7 +138,7 @@ void Recording::take_snapshot_if_due() {
   append(snapshots.displacement, frame.displacement);
 }
 
-void Recording::advance(const Observer& observer) {
+void Recording::advance() {
   const Stopwatch stopwatch;
   const std::int64_t stop = std::min(next_snapshot(), result_.steps);
   const auto steps = static_cast<int>(std::min<std::int64_t>(batch_length(method_.plan()), stop - step_));
@@ -150,7 +150,6 @@ void Recording::advance(const Observer& observer) {
   for (int row = 0; row < steps; ++row) resampler_.push(std::span(records_).subspan(row * channels_, channels_));
   take_snapshot_if_due();
   result_.stepping_seconds += stopwatch.seconds();
-  if (observer.on_progress) observer.on_progress(progress());
 }
 
 void Recording::visit_state(const StateVisitor& visit) {
@@ -178,7 +177,7 @@ ShotBatch::ShotBatch(Method& method, std::span<const Shot> shots) {
 }
 
 void ShotBatch::advance(const Observer& observer) {
-  for (Recording& recording : recordings_) recording.advance({});
+  for (Recording& recording : recordings_) recording.advance();
   if (observer.on_progress) observer.on_progress(recordings_.front().progress());
 }
 

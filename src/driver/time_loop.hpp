@@ -35,7 +35,7 @@ class Recording {
 
   /// Takes some steps. Only the plan decides how many, so a resumed run stops where an unbroken one does.
   /// Throws BlowUp.
-  void advance(const Observer& observer);
+  void advance();
 
   /// As for a Method, whose state is part of this one.
   void visit_state(const StateVisitor& visit);
