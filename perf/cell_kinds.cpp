@@ -1,10 +1,10 @@
 // The rate of each kind of cell over whole steps, and its share of the uniform rate. A fluid has no
 // tilt, and its second Q changes from node to node, as with a grid.
 //
-//   cell_kinds [--once] [TIME_ORDER [UNKNOWNS [ELEMENT...]]]
+//   cell_kinds [--once] [--full-patches] [TIME_ORDER [UNKNOWNS [ELEMENT...]]]
 //
 // The defaults are order 4 and 4e6 unknowns of tri4n18 and tet3n32. OMP_NUM_THREADS sets the threads. With --once each
-// kind takes a single step, for gpu_counts.py.
+// kind takes a single step, for gpu_counts.py. With --full-patches a small mesh has the patches of a large one.
 #include <algorithm>
 #include <cmath>
 #include <iostream>
@@ -12,6 +12,7 @@
 #include "base/stopwatch.hpp"
 #include "bench/throughput.hpp"
 #include "fem/assembly/discretisation.hpp"
+#include "kernels/device/device.hpp"
 #include "media/thomsen.hpp"
 #include "stepping/stepper.hpp"
 
@@ -38,6 +39,13 @@ Property ramp(int dimension, float top) {
   return Property(std::make_shared<const PropertyGrid>(std::move(grid)));
 }
 
+struct Settings {
+  bool once = false;
+  bool has_full_patches = false;
+  int order = 4;
+  double unknowns = 4e6;
+};
+
 struct Run {
   Stepper stepper;
   double unknowns;
@@ -46,7 +54,7 @@ struct Run {
 
 /// All cells of the mesh are of that kind, and all patches are awake.
 template <int Dim>
-Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const Kind& kind, int order) {
+Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const Kind& kind, const Settings& settings) {
   const auto property = [&](float value) { return kind.varies ? ramp(Dim, value) : Property(value); };
   mesh.materials = {isotropic_material(property(3000), property(2000), phase == Phase::solid ? property(1700) : 0)};
   if (kind.is_tilted && phase == Phase::solid)
@@ -63,22 +71,26 @@ Run run_of(Mesh<Dim> mesh, const ElementDefinition& element, Phase phase, const 
   }
   for (int axis = 0; axis < kind.damped_axes; ++axis)
     surroundings.pml.sides[axis][1] = {.start = -1, .thickness = 1001, .peak_damping = 100};
-  const Discretisation discretisation = discretise(mesh, element, Precision::single, surroundings);
-  return {{discretisation.make_fields(), discretisation.units, {{}, Dim}, {order, 1e-5}},
+  DeviceShape shape = device_shape(Dim, sizeof(float), components_of(phase, Dim), ReferenceElement(element).size());
+  if (settings.has_full_patches) shape.least_patches = 0;
+  const Discretisation discretisation = discretise(mesh, element, Precision::single, surroundings, shape);
+  return {{discretisation.make_fields(), discretisation.units, {{}, Dim}, {settings.order, 1e-5}},
           1.0 * discretisation.components() * discretisation.dof_map.unknowns};
 }
 
 /// The kinds take turns, and each counts with its best round.
 template <int Dim>
-void measure(const ElementDefinition& element, Phase phase, double unknowns, int order, bool once) {
+void measure(const ElementDefinition& element, Phase phase, const Settings& settings) {
+  const double unknowns = settings.unknowns;
   const double cells = unknowns / components_of(phase, Dim) / nodes_per_cell(element);
   const Mesh<Dim> mesh = bench::uniform_mesh<Dim>(1000 * std::pow((Dim == 2 ? 2.3 : 7.6) / cells, 1.0 / Dim));
   std::vector<Run> runs;
   runs.reserve(kinds.size());
-  for (const Kind& kind : kinds) runs.push_back(run_of(mesh, element, phase, kind, order));
-  const int steps =
-      once ? 1 : std::clamp(static_cast<int>((device_is_gpu() ? 1e9 : 2e7) / unknowns), 4, WaveFields::record_rows);
-  for (int round = 0; round < (once ? 1 : 12); ++round) {
+  for (const Kind& kind : kinds) runs.push_back(run_of(mesh, element, phase, kind, settings));
+  const int steps = settings.once ? 1
+                                  : std::clamp(static_cast<int>((device_is_gpu() ? 1e9 : 2e7) / unknowns), 4,
+                                               WaveFields::record_rows);
+  for (int round = 0; round < (settings.once ? 1 : 12); ++round) {
     for (Run& run : runs) {
       const Stopwatch stopwatch;
       run.stepper.advance(steps, {});
@@ -96,11 +108,15 @@ void measure(const ElementDefinition& element, Phase phase, double unknowns, int
 
 int main(int argc, char** argv) try {
   using namespace undula;
-  const bool once = argc > 1 && std::string_view(argv[1]) == "--once";
-  if (once) --argc, ++argv;
-  const int order = argc > 1 ? std::stoi(argv[1]) : 4;
-  if (order != 2 && order != 4) throw std::invalid_argument("the time order should be 2 or 4");
-  const double unknowns = argc > 2 ? std::stod(argv[2]) : 4e6;
+  const auto takes = [&](std::string_view flag) {
+    const bool is_next = argc > 1 && argv[1] == flag;
+    if (is_next) --argc, ++argv;
+    return is_next;
+  };
+  Settings settings{.once = takes("--once"), .has_full_patches = takes("--full-patches")};
+  if (argc > 1) settings.order = std::stoi(argv[1]);
+  if (settings.order != 2 && settings.order != 4) throw std::invalid_argument("the time order should be 2 or 4");
+  if (argc > 2) settings.unknowns = std::stod(argv[2]);
   std::vector<std::string> names{"tri4n18", "tet3n32"};
   if (argc > 3) names.assign(argv + 3, argv + argc);
   fmt::print("{}; million unknowns x steps a second\n{:15} {:>9}", device_description(), "", "unknowns");
@@ -111,7 +127,7 @@ int main(int argc, char** argv) try {
       throw std::invalid_argument("there is no element " + name);
     const ElementDefinition& element = element_named(name);
     for (const Phase phase : {Phase::fluid, Phase::solid})
-      (element.dimension == 2 ? measure<2> : measure<3>)(element, phase, unknowns, order, once);
+      (element.dimension == 2 ? measure<2> : measure<3>)(element, phase, settings);
   }
   return 0;
 } catch (const std::exception& error) {

@@ -71,8 +71,8 @@ def updates_cells(launch: Launch) -> bool:
     return launch["event"] == "launch" and str(launch["kernel"]).startswith(("FusedUpdate", "PointwiseUpdate"))
 
 
-def print_cells(build: Path, emulator: Path, order: int, unknowns: float) -> None:
-    output, events = events_of([str(build / "perf/cell_kinds"), "--once", str(order), str(unknowns)], emulator)
+def print_cells(build: Path, emulator: Path, arguments: list[str]) -> None:
+    output, events = events_of([str(build / "perf/cell_kinds"), "--once", *arguments], emulator)
     steps = steps_in(events)
     print("| Element | Medium | Cell | Instructions | Bytes | Sectors asked for | Bank passes | Bound |")
     print("|---" * 8 + "|")
@@ -119,12 +119,14 @@ def main() -> None:
     parser.add_argument("emulator", type=Path, metavar="EMULATOR", help="the folder of its libcudart.so")
     parser.add_argument("--order", type=int, choices=(2, 4), default=4, help="of the time step")
     parser.add_argument("--unknowns", type=float, default=8e5)
+    parser.add_argument("--full-patches", action="store_true", help="as in a mesh that fills the device")
     parser.add_argument("--run", nargs=argparse.REMAINDER, help="count the launches of `undula run` with these instead")
     options = parser.parse_args()
     if options.run:
         print_survey(options.build, options.emulator, options.run)
     else:
-        print_cells(options.build, options.emulator, options.order, options.unknowns)
+        flags = ["--full-patches"] if options.full_patches else []
+        print_cells(options.build, options.emulator, [*flags, str(options.order), str(options.unknowns)])
 
 
 if __name__ == "__main__":
