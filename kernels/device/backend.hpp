@@ -45,7 +45,7 @@ inline constexpr int patch_threads = 256;  // scratch memory admits few teams, s
 inline constexpr int patch_threads = 128;
 #endif
 inline constexpr int shared_node_threads = 64;
-/// A cell with more nodal values than this would not fit one thread's registers, so several threads share it.
+/// The nodal values for which a thread of the fused kernel has registers.
 constexpr int most_values_a_thread(std::size_t bytes_per_value) { return bytes_per_value == sizeof(float) ? 65 : 40; }
 /// The scratch memory that every GPU grants a team, less what Kokkos keeps for itself.
 inline constexpr std::size_t team_scratch_bytes = 46 * 1024;
@@ -78,6 +78,19 @@ constexpr int simd_width(std::size_t bytes_per_value) { return static_cast<int>(
 constexpr int layout_lanes(std::size_t bytes_per_value) { return simd_width(bytes_per_value); }
 
 #endif
+
+/// On a GPU, the fused kernel gives each component of a 3D solid's cell a thread. Any other cell has one.
+constexpr int threads_a_cell(int components) { return device_path && components == 3 ? 3 : 1; }
+/// The cells that a team of that kernel works on at once, which fill whole warps.
+constexpr int team_cells(int components) { return threads_a_cell(components) > 1 ? patch_threads / 4 : patch_threads; }
+/// The scratch values through which the threads of those cells pass their derivatives; see ComponentExchange.
+constexpr int exchanged_values(int components) {
+  return threads_a_cell(components) > 1 ? components * components * components * team_cells(components) : 0;
+}
+/// A larger cell takes the pointwise kernel. A thread with one component of three needs as much again for the stress.
+constexpr int most_fused_nodes(std::size_t bytes_per_value, int components) {
+  return most_values_a_thread(bytes_per_value) / (threads_a_cell(components) > 1 ? 2 : components);
+}
 
 // Without a bound hipcc spills, to leave registers for teams of 1024. With one nvcc either spills or squanders them.
 #ifdef KOKKOS_ENABLE_HIP

@@ -37,19 +37,22 @@ void initialise_kokkos(int threads, std::optional<int> device) {
 DeviceShape device_shape([[maybe_unused]] int dimension, std::size_t bytes_per_value, int components,
                          [[maybe_unused]] int cell_nodes) {
   const int lanes = kernels::layout_lanes(bytes_per_value);
-  const int most_fused_nodes = kernels::most_values_a_thread(bytes_per_value) / components;
+  const int most_fused_nodes = kernels::most_fused_nodes(bytes_per_value, components);
   const auto nodes_in = [&](std::size_t bytes) { return static_cast<int>(bytes / bytes_per_value / components); };
 #ifdef UNDULA_DEVICE_PATH
   // The fused kernel keeps a patch's input in scratch memory, beside its forces. The pointwise one needs a quarter of
   // it for the cells that several threads share. With its copies of shared nodes, a patch in 3D grows by half.
-  const int most_dofs = nodes_in(kernels::team_scratch_bytes * (cell_nodes <= most_fused_nodes ? 2 : 3) / 4);
+  const bool is_fused = cell_nodes <= most_fused_nodes;
+  const std::size_t exchanged = kernels::exchanged_values(components) * bytes_per_value;
+  const int most_dofs =
+      nodes_in(is_fused ? (kernels::team_scratch_bytes - exchanged) / 2 : kernels::team_scratch_bytes * 3 / 4);
   return {.lanes = lanes,
           .patch_nodes = most_dofs * 3 / 5,
           .colouring_cells = 1 << 16,
           .most_patch_dofs = most_dofs,
           .most_fused_nodes = most_fused_nodes,
           .least_patches = block_slots(),
-          .team_cells = cell_nodes <= most_fused_nodes ? kernels::patch_threads : lanes,
+          .team_cells = is_fused ? kernels::team_cells(components) : lanes,
           .banks = static_cast<int>(128 / bytes_per_value)};
 #else
   // Six blocks of this size pass through the L2 cache at once, and a solid copies its input too. In 3D, small patches

@@ -57,8 +57,9 @@ struct Metric<Value, 3> {
   KOKKOS_FORCEINLINE_FUNCTION Flux<Value, 3> operator()(const Value* d) const { return (*this)(d[0], d[1], d[2]); }
 };
 
-/// The axes and the moduli of the cells in a thread's lanes.
-template <typename Medium, int Dim, typename Real, int Width>
+/// The axes and the moduli of the cells in a thread's lanes. If it `Holds` the moduli, which must then be uniform, it
+/// loads them only once.
+template <typename Medium, int Dim, typename Real, int Width, bool Holds = false>
 class CellLaw {
  public:
   using Simd = Lanes<Real, Width>;
@@ -73,6 +74,7 @@ class CellLaw {
         stride_(moduli_vary ? moduli * lanes : 0) {
     const Real* const stored = device[cells.axes] + first_item<Real>(cell - cells.first_axes_cell, Dim * Dim);
     unrolled<Dim * Dim>([&](int i) UNDULA_INLINE { axes_.t[i] = Simd::load(stored + i * lanes); });
+    if constexpr (Holds) unrolled<moduli>([&](int i) UNDULA_INLINE { held_[i] = Simd::load(moduli_ + i * lanes); });
   }
 
   /// Turns the derivatives of all components at a point into fluxes. around(g, flux) calls flux(), which turns the
@@ -90,6 +92,7 @@ class CellLaw {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Value modulus(int point, int i) const {
+    if constexpr (Holds) return held_[i];
     return Simd::load(moduli_ + point * stride_ + i * lanes);
   }
 
@@ -121,6 +124,7 @@ class CellLaw {
   CellAxes<Value, Dim> axes_;
   const Real* moduli_;
   int stride_;
+  Real held_[Holds ? moduli : 1] = {};  ///< only a thread of one lane holds them
 };
 
 }  // namespace undula::kernels

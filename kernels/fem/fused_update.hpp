@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/fem/cell_law.hpp"
+#include "kernels/fem/component_exchange.hpp"
 #include "kernels/fem/element_steps.hpp"
 #include "kernels/fem/pml_filters.hpp"
 #include "kernels/fem/solid_inputs.hpp"
@@ -43,8 +44,10 @@ class FusedUpdate {
  public:
   static void launch(const PatchTask<Real>& task) {
     constexpr std::array labels{"undula::update::uniform", "undula::update::varying", "undula::update::pml"};
+    const int threads =
+        splits ? team_size(components * team_cells(components)) / components * components : patch_threads;
     for_each_team(
-        labels[static_cast<int>(Kind)], task.active.in_each_shot(task.patches.count), patch_threads,
+        labels[static_cast<int>(Kind)], task.active.in_each_shot(task.patches.count), threads,
         Sweep::scratch_bytes(task.wave_operator.largest_patch, spare_of(task, task.wave_operator.largest_patch)),
         FusedUpdate(task));
   }
@@ -63,6 +66,8 @@ class FusedUpdate {
     if constexpr (interleaves) {
       SolidInputs<Real, components> inputs(device, task_, number, Element::interior_nodes, sweep.spare());
       update_solid_cells(device, patch, inputs, nodes, pml, sweep.forces(0));
+    } else if constexpr (splits) {
+      update_split_cells(device, team, patch, sweep, nodes, pml);
     } else {
       update_cells(device, patch, sweep, nodes, pml);
     }
@@ -83,11 +88,13 @@ class FusedUpdate {
 
   /// See SolidInput.
   static constexpr bool interleaves = !device_path && components > 1;
+  /// See ComponentExchange.
+  static constexpr bool splits = threads_a_cell(components) > 1;
 
   using Gradient = GradientSteps<Element, decltype(gradient_for<Element, Kind>()), Real>;
   using Steps = NodeSteps<Element, Real>;
   using Nodes = PatchNodes<Element, Real>;
-  using Law = CellLaw<Medium, dimension, Real, width>;
+  using Law = CellLaw<Medium, dimension, Real, width, splits && Kind == Cells::uniform>;
   using Filters = PmlFilters<Real, width, components, dimension>;
   using Sweep = PatchSweep<Real, width, components, interleaves>;
   using Simd = Lanes<Real, width>;
@@ -113,7 +120,7 @@ class FusedUpdate {
 
   KOKKOS_FORCEINLINE_FUNCTION static int spare_of([[maybe_unused]] const PatchTask<Real>& task, int dofs) {
     if constexpr (interleaves) return SolidInputs<Real, components>::scratch_size(task);
-    return device_path ? components * dofs : 0;
+    return device_path ? components * dofs + exchanged_values(components) : 0;
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void update_cells(Device device, const Patch& patch, const Sweep& sweep,
@@ -137,13 +144,44 @@ class FusedUpdate {
           if (busy) update_with_fluxes(fluxes + component * Gradient::rows, nodes, pml, cell, component, f);
         }
         if constexpr (device_path) {
-          nodes.scatter_by_colour(sweep, first, busy ? cell : -1, component, f);
+          nodes.scatter_by_colour(sweep, first, sweep.threads(), busy ? cell : -1,
+                                  nodes.load_starts(busy ? cell : first), component, f);
         } else if constexpr (uses_metric) {
           nodes.scatter(cell, component, f, sweep.forces(component));
         } else {
           Steps::scatter(nodes, cell, component, f, sweep.forces(component));
         }
       });
+    }
+  }
+
+  /// Each thread has one component of a cell, and the threads of a warp have the same one.
+  KOKKOS_FORCEINLINE_FUNCTION void update_split_cells(Device device, const Team& team, const Patch& patch,
+                                                      const Sweep& sweep, const Nodes& nodes,
+                                                      const Filters& pml) const {
+    const int cells = sweep.threads() / components;
+    const int place = sweep.thread() % cells;
+    const int component = sweep.thread() / cells;
+    const ComponentExchange<Real, components, dimension> exchange(team, sweep.spare() + components * patch.dofs, place,
+                                                                  component);
+    for (int first = 0; first < patch.mesh_cells; first += cells) {
+      const bool busy = first + place < patch.mesh_cells;
+      const int cell = busy ? first + place : first;
+      Value fluxes[Gradient::rows];
+      Value nodal[Element::nodes];
+      const typename Nodes::Starts starts = nodes.load_starts(cell);
+      nodes.gather(starts, cell, component, nodal);
+      Gradient::apply(nodal, fluxes);
+      const Law law(device, task_.cells, patch.first_cell + cell, moduli_vary(), sites);
+      const typename Filters::Points filters = pml.at_points(cell);
+      exchange.template apply<sites>(busy, fluxes, [&](int site, Value* along) UNDULA_INLINE {
+        apply_law_at(site, law, filters, along, dimension);
+      });
+      if constexpr (in_pml) {
+        if (busy) apply_friction<1>(pml, cell, fluxes, component);
+      }
+      if (busy) update_with_fluxes(fluxes, nodes, pml, cell, component, nodal);
+      nodes.scatter_by_colour(sweep, first, cells, busy ? cell : -1, starts, component, nodal);
     }
   }
 
@@ -236,12 +274,14 @@ class FusedUpdate {
     if constexpr (in_pml) apply_friction(pml, cell, fluxes);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION static void apply_friction(const Filters& pml, int cell, Value* fluxes) {
+  /// To the fluxes of that many components, from `first` on.
+  template <int Count = components>
+  KOKKOS_FORCEINLINE_FUNCTION static void apply_friction(const Filters& pml, int cell, Value* fluxes, int first = 0) {
     const Value friction = pml.friction(cell);
     repeated<Element::unresolved_modes>([&](int mode) UNDULA_INLINE {
-      unrolled<components>([&](int c) UNDULA_INLINE {
+      unrolled<Count>([&](int c) UNDULA_INLINE {
         Value& amplitude = fluxes[c * Gradient::rows + sites * dimension + mode];
-        amplitude = friction * pml.change_of_mode(cell, mode, c, amplitude);
+        amplitude = friction * pml.change_of_mode(cell, mode, first + c, amplitude);
       });
     });
   }
@@ -257,11 +297,18 @@ class FusedUpdate {
     } else {
       repeated<sites>([&](int site) UNDULA_INLINE {
         if constexpr (Kind == Cells::varying) law.prefetch(site, sites);
-        law.apply(site, fluxes + site * dimension, Gradient::rows, [&](auto& g, const auto& flux) UNDULA_INLINE {
-          filters.template stretch<in_pml ? any_axes : 0>(site, g, flux);
-        });
+        apply_law_at(site, law, filters, fluxes + site * dimension, Gradient::rows);
       });
     }
+  }
+
+  /// The derivatives of the components lie that many rows apart.
+  KOKKOS_FORCEINLINE_FUNCTION static void apply_law_at(int site, const Law& law,
+                                                       const typename Filters::Points& filters, Value* along,
+                                                       int rows) {
+    law.apply(site, along, rows, [&](auto& g, const auto& flux) UNDULA_INLINE {
+      filters.template stretch<in_pml ? any_axes : 0>(site, g, flux);
+    });
   }
 
   /// A fluid's only modulus is a factor on its metric.

@@ -10,15 +10,15 @@ namespace undula::kernels {
 template <typename Element, typename Medium, typename Real>
 void add_fused_kernels([[maybe_unused]] Kernels<Real>& kernels) {
   constexpr int components = components_of(Medium::family, Element::dimension);
-  constexpr int most_values = most_values_a_thread(sizeof(Real));
-  if constexpr (Medium::family != Family::biot && components * Element::nodes <= most_values &&
+  constexpr int threads = threads_a_cell(components);
+  if constexpr (Medium::family != Family::biot && Element::nodes <= most_fused_nodes(sizeof(Real), components) &&
                 (components == 1 || Element::conforming)) {
+    if (threads > 1 && team_size(threads) < threads) return;  // a CPU that stands in for a GPU may have too few
     kernels.uniform = &FusedUpdate<Element, Medium, Real, Cells::uniform>::launch;
-    if constexpr (Element::preferred && components * Element::dimension * Element::points <= 2 * most_values) {
+    constexpr int fluxes_a_thread = components / threads * Element::dimension * Element::points;
+    if constexpr (Element::preferred && fluxes_a_thread <= 2 * most_values_a_thread(sizeof(Real))) {
       kernels.varying = &FusedUpdate<Element, Medium, Real, Cells::varying>::launch;
-      // With the PML's terms, the stresses of a 3D solid overflow the registers of a GPU.
-      if constexpr (!device_path || components < 3)
-        kernels.pml = &FusedUpdate<Element, Medium, Real, Cells::pml>::launch;
+      kernels.pml = &FusedUpdate<Element, Medium, Real, Cells::pml>::launch;
     }
   }
 }

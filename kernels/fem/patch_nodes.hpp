@@ -17,6 +17,13 @@ struct SolidInput {
 /// Cells count within the patch. Each call is for the cells in a thread's lanes, and for one component.
 template <typename Element, typename Real>
 class PatchNodes {
+  static constexpr int lanes = layout_lanes(sizeof(Real));
+  static constexpr int axes = Element::dimension;
+  static constexpr int vertices = Element::dimension + 1;
+  static constexpr int edges = Element::edge_nodes == 0 ? 0 : vertices * Element::dimension / 2;
+  static constexpr int faces = Element::face_nodes == 0 ? 0 : 4;
+  static constexpr int entities = vertices + edges + faces;
+
  public:
   static constexpr int width = simd_width(sizeof(Real));
   static constexpr int skeleton_nodes = Element::nodes - Element::interior_nodes;
@@ -42,16 +49,22 @@ class PatchNodes {
 
   [[nodiscard]] KOKKOS_FORCEINLINE_FUNCTION bool prefetches() const { return prefetches_; }
 
+  /// Where a cell's vertices, edges and faces begin in the patch, for a GPU to keep in its registers.
+  struct Starts {
+    std::uint16_t of[entities];
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION Starts load_starts(int cell) const {
+    Starts starts;
+    unrolled<entities>([&](int entity) UNDULA_INLINE { starts.of[entity] = starts_of(cell)[entity * lanes]; });
+    return starts;
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION void gather(int cell, int component, Value* u) const {
-    const Real* const in = in_ + component * dofs_;
-    const Real* const skeleton = device_path ? staged_ + component * patch_.dofs : in + patch_.first_dof;
-    const std::uint16_t* const starts = starts_of(cell);
-    for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
-      Simd::template gather<decltype(count)::value>(skeleton, starts + entity * lanes, u + node);
-      if (prefetches_) prefetch_skeleton(cell, component, entity);
-    });
-    unrolled<Element::interior_nodes>(
-        [&](int i) UNDULA_INLINE { u[skeleton_nodes + i] = Simd::load(in + first_interior(cell) + i * lanes); });
+    gather_from<lanes>(starts_of(cell), cell, component, u);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void gather(const Starts& starts, int cell, int component, Value* u) const {
+    gather_from<1>(starts.of, cell, component, u);
   }
 
   /// A cell's interior nodes belong to no other, so they are updated at once with its forces f.
@@ -112,35 +125,26 @@ class PatchNodes {
     });
   }
 
-  /// As `scatter`, for a GPU's team, which is at the cells from `first` on; `mine` is negative for an idle thread.
-  /// The whole team waits during a colour's turn, so that holds only one round of loads from the scratch memory.
+  /// As `scatter`, for a GPU's team, which is at that many cells from `first` on; `mine` is negative for an idle
+  /// thread. The whole team waits during a colour's turn, so that holds only one round of loads from the scratch
+  /// memory.
   template <typename Sweep>
-  KOKKOS_FORCEINLINE_FUNCTION void scatter_by_colour(const Sweep& sweep, int first, int mine, int component,
-                                                     const Value* f) const {
-    const std::uint16_t* const stored = starts_of(mine < 0 ? first : mine);
-    std::uint16_t starts[entities];
-    unrolled<entities>([&](int entity) UNDULA_INLINE { starts[entity] = stored[entity * lanes]; });
-    sweep.add_forces(first, sweep.threads(), mine, [&](Real* force) UNDULA_INLINE {
+  KOKKOS_FORCEINLINE_FUNCTION void scatter_by_colour(const Sweep& sweep, int first, int cells, int mine,
+                                                     const Starts& starts, int component, const Value* f) const {
+    sweep.add_forces(first, cells, mine, [&](Real* force) UNDULA_INLINE {
       force += component * patch_.dofs;
       Value sums[skeleton_nodes];
       for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
-        Simd::template gather<decltype(count)::value>(force, starts + entity, sums + node);
+        Simd::template gather<decltype(count)::value>(force, starts.of + entity, sums + node);
       });
       for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
         unrolled<decltype(count)::value>(
-            [&](int i) UNDULA_INLINE { Simd::store(force + starts[entity] + i, sums[node + i] + f[node + i]); });
+            [&](int i) UNDULA_INLINE { Simd::store(force + starts.of[entity] + i, sums[node + i] + f[node + i]); });
       });
     });
   }
 
  private:
-  static constexpr int lanes = layout_lanes(sizeof(Real));
-  static constexpr int axes = Element::dimension;
-  static constexpr int vertices = Element::dimension + 1;
-  static constexpr int edges = Element::edge_nodes == 0 ? 0 : vertices * Element::dimension / 2;
-  static constexpr int faces = Element::face_nodes == 0 ? 0 : 4;
-  static constexpr int entities = vertices + edges + faces;
-
   /// Calls visit(count, entity, node) for each vertex, edge and face. Its `count` nodes begin at `node` in the element.
   template <typename Visit>
   KOKKOS_FORCEINLINE_FUNCTION static void for_each_entity(const Visit& visit) {
@@ -154,6 +158,19 @@ class PatchNodes {
       visit(std::integral_constant<int, face_nodes>{}, vertices + edges + i,
             vertices + edges * edge_nodes + i * face_nodes);
     });
+  }
+
+  /// The starts of the entities lie `Stride` apart.
+  template <int Stride>
+  KOKKOS_FORCEINLINE_FUNCTION void gather_from(const std::uint16_t* starts, int cell, int component, Value* u) const {
+    const Real* const in = in_ + component * dofs_;
+    const Real* const skeleton = device_path ? staged_ + component * patch_.dofs : in + patch_.first_dof;
+    for_each_entity([&](auto count, int entity, int node) UNDULA_INLINE {
+      Simd::template gather<decltype(count)::value>(skeleton, starts + entity * Stride, u + node);
+      if (prefetches_) prefetch_skeleton(cell, component, entity);
+    });
+    unrolled<Element::interior_nodes>(
+        [&](int i) UNDULA_INLINE { u[skeleton_nodes + i] = Simd::load(in + first_interior(cell) + i * lanes); });
   }
 
   KOKKOS_FORCEINLINE_FUNCTION const std::uint16_t* starts_of(int cell) const {

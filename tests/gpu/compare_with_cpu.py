@@ -74,7 +74,7 @@ def main() -> int:
     parser.add_argument("--quick", action="store_true", help="run only a few of the cases")
     parser.add_argument("--emulator", type=Path, metavar="FOLDER", help="holds a stand-in for CUDA's runtime")
     parser.add_argument("--kernels", type=Path, metavar="FILE", help="gets the names of the kernels that it ran")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     chosen = [one for one in TRIALS.values() if re.search(options.pattern, one.name) and one.is_quick >= options.quick]
 
     failures = 0

@@ -17,6 +17,7 @@ SAND: Keys = {
     **{"grain_density": 2650, "grain_modulus": 36e9, "frame_modulus": 4e9, "shear_modulus": 4e9},
     **{"fluid_density": 1000, "fluid_modulus": 2.2e9},
 }
+MEDIA = ("Acoustic", "Elastic", "Anisotropic")
 ELEMENTS = {2: "tri1n3 tri2n7 tri3n12 tri4n18 tri5n30 tri6n39", 3: "tet1n4 tet2n15 tet2n23 tet3n32 tet4n65"}
 
 
@@ -111,12 +112,14 @@ def cell_trials(dimension: int, precision: str) -> Iterator[Trial]:
     for element in ELEMENTS[dimension].split():
         plain = layered(dimension, [WATER, ROCK, SHALE], precision, element=element, time_order=4)
         gridded = [varying(material, dimension) for material in (WATER, ROCK, SHALE)]
-        is_quick = element == "tri4n18" and precision == "single"
-        yield Trial(f"uniform-{element}-{precision}", plain, is_quick=is_quick)
+        is_default = precision == "single" and element in ("tri4n18", "tet3n32")
+        fused = tuple(f"FusedUpdate<{element}, {medium}" for medium in MEDIA) if is_default else ()
+        yield Trial(f"uniform-{element}-{precision}", plain, is_quick=is_default and dimension == 2, launches=fused)
         yield Trial(
             f"varying-{element}-{precision}",
             layered(dimension, gridded, precision, element=element, time_order=4),
-            is_quick=element == "tet3n32" and precision == "single",
+            is_quick=is_default and dimension == 3,
+            launches=fused,
         )
 
 

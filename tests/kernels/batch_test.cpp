@@ -86,11 +86,11 @@ TEST_P(Batch, HasTheBitsOfSingleShots) {
     const std::vector<Result> results = batch.take_results();
     for (std::size_t i = 0; i < shots.size(); ++i) {
       Recording single(*alone, shots[i]);
-      single.advance({});
+      single.advance();
       if (i == 1) {
         EXPECT_TRUE(state_of(single) == state);
       }
-      while (!single.finished()) single.advance({});
+      while (!single.finished()) single.advance();
       const std::vector<double> expected = numbers_in(single.take_result());
       EXPECT_GT(std::ranges::max(expected), 0);
       EXPECT_TRUE(numbers_in(results[i]) == expected) << "shot " << *shots[i];
