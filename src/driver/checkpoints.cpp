@@ -65,7 +65,8 @@ void Checkpoints::announce(bool resume, const Observer& observer) const {
 
 std::optional<Resumption> Checkpoints::resumption() const {
   if (!head_) return std::nullopt;
-  return Resumption{part_of_checkpoint(file_, plan_part).value_or(Bytes()), check_state_in(file_)};
+  return Resumption{part_of_checkpoint(file_, plan_part).value_or(Bytes()), check_state_in(file_),
+                    head_->plan_fingerprint};
 }
 
 void Checkpoints::begin(Recording& recording, const CheckState& state, bool resume, const Observer& observer) {

@@ -1,6 +1,8 @@
 #include "driver/fingerprint.hpp"
 
+#include <bit>
 #include <fstream>
+#include <limits>
 #include <set>
 
 #include "base/text.hpp"
@@ -85,6 +87,28 @@ std::uint64_t plan_fingerprint(const Plan& plan) {
   digest.add_number(plan.scheme.order());
   digest.add_number(plan.unknowns);
   return digest.value();
+}
+
+// The hash is undone for each step nearby. A wrong lowest byte spoils only the lowest byte of what is left, and is read
+// off there, so one trial serves 256 steps.
+std::optional<double> time_step_for(std::uint64_t fingerprint, const Plan& plan) {
+  const double own = plan.scheme.dt();
+  if (plan_fingerprint(plan) == fingerprint) return own;
+  Digest before;
+  before.add_list(plan.saved_plan);
+  Digest after(fingerprint);
+  after.remove_number(plan.unknowns);
+  after.remove_number(plan.scheme.order());
+
+  constexpr double rounding = 8 * std::numeric_limits<float>::epsilon();
+  const auto last = std::bit_cast<std::uint64_t>(own * (1 + rounding));
+  for (auto bits = std::bit_cast<std::uint64_t>(own * (1 - rounding)); bits < last + 256; bits += 256) {
+    Digest left = after;
+    left.remove_number(bits);
+    if (const std::uint64_t wrong = left.value() ^ before.value(); wrong < 256)
+      return std::bit_cast<double>(bits ^ wrong);
+  }
+  return std::nullopt;
 }
 
 }  // namespace undula

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "driver/shot.hpp"
 #include "planning/method.hpp"
@@ -16,5 +17,8 @@ std::uint64_t shot_fingerprint(std::uint64_t of_case, Shot shot);
 
 /// Of what this program on this machine made of the case, whatever the number of threads.
 std::uint64_t plan_fingerprint(const Plan& plan);
+
+/// The time step with which the plan would have that fingerprint, if it differs from the plan's own only by rounding.
+std::optional<double> time_step_for(std::uint64_t fingerprint, const Plan& plan);
 
 }  // namespace undula

@@ -71,14 +71,15 @@ ShotRunner::ShotRunner(const CaseDescription& description, std::vector<Shot> mea
   const bool has_main_plan = resumed && resumed->state.stage != Stage::companion;
   if (has_main_plan && resumed->saved_plan.empty()) resumes_without_plan_ = true;
   const Bytes none;
-  const Method& method = method_in(main_, has_main_plan ? resumed->state.refinement : calibrated_,
-                                   has_main_plan ? resumed->saved_plan : none, set_up_observer);
+  method_in(main_, has_main_plan ? resumed->state.refinement : calibrated_, has_main_plan ? resumed->saved_plan : none,
+            set_up_observer);
+  if (resumes_without_plan_) adopt_time_step(resumed->plan_fingerprint);
   if (tries_differences) {
     const JobEstimate first = estimate_job(description_).value();
     work_of_elements_ = gain * first.unknowns * first.steps;
   }
   if (checks_error(description) && calibrated_) return;
-  warn_if_inaccurate(method.plan().expected_error, description, set_up_observer);
+  warn_if_inaccurate(main_.method->plan().expected_error, description, set_up_observer);
   if (const auto& wanted = description.options.error_check; wanted && wanted->value && !is_refinable(description)) {
     note(set_up_observer, "{}: the case fixes its resolution, so it is run once, and its error is not measured",
          wanted->place);
@@ -107,6 +108,20 @@ Method& ShotRunner::method_in(SetUp& slot, std::optional<double> refinement, con
   if (&slot == &companion_) description.options.output = {.snapshot_times = {}, .mesh = false, .place = {}};
   slot = {set_up_case(description, observer, saved_plan), refinement, stopwatch.seconds()};
   return *slot.method;
+}
+
+void ShotRunner::adopt_time_step(std::uint64_t plan_fingerprint) {
+  const Plan& own = main_.method->plan();
+  const std::optional<double> dt = time_step_for(plan_fingerprint, own);
+  if (!dt || *dt == own.scheme.dt()) return;
+  Options& options = description_.options;
+  options.dt = {*dt, description_.place};
+  if (options.method.value == MethodName::fdm) {
+    options.time_order = {own.scheme.order(), description_.place};
+    options.precision = own.resolved.options.precision;
+  }
+  main_.method.reset();
+  method_in(main_, main_.refinement);
 }
 
 Result ShotRunner::run(Shot shot, Record record, std::optional<Resumption> resumed) {

@@ -17,6 +17,7 @@ namespace undula {
 struct Resumption {
   Bytes saved_plan;
   CheckState state;
+  std::uint64_t plan_fingerprint = 0;
 };
 
 /// Those of the shots on which the error is measured: up to three, whose sources lie far apart.
@@ -71,6 +72,8 @@ class ShotRunner {
   /// Sets it up, unless `slot` holds it already.
   Method& method_in(SetUp& slot, std::optional<double> refinement, const Bytes& saved_plan = {},
                     const Observer& observer = {});
+  /// Without a saved plan the time step is found again, and other kernels or another compiler round it differently.
+  void adopt_time_step(std::uint64_t plan_fingerprint);
   Result run_main(const CheckState& state, const Record& record);
   void run_companion(CheckState& state, const Record& record, const Bytes& saved_plan);
   /// None if the finite differences have given way to the elements.
