@@ -25,7 +25,7 @@ prepare_conda() {
   create_environment
   # shellcheck disable=SC2016 # for the shell in the environment
   in_environment 'in_conda && require "${build_needs[@]}" "${test_needs[@]}" &&
-    configure sanitize -DUNDULA_PYTHON_SOLVER=ON -DUNDULA_TEST_KERNELS=OFF && CCACHE_DEPEND=1 build sanitize'
+    configure sanitize -DUNDULA_PYTHON_SOLVER=ON -DUNDULA_TEST_KERNELS=OFF && build sanitize'
 }
 
 stage_conda() {

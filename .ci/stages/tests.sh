@@ -11,12 +11,8 @@ readonly awkward_cases=(weathered-layer thin-slow-layer floating-ice air-over-wa
 # With attenuation or anisotropy, or of the strain.
 readonly rock_cases=(lossy-2d lossy-solid-2d lossy-moment-3d loh3 tilted-2d tilted-3d strain-2d)
 
-# On a CPU with AVX-512, the tests run on the very kernels that the wheel has for it, and these are compiled only once.
-stage_tests() {
-  if has_avx512; then scripts/test --werror --x86-64-v4; else scripts/test --werror; fi
-}
-
-has_avx512() { [[ $(grep -m1 ^flags /proc/cpuinfo | grep -owE 'avx512(f|bw|cd|dq|vl)' | wc -l) == 5 ]]; }
+# The tests run on the very kernels that the wheel has for this CPU, so these are compiled only once.
+stage_tests() { scripts/test --werror --wheel-kernels; }
 
 # The stages `examples`, `cases`, `tolerance` and `tidy` use the build that `tests` leaves, with the headers that it generates.
 stage_examples() {
@@ -57,7 +53,7 @@ stage_tolerance() {
 
 prepare_sanitize() {
   configure sanitize
-  CCACHE_DEPEND=1 build sanitize # no other preset shares these objects, so ccache need not preprocess them
+  build sanitize
 }
 
 stage_sanitize() {

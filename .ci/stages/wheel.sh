@@ -44,7 +44,7 @@ stage_wheel() (
   fi
   require git:git qemu-user:qemu-x86_64
   local best=AVX2 wheel
-  has_avx512 && best=AVX-512
+  runs_x86_64 v4 && best=AVX-512
   mkdir -p "$scratch/wheel" && cd "$scratch/wheel"
 
   git -c advice.detachedHead=false clone --quiet "file://$project_root" clone

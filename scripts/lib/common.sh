@@ -20,6 +20,9 @@ fail() {
 
 has_command() { command -v "$1" >/dev/null; }
 
+# runs_x86_64 LEVEL says whether this CPU has the instructions of v3, which are AVX2's, or of v4, which add AVX-512.
+runs_x86_64() { [[ $(/lib64/ld-linux-x86-64.so.2 --help 2>/dev/null) == *"x86-64-$1 (supported"* ]]; }
+
 # quietly LOG COMMAND... appends the command's output to LOG, and shows the end of it only if the command fails.
 quietly() {
   local log=$1
