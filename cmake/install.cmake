@@ -14,7 +14,7 @@ install(DIRECTORY include/undula TYPE INCLUDE)
 # The library brings no dependency to its users, so the exported target is the whole configuration.
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/undula)
 install(EXPORT undula NAMESPACE undula:: FILE undulaConfig.cmake DESTINATION ${config_folder})
-write_basic_package_version_file(undulaConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(undulaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/undulaConfigVersion.cmake DESTINATION ${config_folder})
 
 install(FILES README.md TYPE DOC)
