@@ -58,10 +58,12 @@ def test_verify_says_whether_the_tolerance_holds(undula):
     assert list(stamps()) == ["a.toml"]
 
 
-def test_shots_side_by_side_have_the_bits_of_one_after_the_other(undula):
+def test_shots_side_by_side_have_the_bits_of_one_after_the_other(undula, monkeypatch):
+    # They run so only if the first one steps for longer than it took to set up, which spinning threads would delay.
+    monkeypatch.setenv("OMP_WAIT_POLICY", "passive")
     line = [
         "solver.method=fem",
-        "time.end=3",
+        "time.end=15",
         "source=[{from=[60, -110], to=[330, -110], count=9, frequency=10}]",
         "receivers.0={name='line', positions=[[-50, -200], [40, -200]], relative_to='source'}",
         "solver.error_check=false",
