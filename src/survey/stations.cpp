@@ -8,7 +8,16 @@
 namespace undula {
 namespace {
 
-/// A k-d tree over points that outlive it.
+template <int Dim>
+std::vector<Point<Dim>> distinct_points(std::vector<Point<Dim>> stations) {
+  std::sort(stations.begin(), stations.end(), [](const Point<Dim>& a, const Point<Dim>& b) {
+    return std::lexicographical_compare(a.data(), a.data() + Dim, b.data(), b.data() + Dim);
+  });
+  stations.erase(std::unique(stations.begin(), stations.end()), stations.end());
+  return stations;
+}
+
+/// A k-d tree over points that outlive it. They must be distinct, since some versions of nanoflann crash otherwise.
 template <int Dim>
 class StationTree {
  public:
@@ -63,7 +72,8 @@ template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
                                       double least) {
   if (others.empty()) return std::vector<double>(points.size(), HUGE_VAL);
-  const StationTree<Dim> tree(others);
+  const std::vector<Point<Dim>> distinct = distinct_points<Dim>(others);
+  const StationTree<Dim> tree(distinct);
   std::vector<double> distances;
   distances.reserve(points.size());
   for (const Point<Dim>& point : points) distances.push_back(tree.distance_from(point, least));
