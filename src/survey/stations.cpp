@@ -17,11 +17,12 @@ std::vector<Point<Dim>> distinct_points(std::vector<Point<Dim>> stations) {
   return stations;
 }
 
-/// A k-d tree over points that outlive it. They must be distinct, since some versions of nanoflann crash otherwise.
+/// A k-d tree over the distinct ones of some points, since nanoflann 1.6.1 crashes on many at one place.
 template <int Dim>
 class StationTree {
  public:
-  explicit StationTree(const std::vector<Point<Dim>>& stations) : cloud_{stations}, tree_(Dim, cloud_) {}
+  explicit StationTree(const std::vector<Point<Dim>>& stations)
+      : cloud_{distinct_points<Dim>(stations)}, tree_(Dim, cloud_) {}
 
   /// To the nearest point that is further than `least`; infinite without one.
   [[nodiscard]] double distance_from(const Point<Dim>& point, double least) const {
@@ -33,7 +34,7 @@ class StationTree {
  private:
   // nanoflann looks up the members of these two by name.
   struct Cloud {
-    const std::vector<Point<Dim>>& points;
+    std::vector<Point<Dim>> points;
 
     [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.size(); }
     [[nodiscard]] double kdtree_get_pt(std::size_t index, std::size_t axis) const { return points[index][axis]; }
@@ -72,8 +73,7 @@ template <int Dim>
 std::vector<double> nearest_distances(const std::vector<Point<Dim>>& points, const std::vector<Point<Dim>>& others,
                                       double least) {
   if (others.empty()) return std::vector<double>(points.size(), HUGE_VAL);
-  const std::vector<Point<Dim>> distinct = distinct_points<Dim>(others);
-  const StationTree<Dim> tree(distinct);
+  const StationTree<Dim> tree(others);
   std::vector<double> distances;
   distances.reserve(points.size());
   for (const Point<Dim>& point : points) distances.push_back(tree.distance_from(point, least));

@@ -50,6 +50,12 @@ TEST(NearestDistances, AreInfiniteIfAllOthersAreAtTheSamePlace) {
   EXPECT_THAT(nearest_distances<2>({{3, 4}, {0, 0}}, same, 1e-6), testing::ElementsAre(HUGE_VAL, 5));
 }
 
+TEST(NearestDistances, AreFoundAmongVeryManyOthersAtOnePlace) {
+  std::vector<Point<2>> others(200'000, Point<2>(300, -400));
+  others.emplace_back(600, 0);
+  EXPECT_THAT(nearest_distances<2>({{300, -400}, {0, 0}, {590, 0}}, others, 1e-6), testing::ElementsAre(500, 500, 10));
+}
+
 TEST(Stations, AreWarnedOfOnlyWhereAReceiverIsAtASource) {
   Survey survey;
   survey.sources.resize(50);
