@@ -4,13 +4,20 @@ add_custom_command(OUTPUT ${elements} COMMAND generate_elements ${elements}
                    DEPENDS generate_elements COMMENT "Factoring the elements' stiffness")
 add_custom_target(undula_elements DEPENDS ${elements})
 
-get_property(of_media GLOBAL PROPERTY undula_media_kernels)
+# Few units, since each one parses Kokkos again, and for a GPU several times.
+foreach(dimension 2d 3d)
+  get_property(media GLOBAL PROPERTY undula_media_${dimension})
+  undula_join_sources(units media_${dimension} ${media})
+  list(APPEND of_media ${units})
+endforeach()
 if(NOT UNDULA_GPU)
   list(APPEND of_media ${steps})
 endif()
 undula_sanitize_less(${of_media})
-set(sources ${of_media} device/device.cpp fem/device_fields.cpp fem/kernel_table.cpp fem/linearisation.cpp)
-undula_stage(kernels APART SOURCES ${sources} device/roofline.cpp)
+undula_join_sources(of_fields fields device/device.cpp device/roofline.cpp fem/device_fields.cpp fem/kernel_table.cpp
+                    fem/linearisation.cpp)
+set(sources ${of_media} ${of_fields})
+undula_stage(kernels APART SOURCES ${sources})
 add_dependencies(undula_kernels undula_elements)
 target_include_directories(undula_kernels SYSTEM PRIVATE ${undula_generated})
 

@@ -33,10 +33,14 @@ configure() {
   quietly "$folder/configure.log" "${command[@]}"
 }
 
+# with_huge_pages COMMAND... is for compilers, which spend much of their time in page faults, above all in a virtual
+# machine. An older glibc ignores it.
+with_huge_pages() { GLIBC_TUNABLES=${GLIBC_TUNABLES-glibc.malloc.hugetlb=1} "$@"; }
+
 # build PRESET [TARGET...]
 build() {
   local targets=("${@:2}")
-  cmake --build "$project_root/build/$1" --parallel "$(build_jobs)" --target "${targets[@]:-all}" >&2
+  with_huge_pages cmake --build "$project_root/build/$1" --parallel "$(build_jobs)" --target "${targets[@]:-all}" >&2
 }
 
 # run_tests PRESET [CTEST OPTION...]

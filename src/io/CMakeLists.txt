@@ -4,3 +4,4 @@ undula_stage(io
   USES undula_formats undula_planning)
 target_link_libraries(undula_io PRIVATE HDF5::HDF5)
 undula_optimise_less(undula_io 1)
+undula_sanitize_more(undula_io)
