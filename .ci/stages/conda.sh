@@ -17,11 +17,14 @@ create_environment() (
   touch "$conda_folder/complete"
 )
 
-# in_environment COMMANDS runs them with the scripts' functions.
-in_environment() { "$(conda_tool)" run --prefix "$conda_folder" bash -c "source scripts/lib/build.sh && $1"; }
+# in_environment COMMANDS runs them with the scripts' functions. No other stage shares these objects, so ccache need not
+# run the preprocessor to know them again.
+in_environment() {
+  CCACHE_DEPEND=1 "$(conda_tool)" run --prefix "$conda_folder" bash -c "source scripts/lib/build.sh && $1"
+}
 
 prepare_conda() {
-  conda_tool >/dev/null || { prepare_sanitize && return; }
+  conda_tool >/dev/null || return 0
   create_environment
   # shellcheck disable=SC2016 # for the shell in the environment
   in_environment 'in_conda && require "${build_needs[@]}" "${test_needs[@]}" &&

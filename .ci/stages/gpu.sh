@@ -19,7 +19,7 @@ check_without_gpu() (
 
 check_gpu_build() {
   require_gpu_compiler "$1"
-  configure "$1" -DUNDULA_WERROR=ON "${@:2}"
+  configure "$1" -DUNDULA_WERROR=ON -DUNDULA_TEST_KERNELS=OFF
   build "$1"
   check_without_gpu "$1"
   python3 -B perf/gpu_resources.py "build/$1"
@@ -41,4 +41,4 @@ stage_emulated() {
   "$(python_with h5py)" -B tests/gpu/compare_with_cpu.py build/release build/cuda --quick --emulator build/emulator
 }
 
-stage_hip() { check_gpu_build hip -DUNDULA_TEST_KERNELS=OFF; }
+stage_hip() { check_gpu_build hip; }

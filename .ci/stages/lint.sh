@@ -38,7 +38,7 @@ stage_tidy() {
   # This clang-tidy comes without OpenMP's header, and must see no other of GCC's own.
   mkdir -p "$scratch/openmp"
   ln -sf "$(c++ -print-file-name=include/omp.h)" "$scratch/openmp"
-  xargs -a "$scratch/units" -d '\n' -n 1 -P "$(build_jobs)" "$python_tools_folder/bin/clang-tidy" -p build/release \
-    --quiet --config-file=.clang-tidy "--extra-arg=-isystem$scratch/openmp" \
+  with_huge_pages xargs -a "$scratch/units" -d '\n' -n 1 -P "$(build_jobs)" "$python_tools_folder/bin/clang-tidy" \
+    -p build/release --quiet --config-file=.clang-tidy "--extra-arg=-isystem$scratch/openmp" \
     --extra-arg=-w --extra-arg=-Qunused-arguments --extra-arg=-fno-caret-diagnostics
 }

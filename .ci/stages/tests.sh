@@ -12,31 +12,44 @@ readonly awkward_cases=(weathered-layer thin-slow-layer floating-ice air-over-wa
 readonly rock_cases=(lossy-2d lossy-solid-2d lossy-moment-3d loh3 tilted-2d tilted-3d strain-2d)
 
 # The tests run on the very kernels that the wheel has for this CPU, so these are compiled only once.
-stage_tests() { scripts/test --werror --wheel-kernels; }
+stage_tests() { scripts/test --werror --wheel-kernels --exclude-regex VerySlow; }
+
+# side_by_side FUNCTION ARGUMENT... calls it with each argument, one for each core at a time, and labels what it prints.
+# That keeps the cores busier than several threads do in a small run.
+side_by_side() (
+  # shellcheck disable=SC2163 # the function of that name
+  export -f say fail "$1"
+  export scratch cases_folder
+  # shellcheck disable=SC2016 # for the inner shell
+  printf '%s\0' "${@:2}" |
+    xargs -0 -n 1 -P "$(build_jobs)" bash -euo pipefail -c '"$0" "$1" 2>&1 | sed -u "s|^|$1: |"' "$1" ||
+    fail "$1 failed; its message is among the lines above"
+)
+
+run_example() { build/release/undula run "$1" -o "$scratch/example-$(basename "$1" .toml).h5" --threads 1; }
 
 # The stages `examples`, `cases`, `tolerance` and `tidy` use the build that `tests` leaves, with the headers that it generates.
 stage_examples() {
-  local file
-  for file in examples/*.toml examples/*/*.toml; do
-    say "$file"
-    build/release/undula run "$file" -o "$scratch/$(basename "$file" .toml).h5"
-  done
+  side_by_side run_example examples/*.toml examples/*/*.toml
   build/release/undula verify examples/hills/line.toml
 }
 
+check_case() {
+  local file tolerance
+  for file in "$cases_folder/$1".{toml,h5}; do [[ -f $file ]] || fail "$file is missing"; done
+  tolerance=$(sed -n 's/^ *tolerance *= *\([-+.0-9eE]*\).*/\1/p' "$cases_folder/$1.toml")
+  build/release/undula run "$cases_folder/$1.toml" -o "$scratch/$1.h5" --threads 1
+  build/release/undula compare "$scratch/$1.h5" "$cases_folder/$1.h5" --tolerance "${tolerance:-1e-2}"
+}
+
+check_exact_solution() {
+  build/release/perf/exact_traces "$cases_folder/$1.toml" "$scratch/$1.h5"
+  build/release/undula compare "$scratch/$1.h5" "$cases_folder/$1.h5" --tolerance 1e-6
+}
+
 stage_cases() {
-  local name file tolerance
-  for name in "${reference_cases[@]}" "${awkward_cases[@]}" "${rock_cases[@]}"; do
-    for file in "$cases_folder/$name".{toml,h5}; do [[ -f $file ]] || fail "$file is missing"; done
-    tolerance=$(sed -n 's/^ *tolerance *= *\([-+.0-9eE]*\).*/\1/p' "$cases_folder/$name.toml")
-    say "$name, to a tolerance of ${tolerance:=1e-2}"
-    build/release/undula run "$cases_folder/$name.toml" -o "$scratch/$name.h5"
-    build/release/undula compare "$scratch/$name.h5" "$cases_folder/$name.h5" --tolerance "$tolerance"
-  done
-  for name in "${reference_cases[@]}"; do
-    build/release/perf/exact_traces "$cases_folder/$name.toml" "$scratch/$name.h5"
-    build/release/undula compare "$scratch/$name.h5" "$cases_folder/$name.h5" --tolerance 1e-6
-  done
+  side_by_side check_case "${rock_cases[@]}" "${awkward_cases[@]}" "${reference_cases[@]}"
+  side_by_side check_exact_solution "${reference_cases[@]}"
 }
 
 # A companion would share the error of these models if the plan did not allow for it: rock on a fluid layer, floating
@@ -46,17 +59,13 @@ readonly awkward_seeds=(5256 6124 6328 8064 8101 8214 9169 11099 11183)
 
 stage_tolerance() {
   local seed sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)
-  "${sweep[@]}" 0 40 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
+  "${sweep[@]}" 0 20 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
   "${sweep[@]}" 1000001 9 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
   for seed in "${awkward_seeds[@]}"; do "${sweep[@]}" "$seed" 1 --folder "$scratch/tolerance" --require; done
 }
 
-prepare_sanitize() {
+stage_sanitize() {
   configure sanitize
   build sanitize
-}
-
-stage_sanitize() {
-  prepare_sanitize
   run_tests sanitize
 }

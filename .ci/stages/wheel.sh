@@ -3,8 +3,11 @@
 # The stage that meets the project as a user of pip does: through a wheel and a git URL, in new virtual environments.
 
 # with_shared_objects COMMAND... builds with the flags and the relative paths of the stages `tests` and `package`.
+# It leaves out the kernels for AVX-512 if this CPU could not check them.
 with_shared_objects() {
-  CCACHE_BASEDIR=$scratch/wheel TMPDIR=$scratch/wheel CXX=c++ SKBUILD_CMAKE_DEFINE=UNDULA_WERROR=ON \
+  local options=UNDULA_WERROR=ON
+  runs_x86_64 v4 || options+=';UNDULA_ALSO_AVX512=OFF'
+  CCACHE_BASEDIR=$scratch/wheel TMPDIR=$scratch/wheel CXX=c++ SKBUILD_CMAKE_DEFINE=$options \
     SKBUILD_BUILD_DIR=build/wheel CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) "$@"
 }
 

@@ -184,7 +184,7 @@ Case water_with(const std::string& lower_layer, const std::vector<std::string>& 
                          ".", overrides);
 }
 
-TEST(LocalSteps, SpareTheStepTheTinyCellsAtANearReceiverAndKeepTheTolerance) {
+TEST(SlowLocalSteps, SpareTheStepTheTinyCellsAtANearReceiverAndKeepTheTolerance) {
   for (const char* const tolerance : {"1e-2", "3e-4"}) {
     std::vector<std::string> settings{std::string("solver.tolerance=") + tolerance};
     const Result plain = run(water_with("", settings));

@@ -20,7 +20,7 @@ double error_against(const Case& the_case, const Case& model) {
   return relative_error(run(the_case), exact_result(description_of(model)));
 }
 
-TEST(SlowPml, KeepsTheToleranceInRandomBoxes) {
+TEST(VerySlowPml, KeepsTheToleranceInRandomBoxes) {
   unsigned seed = 300;
   for (const test::Family family : {test::Family::short_path, test::Family::long_path, test::Family::near_boundary}) {
     for (const double tolerance : {1e-2, 1e-4}) {

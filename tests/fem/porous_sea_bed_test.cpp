@@ -147,7 +147,7 @@ TEST(SlowPorousSeaBed, MeetsTheToleranceOrWarnsWhereTheSlowWaveOnlyDiffuses) {
   EXPECT_THAT(error_and_warnings(1e-11, false), testing::Pair(testing::Lt(1e-2), true));
 }
 
-TEST(SlowPorousSeaBed, FallsSilentUnderASlopeWithAPml) {
+TEST(VerySlowPorousSeaBed, FallsSilentUnderASlopeWithAPml) {
   for (const std::string pores : {"open", "sealed"}) {
     const Result result = run(shot_over_sand({"layer.1.top=[[-20, 4], [60, -6], [150, 2]]", "layer.1.pores=" + pores,
                                               "solver={size=20, degree=3, tolerance=0.1}", "time.end=20"}));

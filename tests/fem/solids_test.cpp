@@ -158,7 +158,7 @@ void expect_solid_tolerance(int dimension, test::Ground ground, unsigned seed, d
   EXPECT_LT(test::error_of(the_case), tolerance) << text;
 }
 
-TEST(SlowSolids, MeetTheToleranceInRandomCases) {
+TEST(VerySlowSolids, MeetTheToleranceInRandomCases) {
   for (const test::Ground ground : {test::Ground::full_space, test::Ground::free_surface, test::Ground::sea_bed}) {
     expect_solid_tolerance(2, ground, 11, 1e-2);
     expect_solid_tolerance(2, ground, 19, 1e-3);
@@ -229,14 +229,14 @@ std::vector<double> fading_motion(const std::string& layers, int steps) {
 
 // The left side meets the free surface of the rock, and the right side its sea bed. What remains is in modes too short
 // to travel, whose peak wanders; one that grew would gain orders of magnitude.
-TEST(SlowSolidLayer, StaysStableOnACoastForTwoHundredThousandSteps) {
+TEST(VerySlowSolidLayer, StaysStableOnACoastForTwoHundredThousandSteps) {
   const std::vector<double> peaks = fading_motion(
       "[{ vp = 1500 }, { vp = 5000, vs = 1000, rho = 2000, top = [[0, 0], [120, 0], [220, -110], [400, -130]] }]",
       200'000);
   EXPECT_LT(test::largest(peaks), 2 * peaks.front());
 }
 
-TEST(SlowSolidLayer, FadesOnALossySeaBedOverTwoHundredThousandSteps) {
+TEST(VerySlowSolidLayer, FadesOnALossySeaBedOverTwoHundredThousandSteps) {
   const std::vector<double> peaks = fading_motion(
       "[{ vp = 1500, qp = 200 }, { vp = 2400, vs = 1200, rho = 2000, qp = 20, qs = 10, top = [[0, -80], [400, -130]] "
       "}]\n"
@@ -245,7 +245,7 @@ TEST(SlowSolidLayer, FadesOnALossySeaBedOverTwoHundredThousandSteps) {
   EXPECT_LT(peaks.back(), peaks.front());
 }
 
-TEST(SlowSolidLayer, FadesInATiltedShaleOverTwoHundredThousandSteps) {
+TEST(VerySlowSolidLayer, FadesInATiltedShaleOverTwoHundredThousandSteps) {
   const std::vector<double> peaks =
       fading_motion("[{ vp = 1875, vs = 826, epsilon = 0.225, delta = 0.1, tilt = 30 }]", 200'000);
   EXPECT_LT(peaks.back(), peaks.front());

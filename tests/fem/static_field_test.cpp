@@ -34,7 +34,7 @@ double last_displacement(const Result& result, std::size_t receiver, std::size_t
 
 // The derivative of Kelvin's solution, for M_xy = M_yx = M0:
 // u = M0 / (4 pi r^2) ((3 / mu - 3 / P) nx ny n + (ny, nx, 0) / P),  with P = rho vp^2 and n the unit vector.
-TEST(StaticField, OfADoubleCoupleIsTheExactOne) {
+TEST(SlowStaticField, OfADoubleCoupleIsTheExactOne) {
   const Result result = run(Case::from_text(fmt::format(
       "domain = {{ min = [-350, -350, -350], max = [350, 350, 350] }}\nboundary.default = 'absorbing'\n"
       "layer = [{{ {} }}]\n"
