@@ -77,10 +77,12 @@ function(undula_sanitize_more target)
   endif()
 endfunction()
 
-# undula_sanitize_less(SOURCE...) is for a medium's kernels, which have thousands of temporaries.
+# undula_sanitize_less(SOURCE...) is for a medium's kernels, which have thousands of temporaries and constant indices.
+# AddressSanitizer still checks their accesses.
 function(undula_sanitize_less)
   if(undula_is_sanitized)
-    set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS -fno-sanitize-address-use-after-scope)
+    set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS
+      "-fno-sanitize=bounds,signed-integer-overflow,shift,integer-divide-by-zero;-fno-sanitize-address-use-after-scope")
   endif()
 endfunction()
 

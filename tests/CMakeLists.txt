@@ -7,8 +7,8 @@ if(UNDULA_GPU)
 endif()
 
 # undula_tests(NAME [NUMERIC] SOURCES file... USES target...) builds NAME_tests, optimised only if the tests do much
-# arithmetic themselves. Suites named Slow* are left out of quick runs, and those named VerySlow* out of CI too.
-# Each test gets one thread, so that ctest can run several side by side.
+# arithmetic themselves. Suites named Slow* are left out of quick runs, and those named VerySlow* out of CI's default
+# run too. Each test gets one thread, so that ctest can run several side by side.
 function(undula_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "NUMERIC" "" "SOURCES;USES")
   add_executable(${name}_tests ${arg_SOURCES})

@@ -5,6 +5,9 @@
 
 conda_folder=$cache_root/conda-$(cksum <environment.yml | cut -d' ' -f1)
 
+# What the preset leaves out, and the costliest elements in the tests that take every element in turn.
+readonly slow_if_sanitized='^([^/.]+/)?(Very)?Slow|/FusedKernel.*/(tri5n30|tri6n39|tet1n4|tet2n23|tet4n65)$'
+
 conda_tool() { command -v micromamba || command -v mamba || command -v conda; }
 
 create_environment() (
@@ -38,5 +41,5 @@ stage_conda() {
     return
   fi
   prepare_conda
-  in_environment 'run_tests sanitize'
+  if $is_full; then in_environment 'run_tests sanitize'; else in_environment "run_tests sanitize -E '$slow_if_sanitized'"; fi
 }

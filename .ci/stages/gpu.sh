@@ -17,16 +17,17 @@ check_without_gpu() (
   "$program" plot "$result" -o "$scratch/$1.png"
 )
 
+# check_gpu_build BACKEND WITH_TEST_KERNELS
 check_gpu_build() {
   require_gpu_compiler "$1"
-  configure "$1" -DUNDULA_WERROR=ON -DUNDULA_TEST_KERNELS=OFF
+  configure "$1" -DUNDULA_WERROR=ON "-DUNDULA_TEST_KERNELS=$2"
   build "$1"
   check_without_gpu "$1"
   python3 -B perf/gpu_resources.py "build/$1"
 }
 
 # The emulator takes the place of CUDA's runtime, which must therefore be a shared library.
-stage_cuda() { NVCC_APPEND_FLAGS=--cudart=shared check_gpu_build cuda; }
+stage_cuda() { NVCC_APPEND_FLAGS=--cudart=shared check_gpu_build cuda "$is_full"; }
 
 # It uses the builds that the stages `tests` and `cuda` leave.
 stage_emulated() {
@@ -41,4 +42,4 @@ stage_emulated() {
   "$(python_with h5py)" -B tests/gpu/compare_with_cpu.py build/release build/cuda --quick --emulator build/emulator
 }
 
-stage_hip() { check_gpu_build hip; }
+stage_hip() { check_gpu_build hip false; }

@@ -29,16 +29,24 @@ tidy_units() {
   sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/release/compile_commands.json | sort -u | grep -E -- "${UNDULA_TIDY-}"
 }
 
+# clang-tidy reads a unit once for each command that compiles it. The second ones are for a GPU's launch shape.
+commands_to_lint() {
+  python3 -c 'import json, sys
+commands = [it for it in json.load(sys.stdin) if sys.argv[1] == "true" or "UNDULA_DEVICE_PATH" not in it["command"]]
+json.dump(commands, sys.stdout)' "$is_full" <build/release/compile_commands.json
+}
+
 # GCC reports the compiler's warnings, so clang's own are off, and with them its complaints about GCC's flags.
 stage_tidy() {
   [[ -f build/release/compile_commands.json ]] || fail "the stage tidy needs the build that the stage tests leaves"
   tidy_units >"$scratch/units" || fail "UNDULA_TIDY = ${UNDULA_TIDY-} matches no unit; try a folder, such as src/fem/"
+  commands_to_lint >"$scratch/compile_commands.json"
   install_python_tools
 
   # This clang-tidy comes without OpenMP's header, and must see no other of GCC's own.
   mkdir -p "$scratch/openmp"
   ln -sf "$(c++ -print-file-name=include/omp.h)" "$scratch/openmp"
   with_huge_pages xargs -a "$scratch/units" -d '\n' -n 1 -P "$(build_jobs)" "$python_tools_folder/bin/clang-tidy" \
-    -p build/release --quiet --config-file=.clang-tidy "--extra-arg=-isystem$scratch/openmp" \
+    -p "$scratch" --quiet --config-file=.clang-tidy "--extra-arg=-isystem$scratch/openmp" \
     --extra-arg=-w --extra-arg=-Qunused-arguments --extra-arg=-fno-caret-diagnostics
 }

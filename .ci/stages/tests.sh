@@ -9,24 +9,40 @@ readonly reference_cases=(dip-2d dip-2d-large box-2d slope-2d dip-3d open-2d ope
 readonly awkward_cases=(weathered-layer thin-slow-layer floating-ice air-over-water slope-45 gaussian-grazing
   source-under-interface fdm-near hills fluid-pocket loh1)
 # With attenuation or anisotropy, or of the strain.
-readonly rock_cases=(lossy-2d lossy-solid-2d lossy-moment-3d loh3 tilted-2d tilted-3d strain-2d)
+readonly rock_cases=(lossy-2d lossy-solid-2d loh3 tilted-3d strain-2d)
+readonly long_cases=(lossy-moment-3d tilted-2d)
+
+# Beside the suites of that name, the costliest instances of claims that other instances check too.
+long_tests='VerySlow|^SlowIn.d/Derivatives.AreTransposesWithin|SlowConvergence.Keeps.*/tet3n24nc'
+readonly long_tests+='|(Vary|Pml)/(tri6n39|tet4n65).OnTheDevicePath'
 
 # The tests run on the very kernels that the wheel has for this CPU, so these are compiled only once.
-stage_tests() { scripts/test --werror --wheel-kernels --exclude-regex VerySlow; }
+stage_tests() {
+  local options=(--werror --wheel-kernels)
+  $is_full || options+=(--exclude-regex "$long_tests")
+  scripts/test "${options[@]}"
+}
 
 # side_by_side FUNCTION ARGUMENT... calls it with each argument, one for each core at a time, and labels what it prints.
 # That keeps the cores busier than several threads do in a small run.
 side_by_side() (
   # shellcheck disable=SC2163 # the function of that name
   export -f say fail "$1"
-  export scratch cases_folder
+  export scratch cases_folder is_full
   # shellcheck disable=SC2016 # for the inner shell
   printf '%s\0' "${@:2}" |
     xargs -0 -n 1 -P "$(build_jobs)" bash -euo pipefail -c '"$0" "$1" 2>&1 | sed -u "s|^|$1: |"' "$1" ||
     fail "$1 failed; its message is among the lines above"
 )
 
-run_example() { build/release/undula run "$1" -o "$scratch/example-$(basename "$1" .toml).h5" --threads 1; }
+# The largest run as coarser copies.
+run_example() {
+  local options=(-o "$scratch/example-$(basename "$1" .toml).h5" --threads 1)
+  if ! $is_full && [[ $1 =~ /(fibre-well|marine-line|seabed-nodes|quake)\.toml ]]; then
+    options+=(--set solver.tolerance=0.1)
+  fi
+  build/release/undula run "$1" "${options[@]}"
+}
 
 # The stages `examples`, `cases`, `tolerance` and `tidy` use the build that `tests` leaves, with the headers that it generates.
 stage_examples() {
@@ -49,6 +65,7 @@ check_exact_solution() {
 
 stage_cases() {
   side_by_side check_case "${rock_cases[@]}" "${awkward_cases[@]}" "${reference_cases[@]}"
+  if $is_full; then side_by_side check_case "${long_cases[@]}"; fi
   side_by_side check_exact_solution "${reference_cases[@]}"
 }
 
@@ -58,8 +75,9 @@ stage_cases() {
 readonly awkward_seeds=(5256 6124 6328 8064 8101 8214 9169 11099 11183)
 
 stage_tolerance() {
-  local seed sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)
-  "${sweep[@]}" 0 20 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
+  local seed models=20 sweep=("$(python_with h5py,matplotlib)" -B perf/tolerance/sweep.py build/release/undula)
+  if $is_full; then models=40; else cp -r "$cases_folder/tolerance" "$scratch"; fi
+  "${sweep[@]}" 0 "$models" --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
   "${sweep[@]}" 1000001 9 --jobs "$(build_jobs)" --folder "$scratch/tolerance" --require
   for seed in "${awkward_seeds[@]}"; do "${sweep[@]}" "$seed" 1 --folder "$scratch/tolerance" --require; done
 }

@@ -3,10 +3,10 @@
 # The stage that meets the project as a user of pip does: through a wheel and a git URL, in new virtual environments.
 
 # with_shared_objects COMMAND... builds with the flags and the relative paths of the stages `tests` and `package`.
-# It leaves out the kernels for AVX-512 if this CPU could not check them.
+# Only a full run compiles kernels for AVX-512 on a CPU that cannot check them.
 with_shared_objects() {
   local options=UNDULA_WERROR=ON
-  runs_x86_64 v4 || options+=';UNDULA_ALSO_AVX512=OFF'
+  $is_full || runs_x86_64 v4 || options+=';UNDULA_ALSO_AVX512=OFF'
   CCACHE_BASEDIR=$scratch/wheel TMPDIR=$scratch/wheel CXX=c++ SKBUILD_CMAKE_DEFINE=$options \
     SKBUILD_BUILD_DIR=build/wheel CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) "$@"
 }
@@ -56,7 +56,7 @@ stage_wheel() (
   rm -rf clone
   check_carried_libraries
   PROJ_DATA=$PWD/nowhere use_installation from-wheel "$best"
-  PROJ_DATA=$PWD/nowhere UNDULA_KERNELS=avx2 use_installation from-wheel AVX2
+  [[ $best == AVX2 ]] || PROJ_DATA=$PWD/nowhere UNDULA_KERNELS=avx2 use_installation from-wheel AVX2
   check_wheel_on_older_cpus
 
   with_shared_objects install_anew from-git "git+file://$project_root@$(git -C "$project_root" rev-parse HEAD)"

@@ -97,7 +97,7 @@ TEST(ErrorCheck, WarnsAndKeepsTheTracesWhereTheBudgetEnds) {
   EXPECT_EQ(relative_error(stopped.result, run(open_water_with(faint_receivers, {"solver.error_check=false"}))), 0);
 }
 
-TEST(ErrorCheck, WarnsWhereRefinementDoesNotConverge) {
+TEST(SlowErrorCheck, WarnsWhereRefinementDoesNotConverge) {
   const Spoken noisy =
       spoken_run(open_water_with({"solver.method=fdm", "solver.tolerance=1e-8", "solver.precision=single",
                                   "boundary.default=rigid", "time.end=0.4"}));

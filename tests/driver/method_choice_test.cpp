@@ -36,7 +36,7 @@ TEST(AutoMethod, TakesTheDifferencesForASimpleFluid) {
   EXPECT_THAT(check(basin_with({})), HasSubstr(R"(set method = "auto")"));
 }
 
-TEST(AutoMethod, KeepsTheElementsWhereTheDifferencesCannotServe) {
+TEST(SlowAutoMethod, KeepsTheElementsWhereTheDifferencesCannotServe) {
   for (const char* const change :
        {"layer=[{vp=1500}, {top=-250, vp=3000, vs=1700}]", "layer.top={point=[0, 0, -10], normal=[0.05, 0, 1]}"}) {
     EXPECT_EQ(gain_of_differences(description_of(basin_with({change, "solver.method=auto"}))), 0) << change;
@@ -62,7 +62,7 @@ TEST(AutoMethod, GivesWayToTheElementsIfTheErrorCheckRejectsTheDifferences) {
   EXPECT_EQ(relative_error(result, run(dipole_with("fem"))), 0);
 }
 
-TEST(JobEstimate, IsNearWhatTheSetUpFinds) {
+TEST(SlowJobEstimate, IsNearWhatTheSetUpFinds) {
   for (const std::vector<std::string>& overrides : {{}, rock_below, {"solver.method=fdm"}}) {
     const Case the_case = basin_with(overrides);
     const JobEstimate job = estimate_job(description_of(the_case)).value();

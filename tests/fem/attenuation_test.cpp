@@ -103,7 +103,7 @@ TEST(Attenuation, KeepsOrderFourInTime) {
   }
 }
 
-TEST(Attenuation, FromGridsIsThatOfTheLayersWhichTheyDescribe) {
+TEST(SlowAttenuation, FromGridsIsThatOfTheLayersWhichTheyDescribe) {
   test::Scratch scratch;
   // The value changes within a centimetre of z = -150.
   const auto grid = [&](const std::string& name, float above, float below) {

@@ -110,7 +110,7 @@ TEST(SlowNearField, JustUnderAFreeSurfaceMeetsTheToleranceAtOnce) {
   }
 }
 
-TEST(Geometry, WithoutSizesIsMeshedAgainRatherThanDivided) {
+TEST(SlowGeometry, WithoutSizesIsMeshedAgainRatherThanDivided) {
   test::Scratch scratch;
   scratch.write("lens.geo", R"(SetFactory("OpenCASCADE");
     Rectangle(1) = {0, -1000, 0, 2000, 1000};

@@ -178,7 +178,7 @@ TEST(SlowPorousSeaBed, IsAnElasticOneIn3DIfTheRockIsTight) {
 }
 
 // Thin uniform layers differ from a gradient at second order.
-TEST(SlowPorousGrids, GiveTheTracesOfManyThinLayers) {
+TEST(VerySlowPorousGrids, GiveTheTracesOfManyThinLayers) {
   test::Scratch scratch;
   struct Ramp {
     const char* key;

@@ -54,7 +54,7 @@ TEST(SlowStaticField, OfADoubleCoupleIsTheExactOne) {
     EXPECT_NEAR(last_displacement(result, 0, axis), exact(axis), 2e-2 * exact(0));
 }
 
-TEST(StaticField, OfAnExplosionDoesNotDriftInSinglePrecision) {
+TEST(SlowStaticField, OfAnExplosionDoesNotDriftInSinglePrecision) {
   const std::string explosion = "type = 'moment', moment = [[1e9, 0], [0, 1e9]], ";
   const double exact = 1e9 / (2 * std::numbers::pi * static_p_modulus * 300);
   for (const std::string wavelet :

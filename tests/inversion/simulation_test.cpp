@@ -75,6 +75,8 @@ class OnePlan : public testing::Test {
   Survey survey = test::shot_across_box();
 };
 
+using SlowOnePlan = OnePlan;
+
 TEST_F(OnePlan, RunsTwoVelocityFieldsFromArraysOnTheSameMeshAndStep) {
   Simulation simulation = plan(fluid(gradient()), {{"layer.vp", {1500}, {2500}}});
   const Result first = simulation.forward(0);
@@ -120,7 +122,7 @@ TEST_F(OnePlan, StepsTheCellsThatOnlyTheFastestModelReaches) {
   EXPECT_LT(exact_error(run_with(simulation, {{"layer.vp", {4000}}}), long_box(4000)), tolerance);
 }
 
-TEST_F(OnePlan, ServesSolidsOfAnyPoissonRatioWithinItsBounds) {
+TEST_F(SlowOnePlan, ServesSolidsOfAnyPoissonRatioWithinItsBounds) {
   const auto solid = [](double vp, double vs) { return test::box_of(isotropic_material(vp, 2200, vs)); };
   survey.sources[0].type = SourceType::force;
   survey.sources[0].pattern = {0.5, -1};
@@ -212,7 +214,7 @@ TEST_F(OnePlan, RefusesADensityThatMakesItsStepUnstable) {
   EXPECT_LT(relative_error(simulation.forward(0), before), 1e-6);
 }
 
-TEST_F(OnePlan, WarnsOfAModelRougherThanItsCellsUnlessPlannedWithIt) {
+TEST_F(SlowOnePlan, WarnsOfAModelRougherThanItsCellsUnlessPlannedWithIt) {
   const Property rough = chessboard("vp", 1500, 2100);
   const std::vector<ParameterBounds> bounds{{"layer.vp", {1500}, {2100}}};
   std::string said;

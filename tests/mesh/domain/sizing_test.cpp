@@ -41,7 +41,7 @@ TEST(Triangles, OfOneSpeedAreNearlyRegular) { expect_sizes_and_step<2>(1, 0.03, 
 TEST(Triangles, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<2>(2, 0.02, 1.65); }
 TEST(Triangles, DoSoWhenSubdividedToo) { expect_sizes_and_step<2>(2, 0.005, 1.65); }
 TEST(Tetrahedra, OfOneSpeedAreNearlyRegular) { expect_sizes_and_step<3>(1, 0.09, 1.45); }
-TEST(Tetrahedra, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<3>(1.67, 0.07, 1.65); }
+TEST(SlowTetrahedra, FollowTheWavelengthAndSpareTheStep) { expect_sizes_and_step<3>(1.67, 0.07, 1.65); }
 
 // These are not stretched for the time step, since their sharpest cells can take substeps.
 TEST(Triangles, OfOurOwnFollowTheWavelength) {
