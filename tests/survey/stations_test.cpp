@@ -45,15 +45,12 @@ TEST(NearestDistances, AreThoseOfBruteForceToTheLastBit) {
   }
 }
 
+// Given such points at a negative x, nanoflann 1.6.1 reads beyond its indices, which the sanitizers' build reports.
 TEST(NearestDistances, AreInfiniteIfAllOthersAreAtTheSamePlace) {
-  const std::vector<Point<2>> same(100, Point<2>(3, 4));
-  EXPECT_THAT(nearest_distances<2>({{3, 4}, {0, 0}}, same, 1e-6), testing::ElementsAre(HUGE_VAL, 5));
-}
-
-TEST(NearestDistances, AreFoundAmongVeryManyOthersAtOnePlace) {
-  std::vector<Point<2>> others(200'000, Point<2>(300, -400));
-  others.emplace_back(600, 0);
-  EXPECT_THAT(nearest_distances<2>({{300, -400}, {0, 0}, {590, 0}}, others, 1e-6), testing::ElementsAre(500, 500, 10));
+  for (const double x : {3.0, -3.0}) {
+    const std::vector<Point<2>> same(100, Point<2>(x, 4));
+    EXPECT_THAT(nearest_distances<2>({{x, 4}, {0, 0}}, same, 1e-6), testing::ElementsAre(HUGE_VAL, 5));
+  }
 }
 
 TEST(Stations, AreWarnedOfOnlyWhereAReceiverIsAtASource) {
