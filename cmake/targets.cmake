@@ -77,7 +77,7 @@ function(undula_sanitize_more target)
   endif()
 endfunction()
 
-# undula_sanitize_less(SOURCE...) is for a medium's kernels, which have thousands of temporaries and constant indices.
+# undula_sanitize_less(SOURCE...) is for a medium's kernels, which have thousands of temporaries and unrolled accesses.
 # AddressSanitizer still checks their accesses.
 function(undula_sanitize_less)
   if(undula_is_sanitized)

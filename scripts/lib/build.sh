@@ -33,8 +33,8 @@ configure() {
   quietly "$folder/configure.log" "${command[@]}"
 }
 
-# with_huge_pages COMMAND... is for compilers, which spend much of their time in page faults, above all in a virtual
-# machine. An older glibc ignores it.
+# with_huge_pages COMMAND... spares compilers page faults, which are dear in a virtual machine. It helps Clang more than
+# GCC, which maps most of its memory itself. An older glibc ignores it.
 with_huge_pages() { GLIBC_TUNABLES=${GLIBC_TUNABLES-glibc.malloc.hugetlb=1} "$@"; }
 
 # build PRESET [TARGET...]
